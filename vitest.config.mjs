@@ -1,0 +1,23 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const source = (path) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
+
+export default defineConfig({
+  // Tests read the source. The programs that they start resolve the same names to dist/.
+  resolve: {
+    alias: [
+      { find: /^lwt-ts$/, replacement: source("lwt/index.ts") },
+      { find: /^lwt-ts\/(react|unix|text)$/, replacement: source("$1/index.ts") },
+    ],
+  },
+  oxc: { target: "es2022" },
+  test: {
+    include: ["test/**/*.test.ts"],
+    pool: "forks",
+    execArgv: ["--expose-gc"],
+    expect: { requireAssertions: true },
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+  },
+});
