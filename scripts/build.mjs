@@ -23,7 +23,7 @@ if (isStale("node_modules/.package-lock.json", ["package-lock.json"])) {
   run("npm", "ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
 }
 
-const nativeSources = readdirSync("src/unix/native", { recursive: true }).map(
+const nativeSources = readdirSync("src/unix/native", { recursive: true, encoding: "utf8" }).map(
   (name) => `src/unix/native/${name}`,
 );
 if (isStale("build/Release/lwt.node", ["binding.gyp", ...nativeSources])) {

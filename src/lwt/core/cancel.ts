@@ -1,0 +1,131 @@
+import { Canceled, checkFunction } from "./errors.js";
+import { report } from "./hook.js";
+import { finishLater, run, settle } from "./scheduler.js";
+import { checkThread, concat, root, sleeping, Thread, watch, type Outcome, type Waiters } from "./thread.js";
+
+/** A walk this short is cheaper than the set that would guard it against cycles and shared branches. */
+const UNGUARDED_STEPS = 16;
+
+/**
+ * One cancellation on its way to a wait that can take it. A thread that is between two waits keeps a branch of the
+ * request and sends it on to its next wait, unless something below has taken it by then.
+ */
+export class Request {
+  readonly error: Canceled;
+  readonly parent: Request | undefined;
+  private taken = false;
+
+  constructor(error: Canceled, parent?: Request) {
+    this.error = error;
+    this.parent = parent;
+  }
+
+  branch(): Request {
+    return new Request(this.error, this);
+  }
+
+  static take(request: Request | undefined): void {
+    for (; request && !request.taken; request = request.parent) request.taken = true;
+  }
+
+  /** Cancels `thread`, unless the request is spent. Returns the waiters to run. */
+  sendTo(thread: Thread<unknown>): Waiters {
+    return this.taken ? undefined : search([thread], this);
+  }
+}
+
+/** Fails every cancelable wait under `targets`. All fail before any waiter runs, so none can take what another frees. */
+function search(targets: readonly Thread<unknown>[], first: Request): Waiters {
+  const threads = targets.toReversed();
+  const requests = threads.map(() => first);
+  let enabled: Waiters;
+  let seen: Set<Thread<unknown>> | undefined;
+
+  for (let steps = 0; threads.length > 0; steps++) {
+    const thread = root(threads.pop()!);
+    const request = requests.pop()!;
+    const { cause } = thread;
+    if (thread.status !== "Sleep" || cause === undefined || seen?.has(thread)) continue;
+    if (steps > UNGUARDED_STEPS) (seen ??= new Set()).add(thread);
+
+    if (cause instanceof Thread) {
+      const input = root(cause);
+      if (input.status === "Sleep") {
+        threads.push(input);
+        requests.push(request);
+      } else if (!isCanceled(input)) thread.value = request.branch(); // Its callback is due or running.
+    } else if ("withdraw" in cause) {
+      Request.take(request);
+      enabled = concat(enabled, settle(thread, "Fail", request.error));
+      cause.withdraw();
+    } else {
+      const passed = cause.relay(request);
+      for (const input of cause.awaited().toReversed()) {
+        threads.push(input);
+        requests.push(passed);
+      }
+    }
+  }
+  return enabled;
+}
+
+export function isCanceled(thread: Thread<unknown>): boolean {
+  return thread.status === "Fail" && thread.value instanceof Canceled;
+}
+
+/** Cancellation is routine, and a stack trace would be most of its cost. */
+function newCanceled(): Canceled {
+  const limit: unknown = Reflect.get(Error, "stackTraceLimit");
+  if (typeof limit !== "number") return new Canceled();
+  Reflect.set(Error, "stackTraceLimit", 0);
+  const error = new Canceled();
+  Reflect.set(Error, "stackTraceLimit", limit);
+  return error;
+}
+
+/** Cancels all of `threads` at one moment. */
+export function cancelAll(threads: readonly Thread<unknown>[]): void {
+  if (threads.some((thread) => root(thread).status === "Sleep")) run(search(threads, new Request(newCanceled())));
+}
+
+/**
+ * Cancels what `thread` is waiting for: the deepest cancelable threads under it fail with `Canceled`, and the failure
+ * travels up as any other does, through `catch` and `finalize`. Does nothing to a finished thread, or to one that waits
+ * only on `wait` or `noCancel`.
+ */
+export function cancel(thread: Thread<unknown>): void {
+  cancelAll([checkThread("Lwt.cancel", thread)]);
+}
+
+/** Calls `f` if `thread` fails with `Canceled`, before its other waiters run. A throw from `f` goes to the hook. */
+export function onCancel(thread: Thread<unknown>, f: () => void): void {
+  thread = checkThread("Lwt.onCancel", thread);
+  checkFunction("Lwt.onCancel", f);
+  if (thread.status === "Sleep") watch(thread, (finished) => isCanceled(finished) && f()).kind = "onCancel";
+  else if (isCanceled(thread)) {
+    try {
+      f();
+    } catch (error) {
+      report(error);
+    }
+  }
+}
+
+function mirror<T>(thread: Thread<T>, cancelable: boolean): Thread<T> {
+  if (thread.status !== "Sleep") return thread;
+  const result = sleeping<T>(undefined);
+  const waiter = watch(thread, ({ status, value }) => finishLater(result, status as Outcome, value));
+  if (cancelable) result.cause = waiter;
+  return result;
+}
+
+/** Ends as `thread` does. Canceling the result fails the result alone: `thread` goes on. */
+function protect<T>(thread: Thread<T>): Thread<T> {
+  return mirror(checkThread("Lwt.protected", thread), true);
+}
+export { protect as protected };
+
+/** Ends as `thread` does. Canceling the result does nothing. */
+export function noCancel<T>(thread: Thread<T>): Thread<T> {
+  return mirror(checkThread("Lwt.noCancel", thread), false);
+}

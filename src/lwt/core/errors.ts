@@ -1,0 +1,49 @@
+/** A function was misused. The message names the function, and the mend where there is one. */
+export class InvalidArgument extends Error {
+  override readonly name = "InvalidArgument";
+}
+
+/** The failure of a canceled thread. */
+export class Canceled extends Error {
+  override readonly name = "Canceled";
+  constructor(message = "The thread was canceled", options?: ErrorOptions) {
+    super(message, options);
+  }
+}
+
+/** The failure of a thread that ran out of time. */
+export class Timeout extends Error {
+  override readonly name: string = "Timeout";
+  constructor(message = "The time ran out", options?: ErrorOptions) {
+    super(message, options);
+  }
+}
+
+/** A short description of any value, for error messages. It never runs the value's own code. */
+export function describe(value: unknown): string {
+  if (typeof value === "function") return "a function";
+  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value);
+  if (typeof value !== "object" || value === null) return String(value);
+  if (Array.isArray(value)) return "an array";
+  const name: unknown = Object.getPrototypeOf(value)?.constructor?.name;
+  return typeof name === "string" && name && name !== "Object" ? `an instance of ${name}` : "an object";
+}
+
+/** The error for a wrong argument: `who: expected X, got Y. Mend`. */
+export function misuse(who: string, expected: string, got: unknown, mend?: string): InvalidArgument {
+  return new InvalidArgument(`${who}: expected ${expected}, got ${describe(got)}${mend ? `. ${mend}` : ""}`);
+}
+
+export function checkFunction(who: string, f: unknown): void {
+  if (typeof f !== "function") throw misuse(who, "a function", f);
+}
+
+/** Accepts a whole number of at least `least`, or `Infinity`. */
+export function checkCount(who: string, what: string, count: number, least: number): void {
+  if (!(count >= least && (Number.isInteger(count) || count === Infinity)))
+    throw misuse(who, `${what} to be a whole number of at least ${least}`, count);
+}
+
+export function checkDuration(who: string, ms: number): void {
+  if (typeof ms !== "number" || Number.isNaN(ms)) throw misuse(who, "a number of milliseconds", ms);
+}

@@ -1,0 +1,38 @@
+import { checkFunction } from "./errors.js";
+
+type Hook = (error: unknown) => void;
+
+/** Throws from a fresh stack, where no caller of ours can catch it by accident. */
+let raise: Hook = (error) =>
+  queueMicrotask(() => {
+    throw error;
+  });
+
+let hook: Hook = (error) => raise(error);
+
+/**
+ * Replaces the function that receives failures which have no one else to go to: those of `async` threads, and throws
+ * from callbacks such as `onSuccess`. By default they are uncaught exceptions. Returns the hook that it replaced.
+ */
+export function setAsyncExceptionHook(next: (error: unknown) => void): (error: unknown) => void {
+  checkFunction("Lwt.setAsyncExceptionHook", next);
+  const previous = hook;
+  hook = next;
+  return previous;
+}
+
+/** Replaces what "uncaught" means, for a loop under which microtasks do not run. Returns what it replaced. */
+export function setUncaught(next: Hook): Hook {
+  const previous = raise;
+  raise = next;
+  return previous;
+}
+
+/** Hands `error` to the hook. Never throws. */
+export function report(error: unknown): void {
+  try {
+    hook(error);
+  } catch (hookError) {
+    raise(hookError);
+  }
+}

@@ -1,0 +1,253 @@
+/*
+ * Finishes threads and runs their waiters. There is no event loop here: whoever finishes a thread runs what that
+ * enables, before returning. Two counters bound the stack; past a bound, work is put off until the stack has unwound,
+ * and is still done before the outermost call returns.
+ */
+import type { Request } from "./cancel.js";
+import { Canceled, InvalidArgument, misuse } from "./errors.js";
+import { report } from "./hook.js";
+import { current } from "./storage.js";
+import {
+  concat,
+  failed,
+  isThenable,
+  NOTHING_TO_UNDO,
+  returned,
+  root,
+  sleeping,
+  Thread,
+  type Awaitable,
+  type Claim,
+  type Outcome,
+  type Waiters,
+  type Watch,
+} from "./thread.js";
+
+/** How many wake-ups may be inside one another. */
+const MAX_NESTING = 100;
+/** How many callbacks on finished threads may be inside one another. */
+const MAX_CONTINUATIONS = 100;
+/** The same for bodies (of `catch`, of a generator). Higher, so that a body inside a deep `bind` loop starts at once. */
+const MAX_BODIES = 200;
+
+let nesting = 0;
+let depth = 0;
+/** Waiters to run once the present callback has returned. */
+let deferred: Waiters;
+
+/** Finishes `thread`, a sleeping root. Nothing runs yet: the caller passes the result to `run` or `defer`. */
+export function settle(thread: Thread<unknown>, outcome: Outcome, value: unknown): Waiters {
+  const { waiters } = thread;
+  thread.status = outcome;
+  thread.value = value;
+  thread.cause = thread.waiters = undefined;
+  return outcome === "Fail" && waiters?.next && value instanceof Canceled ? onCancelFirst(waiters) : waiters;
+}
+
+function onCancelFirst(waiters: Waiters): Waiters {
+  let hooks: Waiters;
+  let others: Waiters;
+  while (waiters) {
+    const waiter = waiters;
+    waiters = waiter.next;
+    waiter.next = undefined;
+    waiter.previous = waiter;
+    if (waiter.kind === "onCancel") hooks = concat(hooks, waiter);
+    else others = concat(others, waiter);
+  }
+  return concat(hooks, others);
+}
+
+/** Runs `queue` now, and all that it enables, first in first out. */
+export function run(queue: Waiters): void {
+  if (queue === undefined) return;
+  if (nesting >= MAX_NESTING) return defer(queue);
+  const outerDeferred = deferred;
+  const outerStorage = current.storage;
+  deferred = undefined;
+  nesting++;
+  try {
+    while (queue !== undefined) {
+      const waiter: Thread<unknown> | Watch = queue;
+      queue = waiter.next;
+      if (queue !== undefined) queue.previous = waiter.previous;
+      waiter.next = waiter.previous = undefined;
+      current.storage = waiter.storage;
+      const enabled = waiter instanceof Thread ? resume(waiter) : alert(waiter);
+      if (deferred !== undefined) {
+        queue = concat(queue, deferred);
+        deferred = undefined;
+      }
+      queue = concat(queue, enabled);
+    }
+  } finally {
+    nesting--;
+    deferred = outerDeferred;
+    current.storage = outerStorage;
+  }
+}
+
+/** Runs `waiters` when the present callback has returned; outside any callback, now. */
+export function defer(waiters: Waiters): void {
+  if (nesting === 0 && depth === 0) run(waiters);
+  else deferred = concat(deferred, waiters);
+}
+
+/** Runs `loop` as if no callback were under way. A loop that blocks inside one would otherwise put work off for ever. */
+export function withFreshStack<T>(loop: () => T): T {
+  const outer = { nesting, depth };
+  const overdue = deferred;
+  nesting = depth = 0;
+  deferred = undefined;
+  try {
+    run(overdue);
+    return loop();
+  } finally {
+    ({ nesting, depth } = outer);
+  }
+}
+
+/** Finishes `thread` and runs what that enables. Does nothing if the thread has finished, as a canceled one has. */
+export function finish(thread: Thread<unknown>, outcome: Outcome, value: unknown): void {
+  thread = root(thread);
+  if (thread.status === "Sleep") run(settle(thread, outcome, value));
+}
+
+/** `finish`, from inside a waiter: what it enables joins the queue that is being run. */
+export function finishLater(thread: Thread<unknown>, outcome: Outcome, value: unknown): void {
+  thread = root(thread);
+  if (thread.status === "Sleep") defer(settle(thread, outcome, value));
+}
+
+export function resolve<T>(thread: Thread<T>, value: NoInfer<T>): void {
+  finish(thread, "Return", value);
+}
+
+export function reject(thread: Thread<unknown>, error: unknown): void {
+  finish(thread, "Fail", error);
+}
+
+function alert(waiter: Watch): undefined {
+  const { callback, cause } = waiter;
+  waiter.cause = undefined;
+  try {
+    callback?.(root(cause!));
+  } catch (error) {
+    report(error);
+  }
+}
+
+/** Runs the callback of a thread whose cause has finished, and returns the waiters that this enables. */
+function resume(thread: Thread<unknown>): Waiters {
+  const { kind } = thread;
+  const { status, value } = root(thread.cause as Thread<unknown>);
+  let { callback } = thread;
+  thread.callback = thread.storage = undefined;
+  if (thread.status === "Merged") thread.cause = undefined;
+
+  if (typeof callback === "object") callback = callback[status === "Return" ? 0 : 1];
+  else if ((status === "Fail") !== (kind === "Lwt.catch")) return settle(root(thread), status as Outcome, value);
+
+  let result: unknown;
+  try {
+    result = callback!(value as never);
+    if (kind !== "Lwt.map") result = toThread(kind, result as Awaitable<unknown>);
+  } catch (error) {
+    return settle(root(thread), "Fail", error);
+  }
+  return kind === "Lwt.map"
+    ? settle(root(thread), "Return", result)
+    : become(root(thread), root(result as Thread<unknown>));
+}
+
+/** Makes `outer` end as `inner` does. Both are roots. */
+function become(outer: Thread<unknown>, inner: Thread<unknown>): Waiters {
+  if (inner.status !== "Sleep") return settle(outer, inner.status as Outcome, inner.value);
+  if (inner === outer)
+    return settle(outer, "Fail", new InvalidArgument("Lwt.bind: the callback gave the thread that waits for it"));
+  const held = outer.value as Request | undefined;
+  outer.value = inner.value;
+  outer.cause = inner.cause;
+  outer.waiters = concat(inner.waiters, outer.waiters);
+  inner.status = "Merged";
+  inner.value = outer;
+  inner.waiters = undefined;
+  if (inner.callback === undefined) inner.cause = undefined;
+  return held?.sendTo(outer);
+}
+
+/** Calls a user's callback with the result of a finished thread. A throw gives a failed thread. */
+export function proceed<A, B>(who: string, f: (input: A) => Awaitable<B>, input: A): Thread<B> {
+  return depth < MAX_CONTINUATIONS ? enter(who, f, input) : postpone(who, f, input);
+}
+
+/** Calls a user's function that starts a thread. A throw gives a failed thread. */
+export function call<B>(who: string, f: () => Awaitable<B>): Thread<B>;
+export function call<A, B>(who: string, f: (input: A) => Awaitable<B>, input: A): Thread<B>;
+export function call<B>(who: string, f: (input?: unknown) => Awaitable<B>, input?: unknown): Thread<B> {
+  return depth < MAX_BODIES ? enter(who, f, input) : postpone(who, f, input);
+}
+
+/**
+ * `call`, for a function that works while something is held for it (a lock, a file, a turn). An `async` function cannot
+ * be stopped, so here its promise is not cancelable: what it uses stays held until it has really ended.
+ */
+export function callToEnd<B>(who: string, f: () => Awaitable<B>): Thread<B>;
+export function callToEnd<A, B>(who: string, f: (input: A) => Awaitable<B>, input: A): Thread<B>;
+export function callToEnd<B>(who: string, f: (input?: unknown) => Awaitable<B>, input?: unknown): Thread<B> {
+  return call(who, () => {
+    const result = f(input);
+    return result instanceof Thread || !isThenable(result) ? result : fromPromise(result, undefined);
+  });
+}
+
+function enter<A, B>(who: string, f: (input: A) => Awaitable<B>, input: A): Thread<B> {
+  let result: Thread<B>;
+  depth++;
+  try {
+    result = toThread(who, f(input));
+  } catch (error) {
+    result = failed(error);
+  } finally {
+    depth--;
+  }
+  if (deferred !== undefined && depth === 0 && nesting === 0) {
+    const queue = deferred;
+    deferred = undefined;
+    run(queue);
+  }
+  return root(result);
+}
+
+function postpone<A, B>(who: string, f: (input: A) => Awaitable<B>, input: A): Thread<B> {
+  const thread = sleeping<B>(returned(input));
+  thread.callback = () => toThread(who, f(input));
+  thread.storage = current.storage;
+  thread.previous = thread;
+  defer(thread);
+  return thread;
+}
+
+/** What a callback of `who` gave, as a thread. Throws if it is neither a thread nor a promise. */
+export function toThread<T>(who: string, result: Awaitable<T>): Thread<T> {
+  if (result instanceof Thread) return result;
+  if (isThenable(result)) return fromPromise(result, NOTHING_TO_UNDO);
+  throw misuse(
+    who,
+    "the callback to give a thread or a promise",
+    result,
+    Symbol.iterator in Object(result) && "throw" in Object(result)
+      ? "Wrap a generator function in Lwt.fn"
+      : "Wrap a plain value in Lwt.return",
+  );
+}
+
+/** A thread that ends as `promise` does. It is cancelable if there is a `claim`. */
+export function fromPromise<T>(promise: PromiseLike<T>, claim: Claim | undefined): Thread<T> {
+  const thread = sleeping<T>(claim);
+  Promise.resolve(promise).then(
+    (value) => finish(thread, "Return", value),
+    (error: unknown) => finish(thread, "Fail", error),
+  );
+  return thread;
+}

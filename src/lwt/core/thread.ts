@@ -1,0 +1,243 @@
+/*
+ * A guide to the core.
+ *
+ * A thread is a cell that is written once: it sleeps, then holds a value or an error. Three ideas make it work.
+ *
+ * Waiters point forward. A sleeping thread has a list of waiters. Finishing it detaches that list, and the scheduler
+ * (scheduler.ts) runs it in a loop, so a chain of any length takes constant stack. The result of `bind` is its own
+ * waiter: a link of a chain costs one object. Every other waiter is a `Watch`.
+ *
+ * Causes point backward. A sleeping thread knows what it waits for. Cancellation (cancel.ts) walks those pointers down
+ * to the waits that can be given up and fails them; from there the failure travels forward like any other.
+ *
+ * Threads merge. When a `bind` callback gives a sleeping thread, that thread and the result of the `bind` can only ever
+ * finish together. The inner one hands its waiters and its cause to the outer one and becomes an alias of it, so an
+ * endless loop keeps one thread alive, not one a turn. Read a thread's state only through `root`.
+ */
+import { InvalidArgument, misuse } from "./errors.js";
+import { current, type Storage } from "./storage.js";
+import type { Request } from "./cancel.js";
+
+/** What a callback may give where a thread is wanted. */
+export type Awaitable<T> = Thread<T> | PromiseLike<T>;
+
+/** How a thread ended. */
+export type Outcome = "Return" | "Fail";
+
+/** A wait that can be given up: a place in a queue, a timer, a job. A thread that has one as its cause is cancelable. */
+export interface Claim {
+  /** Gives the wait up. Called at most once, in the middle of a cancellation: it must not throw or run users' code. */
+  withdraw(): void;
+}
+
+/** The cause of a thread that waits on others in its own way: a join, a race, a generator. */
+export interface Relay {
+  awaited(): readonly Thread<unknown>[];
+  /** Learns of a cancellation that is passing through, and gives the request to pass on. */
+  relay(request: Request): Request;
+}
+
+/** `undefined` is a wait that only its wakener can end. */
+export type Cause = Thread<unknown> | Claim | Relay | undefined;
+
+/** A list of waiters is its first member. `next` ends in `undefined`; the `previous` of the first is the last. */
+export type Waiters = Thread<unknown> | Watch | undefined;
+
+export type Callback = (input: never) => unknown;
+
+/** A computation that is asleep, has returned a `T`, or has failed. It can be awaited, and `yield*`ed in `Lwt.gen`. */
+export class Thread<out T> implements PromiseLike<T> {
+  /** @internal */
+  status: "Sleep" | Outcome | "Merged";
+  /** @internal The result, or the thread merged into. While asleep, a cancellation request held for later, if any. */
+  value: unknown;
+  /** @internal Dropped on finishing, so that a result does not keep its history alive. */
+  cause: Cause;
+  /** @internal */
+  waiters: Waiters = undefined;
+
+  // The rest is the thread as a waiter on its cause. It outlives a merge, and is dropped once the callback has run.
+  /** @internal */
+  kind: "Lwt.bind" | "Lwt.map" | "Lwt.catch" | "Lwt.tryBind" = "Lwt.bind";
+  /** @internal For `tryBind`, the callbacks for a value and for an error. */
+  callback: Callback | readonly [Callback, Callback] | undefined = undefined;
+  /** @internal */
+  storage: Storage = undefined;
+  /** @internal */
+  next: Waiters = undefined;
+  /** @internal */
+  previous: Waiters = undefined;
+
+  /** @internal */
+  constructor(status: "Sleep" | Outcome, value: unknown, cause: Cause) {
+    this.status = status;
+    this.value = value;
+    this.cause = cause;
+  }
+
+  /** As on a promise. The result is a native promise, which cannot be canceled. */
+  then<A = T, B = never>(
+    onValue?: ((value: T) => A | PromiseLike<A>) | null,
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    return new Promise<T>((resolve, reject) => {
+      const deliver = ({ status, value }: Thread<unknown>): void =>
+        status === "Return" ? resolve(value as T) : reject(value);
+      const thread = root(this);
+      if (thread.status === "Sleep") watch(thread, deliver);
+      else deliver(thread);
+    }).then(onValue, onError);
+  }
+
+  /** As on a promise. To stay among threads, use `Lwt.catch`. */
+  catch<B = never>(onError?: ((error: unknown) => B | PromiseLike<B>) | null): Promise<T | B> {
+    return this.then(undefined, onError);
+  }
+
+  /** As on a promise. To stay among threads, use `Lwt.finalize`. */
+  finally(onEnd?: (() => void) | null): Promise<T> {
+    return this.then().finally(onEnd);
+  }
+
+  /** Serves `yield* thread` in `Lwt.gen`. */
+  [Symbol.iterator](): Iterator<Suspension, T, unknown> {
+    return new Suspension(this) as Iterator<Suspension, T, unknown>;
+  }
+
+  /** @internal */
+  [Symbol.for("nodejs.util.inspect.custom")](
+    depth: number,
+    options: object,
+    inspect: (value: unknown, options: object) => string,
+  ): string {
+    const { status, value } = root(this);
+    if (status === "Sleep") return "Thread <Sleep>";
+    const shown = value instanceof Error ? String(value) : inspect(value, { ...options, depth: depth - 1 });
+    return `Thread <${status} ${shown}>`;
+  }
+}
+
+/**
+ * What `yield* thread` hands to `Lwt.gen` when the thread is asleep. It is the iterator and the iterator's result at
+ * once, so a `yield*` costs one object, and one on a finished thread never leaves the generator.
+ */
+export class Suspension {
+  declare protected readonly nominal: never;
+  /** @internal */
+  readonly thread: Thread<unknown>;
+  /** @internal */
+  done = false;
+  /** @internal */
+  value: unknown = undefined;
+
+  /** @internal */
+  constructor(thread: Thread<unknown>) {
+    this.thread = thread;
+  }
+
+  /** @internal */
+  next(): this {
+    const { status, value } = root(this.thread);
+    if (status === "Return") {
+      this.done = true;
+      this.value = value;
+    } else if (status === "Fail") throw value;
+    else if (this.value === this)
+      throw new InvalidArgument("A thread is not a collection: it can be iterated only by yield* inside Lwt.gen");
+    else this.value = this;
+    return this;
+  }
+}
+
+/** A waiter that calls a function with the finished thread. */
+export class Watch implements Claim {
+  /** When a thread is canceled, its "onCancel" watches run before its other waiters. */
+  kind: "watch" | "onCancel" = "watch";
+  /** `undefined` once withdrawn, since by then the watch may be in the scheduler's queue. */
+  callback: ((finished: Thread<unknown>) => void) | undefined;
+  storage: Storage = current.storage;
+  cause: Thread<unknown> | undefined = undefined;
+  next: Waiters = undefined;
+  previous: Waiters = undefined;
+
+  constructor(callback: (finished: Thread<unknown>) => void) {
+    this.callback = callback;
+  }
+
+  /** Leaves nothing behind on the watched thread. */
+  withdraw(): void {
+    const thread = this.callback && this.cause && root(this.cause);
+    this.callback = undefined;
+    if (thread?.status !== "Sleep") return;
+    const first = thread.waiters!;
+    (this.next ?? first).previous = this.previous;
+    if (this === first) thread.waiters = this.next;
+    else this.previous!.next = this.next;
+    this.cause = this.next = this.previous = undefined;
+  }
+}
+
+/** The thread that holds the state of `thread`. Shortens the path that it walks. */
+export function root<T>(thread: Thread<T>): Thread<T> {
+  if (thread.status !== "Merged") return thread;
+  let top = thread;
+  while (top.status === "Merged") top = top.value as Thread<T>;
+  while (thread !== top) {
+    const parent = thread.value as Thread<T>;
+    thread.value = top;
+    thread = parent;
+  }
+  return top;
+}
+
+/** The root of a caller's argument, which must be a thread. */
+export function checkThread<T>(who: string, thread: Thread<T>): Thread<T> {
+  if (thread instanceof Thread) return root(thread);
+  throw misuse(who, "a thread", thread, isThenable(thread) ? "Convert a promise with Lwt.from" : undefined);
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
+}
+
+export function concat(front: Waiters, back: Waiters): Waiters {
+  if (front === undefined) return back;
+  if (back === undefined) return front;
+  const last = front.previous!;
+  last.next = back;
+  front.previous = back.previous;
+  back.previous = last;
+  return front;
+}
+
+/** Makes `waiter` the last to wait on `thread`, a sleeping root. */
+export function enlist(thread: Thread<unknown>, waiter: Thread<unknown> | Watch): void {
+  waiter.cause = thread;
+  waiter.previous = waiter;
+  thread.waiters = concat(thread.waiters, waiter);
+}
+
+/** Calls `callback` when `thread`, a sleeping root, has finished. */
+export function watch(thread: Thread<unknown>, callback: (finished: Thread<unknown>) => void): Watch {
+  const waiter = new Watch(callback);
+  enlist(thread, waiter);
+  return waiter;
+}
+
+export function returned<T>(value: T): Thread<T> {
+  return new Thread("Return", value, undefined);
+}
+
+export function failed(error: unknown): Thread<never> {
+  return new Thread("Fail", error, undefined);
+}
+
+export function sleeping<T>(cause: Cause): Thread<T> {
+  return new Thread("Sleep", undefined, cause);
+}
+
+/** A finished thread never changes, so all that return nothing can be this one. */
+export const unit: Thread<void> = /* @__PURE__ */ returned(undefined);
+
+/** The claim of a wait that leaves nothing to undo. */
+export const NOTHING_TO_UNDO: Claim = { withdraw() {} };

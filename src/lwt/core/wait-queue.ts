@@ -1,0 +1,73 @@
+import { reject, resolve } from "./scheduler.js";
+import { sleeping, type Claim, type Thread } from "./thread.js";
+
+/** One thread's place in a `WaitQueue`. */
+export class Place<T, Data> implements Claim {
+  readonly thread: Thread<T> = sleeping(this);
+  readonly data: Data;
+  queue: WaitQueue<T, Data> | undefined;
+  previous: Place<T, Data> | undefined = undefined;
+  next: Place<T, Data> | undefined = undefined;
+
+  constructor(queue: WaitQueue<T, Data>, data: Data) {
+    this.queue = queue;
+    this.data = data;
+  }
+
+  withdraw(): void {
+    this.queue?.remove(this);
+  }
+}
+
+/**
+ * Sleeping threads in order of arrival, each with some `Data`. A canceled thread is out of the queue before any
+ * callback runs, so whatever is handed to the first is handed to a thread that still wants it.
+ */
+export class WaitQueue<T, Data = void> {
+  first: Place<T, Data> | undefined = undefined;
+  size = 0;
+  private last: Place<T, Data> | undefined = undefined;
+
+  /** A cancelable thread at the back of the queue. */
+  add(data: Data): Thread<T> {
+    const place = new Place(this, data);
+    place.previous = this.last;
+    if (this.last) this.last.next = place;
+    else this.first = place;
+    this.last = place;
+    this.size++;
+    return place.thread;
+  }
+
+  remove(place: Place<T, Data>): void {
+    const { previous, next } = place;
+    if (previous) previous.next = next;
+    else this.first = next;
+    if (next) next.previous = previous;
+    else this.last = previous;
+    place.queue = place.previous = place.next = undefined;
+    this.size--;
+  }
+
+  /** Takes out the first place. The caller must finish its thread before running any other code. */
+  shift(): Place<T, Data> | undefined {
+    const { first } = this;
+    if (first) this.remove(first);
+    return first;
+  }
+
+  /** Wakes those that are waiting now, in order. Threads that join meanwhile stay. */
+  resolveAll(value: T): void {
+    this.drain((thread) => resolve(thread, value));
+  }
+
+  rejectAll(error: unknown): void {
+    this.drain((thread) => reject(thread, error));
+  }
+
+  private drain(end: (thread: Thread<T>) => void): void {
+    const threads: Thread<T>[] = [];
+    while (this.first) threads.push(this.shift()!.thread);
+    threads.forEach(end);
+  }
+}

@@ -1,0 +1,13 @@
+// What the other layers of this package may use besides the public entry. Users cannot import it.
+export { cancelAll } from "./core/cancel.js";
+export { checkCount, checkDuration, checkFunction, describe, misuse } from "./core/errors.js";
+export { checkIterable } from "./core/group.js";
+export { report, setUncaught } from "./core/hook.js";
+export { observe } from "./core/observe.js";
+export { call, callToEnd, fromPromise, reject, resolve, withFreshStack } from "./core/scheduler.js";
+export { branch, ensure } from "./core/sequence.js";
+export { current, withStorage, type Storage } from "./core/storage.js";
+export { isThenable, sleeping, Thread, unit, type Claim } from "./core/thread.js";
+export { WaitQueue, type Place } from "./core/wait-queue.js";
+export { hasPaused, wakePaused } from "./time/pause.js";
+export { currentTimeline, realTimeline } from "./time/sleep.js";
