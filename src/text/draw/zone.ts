@@ -1,0 +1,210 @@
+import { misuse } from "../../lwt/internal.js";
+import { checkCells, checkChoice, checkString } from "../check.js";
+import { fit, toRuns, type FitOptions, type Run } from "../style/measure.js";
+import { PLAIN, restyle, toSpans, type Pen } from "../style/pen.js";
+import type { Style, Styled } from "../style/styled.js";
+import { glyphs, glyphWidth } from "../unicode/glyphs.js";
+import { intersect, Row, TAIL, type Rectangle, type Size } from "./grid.js";
+import { divide, type Extent } from "./layout.js";
+
+/** Across, down, and the corners in reading order. */
+const BORDERS = { light: "─│┌┐└┘", round: "─│╭╮╰╯", heavy: "━┃┏┓┗┛", double: "═║╔╗╚╝", ascii: "-|++++" };
+
+/** The background of a pen that keeps the one already in the cell. */
+const SEE_THROUGH = -1;
+const OVERLAY: Pen = { ...PLAIN, bg: SEE_THROUGH };
+
+const MOST_CELLS = 2 ** 24;
+
+/** How to place a line of text. */
+export interface TextOptions extends FitOptions {
+  /** The width of the field to align and cut in. By default it reaches the zone's right edge. */
+  readonly columns?: number | undefined;
+}
+
+/** How to draw a line. */
+export interface LineOptions {
+  /** The default is `"light"`. */
+  readonly border?: keyof typeof BORDERS | undefined;
+  readonly style?: Style | undefined;
+}
+
+/** How to draw a box. */
+export interface BoxOptions extends LineOptions {
+  /** Set in the top edge. */
+  readonly title?: Styled | undefined;
+}
+
+/** One zone for each extent. */
+type Parts<Extents extends readonly Extent[]> = { -readonly [Index in keyof Extents]: Zone };
+
+function borderOf(who: string, { border = "light" }: LineOptions): string {
+  checkChoice(who, "border", border, Object.keys(BORDERS));
+  return BORDERS[border];
+}
+
+function checkRectangle(who: string, { x, y, columns, rows }: Rectangle): Rectangle {
+  checkCells(who, "x", x);
+  checkCells(who, "y", y);
+  checkCells(who, "columns", columns);
+  checkCells(who, "rows", rows);
+  return { x, y, columns: Math.max(0, columns), rows: Math.max(0, rows) };
+}
+
+/**
+ * A rectangle of cells to draw in, with (0, 0) at its top left. Whatever falls outside is dropped. A zone made from
+ * another is a view of the same cells. Drawing keeps the background that a cell has, unless the style names one.
+ */
+export class Zone implements Size {
+  readonly columns: number;
+  readonly rows: number;
+  /** @internal */
+  private readonly grid: readonly Row[];
+  /** @internal Where the zone lies in the grid. */
+  private readonly area: Rectangle;
+  /** @internal The part of `area` that is inside every enclosing zone. */
+  private readonly clip: Rectangle;
+
+  /** @internal */
+  constructor(grid: readonly Row[], area: Rectangle, bounds: Rectangle) {
+    this.columns = area.columns;
+    this.rows = area.rows;
+    this.grid = grid;
+    this.area = area;
+    this.clip = intersect(area, bounds);
+  }
+
+  /** A view of part of this zone. By default it starts at 0 and reaches the far edges. */
+  sub({ x = 0, y = 0, columns = this.columns - x, rows = this.rows - y }: Partial<Rectangle>): Zone {
+    return this.part("Zone.sub", { x, y, columns, rows });
+  }
+
+  /** Divides the zone from top to bottom: `const [header, body, footer] = zone.splitRows([1, "*", 1])`. */
+  splitRows<const Extents extends readonly Extent[]>(extents: Extents, { gap = 0 } = {}): Parts<Extents> {
+    const parts = divide("Zone.splitRows", this.rows, extents, gap);
+    return parts.map(([y, rows]) => this.sub({ y, rows })) as Parts<Extents>;
+  }
+
+  /** Divides the zone from left to right, as `splitRows` does. */
+  splitColumns<const Extents extends readonly Extent[]>(extents: Extents, { gap = 0 } = {}): Parts<Extents> {
+    const parts = divide("Zone.splitColumns", this.columns, extents, gap);
+    return parts.map(([x, columns]) => this.sub({ x, columns })) as Parts<Extents>;
+  }
+
+  /** Draws one line of text, and gives the `x` that follows it. A line end in it is shown like any control code. */
+  text(x: number, y: number, text: Styled, options?: TextOptions): number {
+    checkCells("Zone.text", "x", x);
+    checkCells("Zone.text", "y", y);
+    const whole = toRuns(toSpans("Zone.text", text, OVERLAY));
+    if (!options) return this.draw(x, y, whole);
+    const { before, runs } = fit("Zone.text", whole, options.columns ?? this.columns - x, options);
+    return this.draw(x + before, y, runs);
+  }
+
+  /** Covers the zone with one character. `fill(" ", Term.reset)` clears it. */
+  fill(character: string, style: Style = {}): void {
+    this.cover("Zone.fill", character, style);
+  }
+
+  /** Changes the look of every cell and keeps its text, as for a selected row. */
+  style(style: Style): void {
+    restyle("Zone.style", PLAIN, style);
+    const { x, y, columns, rows } = this.clip;
+    for (const { glyphs: cells, pens } of this.grid.slice(y, y + rows))
+      for (let at = x; at < x + columns; at++) {
+        if (cells[at] !== TAIL) pens[at] = restyle("Zone.style", pens[at]!, style);
+        if (cells[at + 1] === TAIL) pens[at + 1] = pens[at]!;
+      }
+  }
+
+  /** Draws a line of `columns` cells to the right. */
+  hline(x: number, y: number, columns: number, options: LineOptions = {}): void {
+    const who = "Zone.hline";
+    this.part(who, { x, y, columns, rows: 1 }).cover(who, borderOf(who, options)[0]!, options.style);
+  }
+
+  /** Draws a line of `rows` cells downward. */
+  vline(x: number, y: number, rows: number, options: LineOptions = {}): void {
+    const who = "Zone.vline";
+    this.part(who, { x, y, columns: 1, rows }).cover(who, borderOf(who, options)[1]!, options.style);
+  }
+
+  /** Draws a border along the edges, and gives the zone inside it. */
+  box(options: BoxOptions = {}): Zone {
+    const { style = {}, title } = options;
+    const border = borderOf("Zone.box", options);
+    const right = this.columns - 1;
+    const bottom = this.rows - 1;
+    if (right > 0 && bottom > 0) {
+      const edge = border[0]!.repeat(right - 1);
+      this.text(0, 0, [style, border[2]!, edge, border[3]!]);
+      this.text(0, bottom, [style, border[4]!, edge, border[5]!]);
+      for (const x of [0, right]) this.vline(x, 1, bottom - 1, options);
+      if (title !== undefined) this.text(2, 0, [" ", title, " "], { columns: right - 3, ellipsis: "…" });
+    }
+    return this.sub({ x: 1, y: 1, columns: right - 1, rows: bottom - 1 });
+  }
+
+  /** The text alone: a line for each row, without the spaces at its end. */
+  toString(): string {
+    return this.snapshot()
+      .map((row) => row.glyphs.slice(0, row.glyphs.findLastIndex((glyph) => glyph !== " ") + 1).join(""))
+      .join("\n");
+  }
+
+  /** @internal A copy of the cells that can be seen. */
+  snapshot(): Row[] {
+    const { x, y, columns, rows } = this.clip;
+    return this.grid.slice(y, y + rows).map((row) => row.slice(x, x + columns));
+  }
+
+  /** @internal */
+  private part(who: string, rectangle: Rectangle): Zone {
+    const { x, y, columns, rows } = checkRectangle(who, rectangle);
+    return new Zone(this.grid, { x: this.area.x + x, y: this.area.y + y, columns, rows }, this.clip);
+  }
+
+  /** @internal */
+  private cover(who: string, character: string, style: Style = {}): void {
+    checkString(who, character);
+    const [glyph = "", ...others] = glyphs(character);
+    if (others.length > 0 || glyphWidth(glyph) === 0) throw misuse(who, "one visible character", character);
+    const { area, clip } = this;
+    const line = Array<string>(clip.columns).fill(glyph);
+    const runs = [{ glyphs: line, pen: restyle(who, OVERLAY, style) }];
+    for (let y = 0; y < clip.rows; y++) this.draw(clip.x - area.x, clip.y - area.y + y, runs);
+  }
+
+  /** @internal */
+  private draw(x: number, y: number, runs: readonly Run[]): number {
+    const { area, clip } = this;
+    const line = area.y + y;
+    const row = line >= clip.y && line < clip.y + clip.rows ? this.grid[line] : undefined;
+    const end = clip.x + clip.columns;
+    let at = area.x + x;
+    for (const run of runs) {
+      let { pen } = run;
+      for (const glyph of run.glyphs) {
+        const width = glyphWidth(glyph);
+        const first = Math.max(at, clip.x);
+        at += width;
+        const seen = Math.min(at, end) - first;
+        if (!row || seen <= 0) continue;
+        const { bg } = row.pens[first]!;
+        if (run.pen.bg === SEE_THROUGH && pen.bg !== bg) pen = { fg: pen.fg, bg, attributes: pen.attributes };
+        row.put(first, seen === width ? glyph : " ", seen, pen);
+      }
+    }
+    return at - area.x;
+  }
+}
+
+/** A new, blank zone: a frame to draw in and then render. `Term.zone(Term.size.value)` fills the terminal. */
+export function zone(size: Size): Zone {
+  if (typeof size !== "object" || size === null) throw misuse("Term.zone", "{ columns, rows }", size);
+  const area = checkRectangle("Term.zone", { x: 0, y: 0, columns: size.columns, rows: size.rows });
+  const cells = Math.max(1, area.columns) * area.rows;
+  if (cells > MOST_CELLS) throw misuse("Term.zone", `at most ${MOST_CELLS} cells`, cells);
+  const grid = Array.from({ length: area.rows }, () => Row.blank(area.columns));
+  return new Zone(grid, area, area);
+}

@@ -1,0 +1,21 @@
+export type { Point, Rectangle, Size } from "./draw/grid.js";
+export type { Extent } from "./draw/layout.js";
+export { zone, type BoxOptions, type LineOptions, type TextOptions, type Zone } from "./draw/zone.js";
+export type { Key, Keystroke, Modifiers, Mouse, Paste } from "./keys/key.js";
+export type { Color } from "./style/color.js";
+export { cut, graphemes, pad, width, type FitOptions } from "./style/measure.js";
+export {
+  bg,
+  blink,
+  bold,
+  dim,
+  fg,
+  inverse,
+  italic,
+  reset,
+  strikethrough,
+  text,
+  underline,
+  type Style,
+  type Styled,
+} from "./style/styled.js";
