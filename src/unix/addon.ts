@@ -1,0 +1,72 @@
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+
+export const READABLE = 1;
+export const WRITABLE = 2;
+export type Direction = typeof READABLE | typeof WRITABLE;
+
+/** An event of the private loop is `id * EVENT_KINDS + kind`. A kind below `JOB_DONE` is a set of directions. */
+export const JOB_DONE = 4;
+export const SIGNALED = 5;
+export const EVENT_KINDS = 8;
+
+/** What a system call gives: a `T`, or `-errno`. */
+export type Result<T> = T | number;
+
+/** The number of a job that has been started, and will give a `Result<T>`. */
+export type Job<T> = number & { readonly gives: T };
+
+/** The functions of src/unix/native, file by file. */
+interface Addon {
+  describeError(errno: number): [code: string, description: string];
+
+  attach(onTurn: () => void): void;
+  iterate(timeout: number): number[];
+  keepAlive(wanted: boolean): void;
+
+  watch(fd: number, directions: number, blocking: boolean): number;
+  countWatchers(): number;
+
+  catchSignal(signal: number): number;
+  releaseSignal(signal: number): void;
+
+  /** Blocks for up to `timeout`. Gives `undefined` if the job is still at work; otherwise its number is free again. */
+  takeJob<T>(job: Job<T>, timeout: number): Result<T> | undefined;
+  dropJob(job: Job<unknown>): void;
+
+  isFile(fd: number): boolean;
+  isReady(fd: number, direction: Direction, timeout: number): boolean;
+  pipe(): Result<[number, number]>;
+  read(fd: number, buffer: Uint8Array, offset: number, length: number): number;
+  write(fd: number, buffer: Uint8Array, offset: number, length: number): number;
+  close(fd: number): number;
+  readJob(fd: number, length: number): Job<Uint8Array | 0>;
+  writeJob(fd: number, buffer: Uint8Array, offset: number, length: number, rewind: number): Job<number>;
+  closeJob(fd: number): Job<number>;
+
+  openJob(path: string, flags: number, permissions: number): Job<[fd: number, isFile: boolean]>;
+  readdirJob(path: string): Job<string[]>;
+
+  isatty(fd: number): boolean;
+  terminalSize(fd: number): Result<[columns: number, rows: number]>;
+  makeRaw(fd: number): Result<Uint8Array>;
+  restoreTerminal(fd: number, saved: Uint8Array, offset: number, length: number): number;
+}
+
+function load(): Addon {
+  try {
+    const finder = createRequire(import.meta.url)("node-gyp-build") as { path(root: string): string };
+    const addon = { exports: {} };
+    // Not `require`, whose cache would give two copies of this module one loop.
+    process.dlopen(addon, finder.path(fileURLToPath(new URL("../..", import.meta.url))));
+    return addon.exports as Addon;
+  } catch (cause) {
+    throw new Error(
+      `lwt-ts/unix needs its native addon, which is missing or does not load on ${process.platform}-${process.arch}. ` +
+        "On a Unix system with a C and C++ compiler, make and Python 3, build it with: npm rebuild lwt-ts",
+      { cause },
+    );
+  }
+}
+
+export const native: Addon = load();

@@ -1,0 +1,28 @@
+import type { Thread } from "../../lwt/internal.js";
+import type { Descriptor } from "../sys/descriptor.js";
+import { readFrom, writeTo } from "../sys/transfer.js";
+
+/** What a channel is built on. A channel makes one transfer at a time. */
+export interface Device {
+  /** Reads or writes some of the range, and gives the count. A read gives 0 at the end, and takes nothing if canceled. */
+  transfer(buffer: Uint8Array, offset: number, length: number): Thread<number>;
+  /** Called once. */
+  close(): Thread<void>;
+  /** Helps a pending write along without the loop, blocking for up to `timeout` milliseconds. */
+  push?(timeout: number): void;
+}
+
+export function inputDevice(source: Descriptor): Device {
+  return {
+    transfer: (buffer, offset, length) => readFrom(source, buffer, offset, length),
+    close: () => source.close(),
+  };
+}
+
+export function outputDevice(sink: Descriptor): Device {
+  return {
+    transfer: (buffer, offset, length) => writeTo(sink, buffer, offset, length),
+    close: () => sink.close(),
+    push: (timeout) => sink.push(timeout),
+  };
+}

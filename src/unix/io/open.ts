@@ -1,0 +1,81 @@
+import { Lwt, type Awaitable } from "../../lwt/index.js";
+import { callToEnd, checkFunction, ensure, misuse, type Thread } from "../../lwt/internal.js";
+import { checkOptions } from "../errors.js";
+import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
+import { openAs, pipe as makePipe, type OpenFlag } from "../sys/files.js";
+import { inputDevice, outputDevice } from "./device.js";
+import { InputChannel } from "./input.js";
+import { OutputChannel } from "./output.js";
+
+/** Which way a channel goes. */
+export type Mode = "input" | "output";
+
+/** The channel of a mode. */
+export type Channel<M extends Mode = Mode> = M extends "input" ? InputChannel : OutputChannel;
+
+/** How to open a file. */
+export interface FileOptions<M extends Mode = Mode> {
+  /** By default `"input"`. */
+  mode?: M;
+  /** By default `["O_RDONLY"]` for input, and `["O_WRONLY", "O_CREAT", "O_TRUNC"]` for output. */
+  flags?: Iterable<OpenFlag>;
+  /** For a file that is created. By default `0o666`, less the umask. */
+  perm?: number;
+}
+
+const DEFAULT_FLAGS: Record<Mode, OpenFlag[]> = { input: ["O_RDONLY"], output: ["O_WRONLY", "O_CREAT", "O_TRUNC"] };
+
+function checkMode<M extends Mode>(who: string, options: { mode?: M }): M {
+  checkOptions(who, options);
+  const { mode = "input" } = options;
+  if (mode !== "input" && mode !== "output") throw misuse(who, 'the mode "input" or "output"', mode);
+  return mode as M;
+}
+
+/** A channel on `fd`, by default for input. Closing the channel closes `fd`. */
+export function ofFd<M extends Mode = "input">(fd: FileDescr, options: { mode?: M } = {}): Channel<NoInfer<M>> {
+  const inner = checkDescriptor("Io.ofFd", fd);
+  const isInput = checkMode("Io.ofFd", options) === "input";
+  return (isInput ? new InputChannel(inputDevice(inner)) : new OutputChannel(outputDevice(inner))) as Channel<
+    NoInfer<M>
+  >;
+}
+
+/** Channels on a new pipe: what is written to `output` can be read from `input`. */
+export function pipe(): [input: InputChannel, output: OutputChannel] {
+  const [input, output] = makePipe();
+  return [ofFd(input), ofFd(output, { mode: "output" })];
+}
+
+function openChannel<M extends Mode>(who: string, path: string, options: FileOptions<M>): Thread<Channel<M>> {
+  const mode = checkMode(who, options);
+  const opening = openAs(who, path, options.flags ?? DEFAULT_FLAGS[mode], options.perm);
+  return Lwt.map((fd) => ofFd(fd, { mode }) as Channel<M>, opening);
+}
+
+/** Opens a file as a channel, by default for input. Fails and is canceled as `Unix.open` is. */
+export function openFile<M extends Mode = "input">(path: string, options: FileOptions<M> = {}): Thread<Channel<M>> {
+  return openChannel("Io.openFile", path, options);
+}
+
+/** Opens a file as `openFile` does, and gives it to `f`. Closes it when `f` has returned, failed or been canceled. */
+export function withFile<T, M extends Mode = "input">(
+  path: string,
+  f: (channel: Channel<M>) => Awaitable<T>,
+  options: FileOptions<M> = {},
+): Thread<T> {
+  checkFunction("Io.withFile", f);
+  return Lwt.bind(openChannel("Io.withFile", path, options), (channel) =>
+    ensure(callToEnd("Io.withFile", f, channel), () => close(channel)),
+  );
+}
+
+/**
+ * Closes `channel` and its descriptor. Waiting reads fail with `EBADF`. Output is flushed first; if that fails, so does
+ * the close, but the descriptor is freed. Closing again only waits for the first close, and canceling does not stop it.
+ */
+export function close(channel: InputChannel | OutputChannel): Thread<void> {
+  if (channel instanceof InputChannel) return channel.reader.close();
+  if (channel instanceof OutputChannel) return channel.writer.close();
+  throw misuse("Io.close", "a channel", channel);
+}

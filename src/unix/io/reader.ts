@@ -1,0 +1,143 @@
+/*
+ * The buffer of an input channel. A read is a `Take`: it finds all that it needs in the buffer, or takes nothing and
+ * asks for more. Bytes arrive in the buffer, never in a read that is under way, so canceling one loses nothing.
+ */
+import { Lwt } from "../../lwt/index.js";
+import { observe, reject, resolve, WaitQueue, type Thread } from "../../lwt/internal.js";
+import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
+import { afterClosing } from "../sys/descriptor.js";
+import type { Device } from "./device.js";
+
+/** Gives a value and moves `start` past it, or gives `undefined` to wait for more, which it must not do `atEnd`. */
+export type Take<T> = (reader: Reader, atEnd: boolean) => T | undefined;
+
+/** Most channels carry little. The buffer doubles each time that the device fills it. */
+const FIRST_SIZE = 4096;
+const LARGEST_SIZE = 256 * 1024;
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
+export class Reader {
+  /** The bytes from `start` to `end` are unread. They move only between transfers. */
+  buffer: Buffer = NO_BYTES;
+  start = 0;
+  end = 0;
+  /** How many bytes were read before the first of the buffer, so `base + start` is the position in the input. */
+  base = 0;
+  private readonly device: Device;
+  private readonly waiting = new WaitQueue<unknown, Take<unknown>>();
+  private size = FIRST_SIZE;
+  private transfer: Thread<number> | undefined = undefined;
+  /** How the last transfer ended, if not with bytes. It answers one read: a terminal or a file may go on after its end. */
+  private stop: { readonly error: unknown } | "end" | undefined = undefined;
+  private closing: Thread<void> | undefined = undefined;
+
+  constructor(device: Device) {
+    this.device = device;
+  }
+
+  /** Whether a read may look at the buffer now. */
+  get isFree(): boolean {
+    return this.waiting.size === 0 && this.closing === undefined;
+  }
+
+  /** Runs `take`, after the reads that came before it, until it gives a value or throws. */
+  read<T>(take: Take<T>): Thread<T> {
+    if (this.closing) return Lwt.fail(new UnixError(BAD_DESCRIPTOR, "read"));
+    try {
+      const value = this.waiting.size === 0 ? this.attempt(take) : undefined;
+      if (value !== undefined) return Lwt.return(value);
+    } catch (error) {
+      return Lwt.fail(error);
+    }
+    const thread = this.waiting.add(take) as Thread<T>;
+    Lwt.onCancel(thread, this.afterCancel);
+    return thread;
+  }
+
+  close(): Thread<void> {
+    if (this.closing) return afterClosing(this.closing);
+    const [closing, closed] = Lwt.wait<void>();
+    this.closing = closing;
+    this.buffer = NO_BYTES;
+    this.start = this.end = 0;
+    Lwt.onAny(
+      Lwt.noCancel(this.device.close()),
+      () => Lwt.wakeup(closed, undefined),
+      (error) => Lwt.wakeupExn(closed, error),
+    );
+    if (this.waiting.size > 0) this.waiting.rejectAll(new UnixError(BAD_DESCRIPTOR, "read"));
+    return Lwt.protected(closing);
+  }
+
+  /** Gives `undefined` only with a transfer under way. */
+  private attempt<T>(take: Take<T>): T | undefined {
+    for (;;) {
+      const value = take(this, false);
+      if (value !== undefined || this.transfer) return value;
+      const { stop } = this;
+      this.stop = undefined;
+      if (stop === "end") return take(this, true);
+      if (stop) throw stop.error;
+      this.fill();
+    }
+  }
+
+  private fill(): void {
+    this.makeRoom();
+    const room = this.buffer.length - this.end;
+    const transfer = (this.transfer = this.device.transfer(this.buffer, this.end, room));
+    const isPending = Lwt.isSleeping(transfer);
+    const finish = (stop: Reader["stop"]): void => {
+      this.transfer = undefined;
+      this.stop = stop;
+      if (isPending) this.serve();
+    };
+    observe(
+      "Io.read",
+      transfer,
+      (count) => {
+        if (this.closing) return;
+        this.end += count;
+        if (count === room) this.size = Math.min(2 * this.size, LARGEST_SIZE);
+        finish(count === 0 ? "end" : undefined);
+      },
+      (error) => finish(error instanceof Lwt.Canceled ? undefined : { error }),
+    );
+  }
+
+  /** Leaves at least half of `size` free. Growing by doubling keeps a long line linear. */
+  private makeRoom(): void {
+    const { buffer, start, end, size } = this;
+    const unread = end - start;
+    if (unread > 0 && buffer.length - end >= size / 2) return;
+    const needed = unread <= size / 2 ? size : 2 * Math.max(unread, size);
+    if (buffer.length !== needed) this.buffer = Buffer.allocUnsafeSlow(needed);
+    if (unread > 0) buffer.copy(this.buffer, 0, start, end);
+    this.base += start;
+    this.start = 0;
+    this.end = unread;
+  }
+
+  private serve(): void {
+    for (let more = true, place; more && !this.closing && (place = this.waiting.first);) {
+      let value: unknown;
+      let error: unknown;
+      try {
+        value = this.attempt(place.data);
+        if (value === undefined) return;
+      } catch (thrown) {
+        error = thrown;
+      }
+      this.waiting.remove(place);
+      more = this.waiting.size > 0;
+      if (value === undefined) reject(place.thread, error);
+      else resolve(place.thread, value);
+    }
+  }
+
+  /** The next read may need less than the canceled one did. With none left, nothing must keep the process alive. */
+  private readonly afterCancel = (): void => {
+    if (this.waiting.size > 0) this.serve();
+    else if (this.transfer) Lwt.cancel(this.transfer);
+  };
+}

@@ -1,0 +1,66 @@
+import { Lwt } from "../../lwt/index.js";
+import { realTimeline, unit, type Thread } from "../../lwt/internal.js";
+import { hasCode } from "../errors.js";
+import * as files from "../sys/files.js";
+import { inputDevice, outputDevice } from "./device.js";
+import { InputChannel } from "./input.js";
+import { OutputChannel, writeAs, writeLineAs } from "./output.js";
+import { PATIENCE } from "./urgent.js";
+import { unfinished } from "./writer.js";
+
+/** If `error` is about to end the process with a stack trace, ends it as `program | head` should end instead. */
+function exitQuietlyOn(error: unknown): void {
+  process.on("uncaughtExceptionMonitor", (uncaught) => {
+    const isHandled = process.listenerCount("uncaughtException") > 0 || process.hasUncaughtExceptionCaptureCallback();
+    if (uncaught === error && !isHandled) process.exit();
+  });
+}
+
+function standardOutput(): OutputChannel {
+  const device = outputDevice(files.stdout.inner);
+  return new OutputChannel({
+    ...device,
+    transfer(buffer, offset, length) {
+      const transfer = device.transfer(buffer, offset, length);
+      Lwt.onFailure(transfer, (error) => hasCode(error, "EPIPE") && exitQuietlyOn(error));
+      return transfer;
+    },
+  });
+}
+
+/** The standard input. */
+export const stdin: InputChannel = new InputChannel(inputDevice(files.stdin.inner));
+/** The standard output. When its reader has gone, writes fail with `EPIPE`; uncaught, that ends the program quietly. */
+export const stdout: OutputChannel = standardOutput();
+/** The standard error. */
+export const stderr: OutputChannel = new OutputChannel(outputDevice(files.stderr.inner));
+
+/** `write` to `stdout`. */
+export function print(data: string | Uint8Array): Thread<void> {
+  return writeAs("Io.print", stdout, data);
+}
+
+/** `writeLine` to `stdout`. */
+export function printl(line = ""): Thread<void> {
+  return writeLineAs("Io.printl", stdout, line);
+}
+
+/** `write` to `stderr`. */
+export function eprint(data: string | Uint8Array): Thread<void> {
+  return writeAs("Io.eprint", stderr, data);
+}
+
+/** `writeLine` to `stderr`. */
+export function eprintl(line = ""): Thread<void> {
+  return writeLineAs("Io.eprintl", stderr, line);
+}
+
+/** Flushes `stdout` and `stderr`, waiting for a bounded time. A reader that has gone is no failure. */
+export function flushStandard(): Thread<void> {
+  const writers = [stdout.writer, stderr.writer].filter((writer) => unfinished.has(writer));
+  if (writers.length === 0) return unit;
+  return Lwt.catch(
+    () => Lwt.pick([Lwt.join(writers.map((writer) => writer.flush())), realTimeline.sleep(PATIENCE)]),
+    (error) => (hasCode(error, "EPIPE") ? unit : Lwt.fail(error)),
+  );
+}

@@ -1,0 +1,41 @@
+// Output for the paths where the loop will not turn again: exit, and signals that end or stop the process.
+import { Lwt } from "../../lwt/index.js";
+import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
+import { outputDevice } from "./device.js";
+import { unfinished, Writer, type Data } from "./writer.js";
+
+/** A reader that takes nothing for this many milliseconds is given up on. A slow one is waited for. */
+export const PATIENCE = 2000;
+const ROUND = 20;
+
+/** Blocks until `writers` are empty or have failed, or none has moved for `PATIENCE`. Wakes no thread of theirs. */
+export function pushAll(writers: readonly Writer[]): void {
+  let deadline = performance.now() + PATIENCE;
+  while ((writers = writers.filter((writer) => writer.canPush)).length > 0 && performance.now() < deadline) {
+    for (const writer of writers) {
+      const { sent } = writer;
+      writer.push(Math.floor(ROUND / writers.length));
+      if (writer.sent > sent) deadline = performance.now() + PATIENCE;
+    }
+  }
+}
+
+export function push(writer: Writer): boolean {
+  pushAll([writer]);
+  return !writer.failure && !writer.canPush;
+}
+
+/**
+ * Writes `data` to `fd` before returning, and says whether all of it went. A stuck reader costs a bounded wait, and a
+ * failure throws nothing. It does not wait for a channel on `fd`: flush that first.
+ */
+export function writeNow(fd: FileDescr, data: Data): boolean {
+  const device = outputDevice(checkDescriptor("writeNow", fd));
+  let transfer = Lwt.return(0);
+  const writer = new Writer({ ...device, transfer: (...range) => (transfer = device.transfer(...range)) });
+  void writer.write(data);
+  const isComplete = push(writer);
+  Lwt.cancel(transfer);
+  unfinished.delete(writer);
+  return isComplete;
+}

@@ -1,0 +1,3 @@
+export { Deadlock } from "./main/drive.js";
+export { atExit } from "./main/exit.js";
+export { run, runSync, type Program } from "./main/run.js";

@@ -1,0 +1,104 @@
+import { inspect } from "node:util";
+import { Lwt, type Awaitable } from "../../lwt/index.js";
+import { call, checkFunction, isThenable, realTimeline, unit, type Thread } from "../../lwt/internal.js";
+import { hasCode } from "../errors.js";
+import { pushAll, writeNow } from "../io/urgent.js";
+import { unfinished } from "../io/writer.js";
+import { stderr } from "../sys/files.js";
+import { Deadlock, drive } from "./drive.js";
+
+/** How many milliseconds a hook may take once the process is being forced to exit. */
+const HOOK_TIME = 5000;
+
+const hooks: { readonly start: () => Awaitable<unknown> }[] = [];
+/** The hook that is running on Node's loop. */
+let running: Thread<unknown> = unit;
+/** The calls of `Main.run` that are under way, each as the function that fails it. */
+export const mains = new Set<(error: unknown) => void>();
+let isArmed = false;
+let isExiting = false;
+
+/** Makes sure that hooks run and channels are flushed at exit. */
+export function armExit(): void {
+  if (isArmed) return;
+  isArmed = true;
+  process.on("beforeExit", whenIdle).on("exit", whenExiting);
+}
+
+/** There is no one left to throw to. */
+function complain(what: string, error: unknown): void {
+  if (hasCode(error, "EPIPE", "ECONNRESET")) return;
+  writeNow(stderr, `${what}: ${inspect(error)}\n`);
+  process.exitCode ||= 1;
+}
+
+function hookFailed(error: unknown): void {
+  complain("Main.atExit: a hook failed", error);
+}
+
+/** Node's loop has nothing left to wait for. */
+function whenIdle(): void {
+  if (mains.size > 0) {
+    for (const fail of mains)
+      fail(new Deadlock("Main.run: the thread can never finish, since nothing is left that could wake it"));
+  } else if (Lwt.isSleeping(running)) {
+    running = unit;
+    hookFailed(new Deadlock("The hook can never finish, since nothing is left that could wake it"));
+  } else if (hooks.length > 0) {
+    running = call("Main.atExit", hooks.pop()!.start);
+    Lwt.onFailure(running, hookFailed);
+  } else return;
+  // Node comes back here only if its loop has had something to do.
+  setImmediate(() => {});
+}
+
+function whenExiting(): void {
+  for (let hook; (hook = hooks.pop());) {
+    const { start } = hook;
+    try {
+      drive("Main.atExit", () => Lwt.pick([call("Main.atExit", start), outOfTime()]));
+    } catch (error) {
+      hookFailed(error);
+    }
+  }
+  flushAtExit();
+  isExiting = true;
+}
+
+function outOfTime(): Thread<never> {
+  return Lwt.bind(realTimeline.sleep(HOOK_TIME), () => Lwt.fail(new Lwt.Timeout(`It took over ${HOOK_TIME} ms`)));
+}
+
+function flushAtExit(): void {
+  pushAll([...unfinished]);
+  for (const { failure } of unfinished) if (failure) complain("Io: output was lost", failure.error);
+  unfinished.clear();
+}
+
+/** Follows every write. A later `exit` listener may write too, when the loop will not turn again. */
+export function afterWrite(): void {
+  if (isExiting) flushAtExit();
+  else armExit();
+}
+
+/**
+ * Runs `hook` when the process is about to exit, before channels are flushed. Hooks run one at a time, the newest
+ * first. One that fails is reported on stderr and turns exit status 0 into 1. After `process.exit` or an uncaught
+ * exception they run as under `runSync`, where promises make no progress, for at most 5 seconds each. A signal that
+ * kills the process runs none. Disposing the result removes the hook.
+ */
+export function atExit(hook: () => unknown): Disposable & { disable(): void } {
+  checkFunction("Main.atExit", hook);
+  const entry = {
+    start(): Awaitable<unknown> {
+      const result = hook();
+      return isThenable(result) ? result : unit;
+    },
+  };
+  function disable(): void {
+    if (hooks.includes(entry)) hooks.splice(hooks.indexOf(entry), 1);
+  }
+  hooks.push(entry);
+  armExit();
+  return { disable, [Symbol.dispose]: disable };
+}

@@ -1,0 +1,143 @@
+/*
+ * What the files of the addon share. Each file lists its functions in one table, and addon.c lists the tables.
+ * A failed system call gives -errno; only a wrong argument or a lack of memory throws.
+ */
+#ifndef LWT_ADDON_H
+#define LWT_ADDON_H
+
+#include <errno.h>
+#include <node_api.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <uv.h>
+
+#include "lwt_job.h"
+
+/* Sets `result` to what `call` gives, or to -errno. Tries again after a signal. */
+#define LWT_SYSCALL(result, call)             \
+  do {                                        \
+    (result) = (call);                        \
+    if ((result) < 0) (result) = -errno;      \
+  } while ((result) == -EINTR)
+
+/* loop.c: the private loop. There is one for each JavaScript thread, and only that thread touches it. */
+
+/* What can happen in a turn. The two directions of a descriptor are bits; src/unix/addon.ts has the same numbers. */
+enum { LWT_READABLE = 1, LWT_WRITABLE = 2, LWT_JOB_DONE = 4, LWT_SIGNALED = 5, LWT_EVENT_KINDS = 8 };
+
+typedef struct lwt_pool lwt_pool;
+
+/* Pointers by small number. */
+typedef struct {
+  void **items;
+  size_t size;
+} lwt_table;
+
+typedef struct {
+  napi_env env;
+  uv_loop_t uv;
+  uv_async_t wake;
+  uv_timer_t alarm;
+  /* Handles have changed, and the kernel learns of that only when `uv` next runs. */
+  bool changed;
+
+  /* The turn under way. */
+  uint64_t turn;
+  napi_value events;
+  uint32_t event_count;
+
+  /* On Node's loop. */
+  uv_poll_t backend;
+  uv_prepare_t before_poll;
+  int host_handles;
+  napi_ref on_turn;
+  napi_async_cleanup_hook_handle cleanup;
+
+  lwt_table watchers;
+  lwt_table signals;
+  lwt_pool *pool;
+} lwt_loop;
+
+int lwt_loop_open(napi_env env);
+/* Adds an event to the turn under way. */
+void lwt_emit(lwt_loop *loop, int kind, uint32_t id);
+/* Closes a handle of the private loop that starts a block from malloc, and frees the block. */
+void lwt_discard(lwt_loop *loop, void *handle);
+
+void *lwt_table_get(const lwt_table *table, size_t index);
+bool lwt_table_set(lwt_table *table, size_t index, void *item);
+
+/* call.c: arguments and results. */
+
+enum { LWT_MAX_ARGUMENTS = 8 };
+
+/* Each `lwt_arg_*` takes the next argument. A wrong one throws and sets `failed`: check that once, after the last. */
+typedef struct {
+  napi_env env;
+  lwt_loop *loop;
+  const char *name;
+  napi_value arguments[LWT_MAX_ARGUMENTS];
+  size_t taken;
+  bool failed;
+} lwt_call;
+
+typedef struct {
+  const char *name;
+  napi_value (*run)(lwt_call *call);
+} lwt_function;
+
+typedef struct {
+  char *data;
+  size_t size;
+} lwt_bytes;
+
+/* Adds a table, which ends with a null name, to `exports`. */
+bool lwt_export(napi_env env, napi_value exports, const lwt_function *table);
+
+/* A whole number from 0 to INT32_MAX. */
+int lwt_arg_int(lwt_call *call);
+bool lwt_arg_bool(lwt_call *call);
+napi_value lwt_arg_function(lwt_call *call);
+/* Three arguments: a Uint8Array, an offset and a length. Valid until the call returns. */
+lwt_bytes lwt_arg_bytes(lwt_call *call);
+/* A copy, which the caller frees. */
+char *lwt_arg_string(lwt_call *call);
+/* As malloc, but gives NULL once the call has failed, and fails the call where memory is short. */
+void *lwt_alloc(lwt_call *call, size_t size);
+/* Throws, unless the call has failed already. Gives NULL. */
+napi_value lwt_throw(lwt_call *call, const char *problem);
+
+napi_value lwt_number(napi_env env, int64_t number);
+napi_value lwt_boolean(napi_env env, bool truth);
+napi_value lwt_string(napi_env env, const char *text);
+napi_value lwt_buffer(napi_env env, const void *data, size_t size);
+napi_value lwt_pair(napi_env env, napi_value first, napi_value second);
+
+/* pool.c */
+
+lwt_pool *lwt_pool_open(uv_async_t *wake);
+/* Emits the jobs that have finished. */
+void lwt_pool_report(lwt_loop *loop);
+/* Cancels every job. Threads that are in a system call leave when it returns. */
+void lwt_pool_close(lwt_pool *pool);
+/* A zeroed struct of `size` bytes that starts with a copy of `kind`; NULL once the call has failed. */
+void *lwt_job_new(lwt_call *call, size_t size, const lwt_job *kind);
+/* Starts `job` and gives its number. If the call has failed, releases the job instead. */
+napi_value lwt_job_start(lwt_call *call, lwt_job *job);
+/* The `release` of a job that is one block of memory. */
+void lwt_job_free(lwt_job *job);
+
+/* fd.c */
+
+/* Makes `to` a close-on-exec copy of `from`. */
+int lwt_dup_onto(int from, int to);
+/* Whether `fd` is one that readiness says nothing about: a regular file, a directory or a disk. */
+bool lwt_is_file(int fd);
+
+/* watchers.c, signals.c */
+
+void lwt_watchers_close(lwt_loop *loop);
+void lwt_signals_close(lwt_loop *loop);
+
+#endif

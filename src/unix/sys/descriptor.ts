@@ -1,0 +1,244 @@
+/*
+ * Every operation on a descriptor is an attempt: a function that does the whole operation now, or does nothing and says
+ * what it is waiting for. Attempts that must wait stand in a queue, one for each direction, and are made again when the
+ * descriptor is ready or its job has ended. Since nothing is ever half done, leaving the queue loses nothing.
+ */
+import { Lwt } from "../../lwt/index.js";
+import { misuse, reject, resolve, sleeping, unit, type Thread } from "../../lwt/internal.js";
+import { native, READABLE, WRITABLE, type Direction, type Job, type Result } from "../addon.js";
+import { AGAIN, BAD_DESCRIPTOR, UnixError } from "../errors.js";
+import { watch, type Watcher } from "../loop/engine.js";
+import { collect, runJob, whenDone } from "../loop/jobs.js";
+import { hold, HoldingQueue, release } from "../loop/loop.js";
+
+/**
+ * How a descriptor is kept from blocking the loop.
+ * - `nonblocking`: it is ours alone and has O_NONBLOCK, so system calls are made directly.
+ * - `blocking`: a pipe, socket or device whose flags are not ours to change. Jobs make the calls, once it is ready.
+ * - `file`: readiness means nothing. Jobs make the calls, one at a time, since they share an offset.
+ */
+export type Kind = "nonblocking" | "blocking" | "file";
+
+/** Gives a count, `AGAIN` to wait for readiness, `BUSY` to wait for the descriptor's job, or another `-errno`. */
+export type Attempt = () => number;
+export const BUSY = -0x10000;
+
+/** After this many operations without a wait, the next waits for a turn, or a busy descriptor would starve timers. */
+const LONGEST_STREAK = 64;
+
+/** One direction of a descriptor. */
+class Side extends HoldingQueue<number, { readonly syscall: string; readonly attempt: Attempt }> {
+  job: Job<unknown> | undefined = undefined;
+}
+
+/** The machinery of a `FileDescr`. */
+export class Descriptor implements Watcher {
+  readonly fd: number;
+  readonly path: string | undefined;
+  directions = 0;
+  /** An aborted descriptor is still open in the kernel, but every operation on it fails with `error`. */
+  state: { kind: "open" | "closed" } | { kind: "aborted"; error: unknown } = { kind: "open" };
+  /** The result of a read job that no reader has taken yet. */
+  unread: Result<Uint8Array> | undefined = undefined;
+  private knownKind: Kind | undefined;
+  private readonly readers = new Side();
+  private readonly writers = new Side();
+  private streak = 0;
+  /** While one direction of a file is being served, the other, which has the right to the next job. */
+  private favored: Direction | undefined = undefined;
+  private closing: Thread<void> = unit;
+  private onIdle: (() => void) | undefined = undefined;
+
+  /** Without a `kind`, the descriptor is inherited, and is not looked at until it is used. */
+  constructor(fd: number, kind?: Kind, path?: string) {
+    this.fd = fd;
+    this.knownKind = kind;
+    this.path = path;
+  }
+
+  get kind(): Kind {
+    return (this.knownKind ??= native.isFile(this.fd) ? "file" : "blocking");
+  }
+
+  get blocking(): boolean {
+    return this.kind !== "nonblocking";
+  }
+
+  /** Makes `attempt`, after those that came before it, until it succeeds or fails. Cancelable. */
+  perform(direction: Direction, syscall: string, attempt: Attempt): Thread<number> {
+    if (this.state.kind !== "open") return Lwt.fail(this.refusal(syscall));
+    const side = this.side(direction);
+    if (side.size === 0) {
+      const result = this.step(direction, attempt);
+      if (result !== undefined) return result < 0 ? Lwt.fail(this.failure(result, syscall)) : Lwt.return(result);
+    }
+    return side.add({ syscall, attempt });
+  }
+
+  onReady(directions: number): void {
+    // A watcher stays armed after its waiters have gone, since they mostly come back before it fires again.
+    const wanted = (this.readers.size > 0 ? READABLE : 0) | (this.writers.size > 0 ? WRITABLE : 0);
+    watch(this, this.directions & ~(directions & ~wanted));
+    if (directions & READABLE) this.serve(READABLE);
+    if (directions & WRITABLE) this.serve(WRITABLE);
+  }
+
+  isAwaited(direction: Direction): boolean {
+    return this.side(direction).size > 0;
+  }
+
+  /** Whether a job in `direction` has to wait for another. */
+  isBusy(direction: Direction): boolean {
+    if (this.kind !== "file") return this.side(direction).job !== undefined;
+    const givesWay = this.favored !== undefined && this.favored !== direction && this.isAwaited(this.favored);
+    return givesWay || (this.readers.job ?? this.writers.job) !== undefined;
+  }
+
+  /** Keeps the descriptor open until `job` ends, whoever is canceled meanwhile. Then calls `done`, and tries again. */
+  occupy<T>(direction: Direction, job: Job<T>, done: (result: Result<T>) => void): typeof BUSY {
+    const side = this.side(direction);
+    side.job = job;
+    whenDone(job, (result) => {
+      side.job = undefined;
+      done(result);
+      if (this.state.kind === "closed") return this.closeIfIdle();
+      // The other direction of a file has the next turn, or a loop of reads would shut writes out.
+      const other = direction === READABLE ? WRITABLE : READABLE;
+      this.favored = other;
+      this.serve(direction);
+      this.favored = undefined;
+      if (this.kind !== "file") return;
+      this.serve(other);
+      this.serve(direction);
+    });
+    return BUSY;
+  }
+
+  /** Does the loop's work for the writers of this descriptor alone, blocking for up to `timeout` milliseconds. */
+  push(timeout: number): void {
+    const job = this.writers.job ?? (this.kind === "file" ? this.readers.job : undefined);
+    if (job !== undefined) return collect(job, timeout);
+    native.isReady(this.fd, WRITABLE, timeout);
+    this.serve(WRITABLE);
+  }
+
+  /** Only the first call can fail. Canceling the result does not stop the closing. */
+  close(): Thread<void> {
+    if (this.state.kind === "closed") return afterClosing(this.closing);
+    this.state = { kind: "closed" };
+    watch(this, 0);
+    const closing = (this.closing = sleeping(undefined));
+    hold();
+    this.onIdle = () => {
+      release();
+      Lwt.onAny(
+        this.closeNow(),
+        () => resolve(closing, undefined),
+        (error) => reject(closing, error),
+      );
+    };
+    this.closeIfIdle();
+    this.dismiss();
+    return Lwt.protected(closing);
+  }
+
+  /** While a job may still use the number, closing would let the kernel give it to another file. */
+  private closeIfIdle(): void {
+    if (this.readers.job === undefined && this.writers.job === undefined) this.onIdle?.();
+  }
+
+  private closeNow(): Thread<unknown> {
+    this.unread = undefined;
+    if (this.blocking) return runJob(native.closeJob(this.fd), "close", this.path);
+    const status = native.close(this.fd);
+    return status < 0 ? Lwt.fail(this.failure(status, "close")) : unit;
+  }
+
+  /** Fails every waiter, the descriptor being no longer open. */
+  private dismiss(): void {
+    for (const side of [this.readers, this.writers])
+      for (let place; (place = side.shift());) reject(place.thread, this.refusal(place.data.syscall));
+  }
+
+  private side(direction: Direction): Side {
+    return direction === READABLE ? this.readers : this.writers;
+  }
+
+  private failure(errno: number, syscall: string): UnixError {
+    return new UnixError(errno, syscall, this.path);
+  }
+
+  private refusal(syscall: string): unknown {
+    return this.state.kind === "aborted" ? this.state.error : this.failure(BAD_DESCRIPTOR, syscall);
+  }
+
+  /** Gives the result of `attempt`, or else `undefined`, having seen to it that `serve` will be called. */
+  private step(direction: Direction, attempt: Attempt): number | undefined {
+    if (++this.streak > LONGEST_STREAK) {
+      Lwt.onSuccess(Lwt.pause(), () => this.serve(direction));
+      return undefined;
+    }
+    const result = attempt();
+    if (result !== AGAIN && result !== BUSY) return result;
+    this.streak = 0;
+    const status = watch(this, result === AGAIN ? this.directions | direction : this.directions & ~direction);
+    return status < 0 ? status : undefined;
+  }
+
+  private serve(direction: Direction): void {
+    const side = this.side(direction);
+    this.streak = 0;
+    // A waiter that finds the queue empty makes its own first attempt, so the loop ends with the last one here now.
+    for (let more = true, place; more && this.state.kind === "open" && (place = side.first);) {
+      let result: number | undefined;
+      let error: unknown;
+      try {
+        result = this.step(direction, place.data.attempt);
+        if (result === undefined) return;
+        if (result < 0) error = this.failure(result, place.data.syscall);
+      } catch (thrown) {
+        error = thrown;
+      }
+      side.remove(place);
+      more = side.size > 0;
+      if (error === undefined) resolve(place.thread, result!);
+      else reject(place.thread, error);
+    }
+  }
+}
+
+/** Waits for a closing that someone else began, and whose failure is theirs to see. */
+export function afterClosing(closing: Thread<void>): Thread<void> {
+  return Lwt.protected(
+    Lwt.catch(
+      () => closing,
+      () => unit,
+    ),
+  );
+}
+
+/** An open file, pipe, socket or device. Disposing it closes it. */
+export class FileDescr implements AsyncDisposable {
+  declare protected readonly nominal: never;
+  /** @internal */
+  readonly inner: Descriptor;
+
+  /** @internal */
+  constructor(inner: Descriptor) {
+    this.inner = inner;
+  }
+
+  /** The kernel's number for it. Closing that number by other means is an error. */
+  get fd(): number {
+    return this.inner.fd;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.inner.close().then();
+  }
+}
+
+export function checkDescriptor(who: string, fd: FileDescr): Descriptor {
+  if (fd instanceof FileDescr) return fd.inner;
+  throw misuse(who, "a file descriptor, such as Unix.open and Unix.pipe give", fd);
+}

@@ -1,0 +1,106 @@
+import { Lwt } from "../../lwt/index.js";
+import type { Thread } from "../../lwt/internal.js";
+import { native, READABLE, WRITABLE, type Direction } from "../addon.js";
+import { AGAIN, checkRange } from "../errors.js";
+import { BUSY, checkDescriptor, type Attempt, type Descriptor, type FileDescr } from "./descriptor.js";
+
+/** A job works on its own copy of the bytes, so it takes no more than is likely to be used. */
+function jobBytes({ kind }: Descriptor): number {
+  return kind === "file" ? 1 << 20 : 1 << 16;
+}
+
+function isReady({ fd, kind }: Descriptor, direction: Direction): boolean {
+  return kind === "file" || native.isReady(fd, direction, 0);
+}
+
+/** The job reads for the descriptor, not for one reader, so what it brings is kept if that reader has gone. */
+function readByJob(source: Descriptor, buffer: Uint8Array, offset: number, length: number): number {
+  const { unread } = source;
+  if (unread === undefined) {
+    if (source.isBusy(READABLE)) return BUSY;
+    if (!isReady(source, READABLE)) return AGAIN;
+    return source.occupy(READABLE, native.readJob(source.fd, Math.min(length, jobBytes(source))), (result) => {
+      // The end of a file is not worth keeping: the file may have grown by the next read.
+      const isStale = result === 0 && source.kind === "file" && !source.isAwaited(READABLE);
+      if (result !== AGAIN && !isStale) source.unread = result;
+    });
+  }
+  if (typeof unread === "number") {
+    source.unread = undefined;
+    return unread;
+  }
+  const count = Math.min(length, unread.length);
+  buffer.set(unread.subarray(0, count), offset);
+  source.unread = count < unread.length ? unread.subarray(count) : undefined;
+  return count;
+}
+
+/** Drops what was read from a file but never taken, and gives how far that had moved the offset. */
+function forgetUnread(file: Descriptor): number {
+  const { unread } = file;
+  file.unread = undefined;
+  return typeof unread === "object" ? unread.length : 0;
+}
+
+function writeByJob(sink: Descriptor, buffer: Uint8Array, offset: number, length: number): Attempt {
+  let outcome: number | undefined;
+  return () => {
+    const last = outcome;
+    outcome = undefined;
+    if (last !== undefined && (last !== AGAIN || !isReady(sink, WRITABLE))) return last;
+    if (sink.isBusy(WRITABLE)) return BUSY;
+    const rewind = sink.kind === "file" ? forgetUnread(sink) : 0;
+    const job = native.writeJob(sink.fd, buffer, offset, Math.min(length, jobBytes(sink)), rewind);
+    return sink.occupy(WRITABLE, job, (result) => (outcome = result));
+  };
+}
+
+export function readFrom(source: Descriptor, buffer: Uint8Array, offset: number, length: number): Thread<number> {
+  const attempt = source.blocking
+    ? () => readByJob(source, buffer, offset, length)
+    : () => native.read(source.fd, buffer, offset, length);
+  return source.perform(READABLE, "read", length === 0 ? () => 0 : attempt);
+}
+
+export function writeTo(sink: Descriptor, buffer: Uint8Array, offset: number, length: number): Thread<number> {
+  const attempt = sink.blocking
+    ? writeByJob(sink, buffer, offset, length)
+    : () => native.write(sink.fd, buffer, offset, length);
+  return sink.perform(WRITABLE, "write", length === 0 ? () => 0 : attempt);
+}
+
+/**
+ * Reads at most `length` bytes into `buffer` at `offset`, and gives how many: 0 at the end of the input. Fails with a
+ * `UnixError`. A canceled read leaves the buffer alone, and its bytes go to the next read.
+ */
+export function read(fd: FileDescr, buffer: Uint8Array, offset = 0, length?: number): Thread<number> {
+  return readFrom(checkDescriptor("Unix.read", fd), buffer, offset, checkRange("Unix.read", buffer, offset, length));
+}
+
+/**
+ * Writes at most `length` bytes of `buffer` from `offset`, and gives how many, which may be fewer. Fails with a
+ * `UnixError`. A write that is canceled while it waits for room writes nothing. On a file or an inherited descriptor,
+ * one that a job has already taken up cannot be called back: it lands, ahead of any later write.
+ */
+export function write(fd: FileDescr, buffer: Uint8Array, offset = 0, length?: number): Thread<number> {
+  return writeTo(checkDescriptor("Unix.write", fd), buffer, offset, checkRange("Unix.write", buffer, offset, length));
+}
+
+function waitFor(target: Descriptor, direction: Direction): Thread<void> {
+  function attempt(): number {
+    if (direction === READABLE && target.unread !== undefined) return 0;
+    if (target.isBusy(direction)) return BUSY;
+    return isReady(target, direction) ? 0 : AGAIN;
+  }
+  return Lwt.map(() => {}, target.perform(direction, "poll", attempt));
+}
+
+/** Waits until a read would not have to: there is data, the end, or an error. Takes nothing. Cancelable. */
+export function waitRead(fd: FileDescr): Thread<void> {
+  return waitFor(checkDescriptor("Unix.waitRead", fd), READABLE);
+}
+
+/** Waits until a write would not have to: there is room, or an error. Cancelable. */
+export function waitWrite(fd: FileDescr): Thread<void> {
+  return waitFor(checkDescriptor("Unix.waitWrite", fd), WRITABLE);
+}
