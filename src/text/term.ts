@@ -19,3 +19,9 @@ export {
   type Style,
   type Styled,
 } from "./style/styled.js";
+export { suspend } from "./tty/changes.js";
+export { keys, readKey } from "./tty/keyboard.js";
+export { eprintc, eprintlc, printc, printlc } from "./tty/print.js";
+export { withRawMode, type RawModeOptions } from "./tty/raw.js";
+export { renderer, type Renderer, type RendererOptions, type RenderOptions } from "./tty/renderer.js";
+export { size } from "./tty/size.js";

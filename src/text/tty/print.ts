@@ -1,0 +1,52 @@
+import type { Thread } from "../../lwt/index.js";
+import { Io, Unix } from "../../unix/index.js";
+import { flushNow, isatty } from "../../unix/internal.js";
+import { detectDepth, type Depth } from "../style/color.js";
+import { toEscapes } from "../style/pen.js";
+import type { Styled } from "../style/styled.js";
+
+const depths = new Map<Unix.FileDescr, Depth>();
+
+export function depthOf(fd: Unix.FileDescr): Depth {
+  if (!depths.has(fd)) depths.set(fd, detectDepth(isatty(fd), process.env));
+  return depths.get(fd)!;
+}
+
+/** Whether standard output is a terminal that can move its cursor and switch modes. */
+export function hasScreen(): boolean {
+  return isatty(Unix.stdout) && process.env.TERM !== "dumb";
+}
+
+/** Sends `codes` after all that is buffered, before returning. A terminal that has gone needs no restoring. */
+export function sendNow(codes: string): void {
+  if (codes === "") return;
+  void Io.print(codes);
+  flushNow(Io.stdout);
+}
+
+/**
+ * Writes styled text to `Io.stdout`, and ends as `Io.print` does.
+ *
+ *     Term.printc([Term.fg("blue"), Term.bold, Term.text("foo")]);
+ *
+ * Styles end with the call. They are dropped if the output is not a terminal, unless `FORCE_COLOR` is set; `NO_COLOR`
+ * drops colours alone. Line ends and tabs in the text are kept, and every other control code is shown as a picture.
+ */
+export function printc(text: Styled): Thread<void> {
+  return Io.print(toEscapes("Term.printc", text, depthOf(Unix.stdout)));
+}
+
+/** `printc`, and a line end. */
+export function printlc(text: Styled): Thread<void> {
+  return Io.printl(toEscapes("Term.printlc", text, depthOf(Unix.stdout)));
+}
+
+/** `printc` to `Io.stderr`. */
+export function eprintc(text: Styled): Thread<void> {
+  return Io.eprint(toEscapes("Term.eprintc", text, depthOf(Unix.stderr)));
+}
+
+/** `printlc` to `Io.stderr`. */
+export function eprintlc(text: Styled): Thread<void> {
+  return Io.eprintl(toEscapes("Term.eprintlc", text, depthOf(Unix.stderr)));
+}

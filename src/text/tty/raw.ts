@@ -1,0 +1,76 @@
+import type { Awaitable, Thread } from "../../lwt/index.js";
+import { call, callToEnd, checkFunction, ensure, unit } from "../../lwt/internal.js";
+import { Unix } from "../../unix/index.js";
+import { isatty, makeRaw } from "../../unix/internal.js";
+import { checkOptions } from "../check.js";
+import { makeChange, wake, type Change } from "./changes.js";
+import { hasScreen, sendNow } from "./print.js";
+
+/** What the terminal reports in raw mode, besides keys and pastes. */
+export interface RawModeOptions {
+  /** Reports clicks, drags and the wheel. Off by default, since it takes selecting text away from the user. */
+  readonly mouse?: boolean | undefined;
+}
+
+/** Makes `change` for its first holder and undoes it after the last, in whatever order they let go. */
+function shared(change: Change): () => () => void {
+  let holders = 0;
+  let undo: () => void;
+  return () => {
+    if (holders === 0) undo = makeChange(change);
+    holders++;
+    return () => {
+      if (--holders === 0) undo();
+    };
+  };
+}
+
+function privateModes(...modes: number[]): Change {
+  const set = (ending: string): void => sendNow(modes.map((mode) => `\x1b[?${mode}${ending}`).join(""));
+  return { apply: () => set("h"), undo: () => set("l") };
+}
+
+let restoreAttributes: () => void;
+const holdAttributes = shared({
+  apply: () => void (restoreAttributes = makeRaw(Unix.stdin)),
+  undo: () => restoreAttributes(),
+});
+const holdPaste = shared(privateModes(2004));
+const holdMouse = shared(privateModes(1002, 1006));
+
+/** Keeps the terminal raw until the result is called, once. */
+export function holdRawMode({ mouse = false }: RawModeOptions = {}): () => void {
+  if (!isatty(Unix.stdin)) return () => {};
+  wake();
+  const releases = [holdAttributes()];
+  if (hasScreen()) releases.unshift(holdPaste());
+  if (mouse && hasScreen()) releases.unshift(holdMouse());
+  return () => {
+    for (const release of releases) release();
+  };
+}
+
+/** Ends as `body()` does, and holds raw mode until then. */
+export function whileRaw<T>(who: string, body: () => Awaitable<T>, options?: RawModeOptions): Thread<T> {
+  return call(who, () => {
+    const release = holdRawMode(options);
+    return ensure(callToEnd(who, body), () => {
+      release();
+      return unit;
+    });
+  });
+}
+
+/**
+ * Runs `f` with the terminal in raw mode: keys arrive as they are typed, without echo, and Ctrl-C and Ctrl-Z are keys
+ * like any other. Calls may nest and overlap. If standard input is not a terminal, it just runs `f`.
+ *
+ * The terminal is restored when `f` returns, fails or is canceled, on `process.exit` or an uncaught exception, while the
+ * process is suspended, and before it dies of SIGHUP, SIGINT, SIGQUIT or SIGTERM. An `async` function cannot be
+ * canceled, so raw mode lasts until it has ended.
+ */
+export function withRawMode<T>(f: () => Awaitable<T>, options: RawModeOptions = {}): Thread<T> {
+  checkFunction("Term.withRawMode", f);
+  checkOptions("Term.withRawMode", options);
+  return whileRaw("Term.withRawMode", f, options);
+}
