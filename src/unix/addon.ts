@@ -38,6 +38,7 @@ interface Addon {
   isReady(fd: number, direction: Direction, timeout: number): boolean;
   pipe(): Result<[number, number]>;
   read(fd: number, buffer: Uint8Array, offset: number, length: number): number;
+  readCached(fd: number, buffer: Uint8Array, offset: number, length: number): number;
   write(fd: number, buffer: Uint8Array, offset: number, length: number): number;
   close(fd: number): number;
   readJob(fd: number, length: number): Job<Uint8Array | 0>;

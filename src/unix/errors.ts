@@ -1,9 +1,9 @@
-import { constants } from "node:os";
 import { misuse } from "../lwt/internal.js";
 import { native } from "./addon.js";
+import { errorNumbers } from "./builtins.js";
 
-export const AGAIN = -constants.errno.EAGAIN;
-export const BAD_DESCRIPTOR = -constants.errno.EBADF;
+export const AGAIN = -errorNumbers.EAGAIN;
+export const BAD_DESCRIPTOR = -errorNumbers.EBADF;
 
 /** A system call failed. The fields are those of Node's own system errors. */
 export class UnixError extends Error {

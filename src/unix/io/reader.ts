@@ -5,7 +5,7 @@
 import { Lwt } from "../../lwt/index.js";
 import { observe, reject, resolve, WaitQueue, type Thread } from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
-import { afterClosing } from "../sys/descriptor.js";
+import { Closing } from "../sys/closing.js";
 import type { Device } from "./device.js";
 
 /** Gives a value and moves `start` past it, or gives `undefined` to wait for more, which it must not do `atEnd`. */
@@ -13,7 +13,7 @@ export type Take<T> = (reader: Reader, atEnd: boolean) => T | undefined;
 
 /** Most channels carry little. The buffer doubles each time that the device fills it. */
 const FIRST_SIZE = 4096;
-const LARGEST_SIZE = 256 * 1024;
+const LARGEST_SIZE = 64 * 1024;
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
 export class Reader {
@@ -29,7 +29,7 @@ export class Reader {
   private transfer: Thread<number> | undefined = undefined;
   /** How the last transfer ended, if not with bytes. It answers one read: a terminal or a file may go on after its end. */
   private stop: { readonly error: unknown } | "end" | undefined = undefined;
-  private closing: Thread<void> | undefined = undefined;
+  private readonly closing = new Closing();
 
   constructor(device: Device) {
     this.device = device;
@@ -37,12 +37,12 @@ export class Reader {
 
   /** Whether a read may look at the buffer now. */
   get isFree(): boolean {
-    return this.waiting.size === 0 && this.closing === undefined;
+    return this.waiting.size === 0 && !this.closing.hasBegun;
   }
 
   /** Runs `take`, after the reads that came before it, until it gives a value or throws. */
   read<T>(take: Take<T>): Thread<T> {
-    if (this.closing) return Lwt.fail(new UnixError(BAD_DESCRIPTOR, "read"));
+    if (this.closing.hasBegun) return Lwt.fail(new UnixError(BAD_DESCRIPTOR, "read"));
     try {
       const value = this.waiting.size === 0 ? this.attempt(take) : undefined;
       if (value !== undefined) return Lwt.return(value);
@@ -55,18 +55,13 @@ export class Reader {
   }
 
   close(): Thread<void> {
-    if (this.closing) return afterClosing(this.closing);
-    const [closing, closed] = Lwt.wait<void>();
-    this.closing = closing;
-    this.buffer = NO_BYTES;
-    this.start = this.end = 0;
-    Lwt.onAny(
-      Lwt.noCancel(this.device.close()),
-      () => Lwt.wakeup(closed, undefined),
-      (error) => Lwt.wakeupExn(closed, error),
-    );
-    if (this.waiting.size > 0) this.waiting.rejectAll(new UnixError(BAD_DESCRIPTOR, "read"));
-    return Lwt.protected(closing);
+    return this.closing.run(() => {
+      this.buffer = NO_BYTES;
+      this.start = this.end = 0;
+      const closed = this.device.close();
+      if (this.waiting.size > 0) this.waiting.rejectAll(new UnixError(BAD_DESCRIPTOR, "read"));
+      return closed;
+    });
   }
 
   /** Gives `undefined` only with a transfer under way. */
@@ -96,7 +91,7 @@ export class Reader {
       "Io.read",
       transfer,
       (count) => {
-        if (this.closing) return;
+        if (this.closing.hasBegun) return;
         this.end += count;
         if (count === room) this.size = Math.min(2 * this.size, LARGEST_SIZE);
         finish(count === 0 ? "end" : undefined);
@@ -119,7 +114,7 @@ export class Reader {
   }
 
   private serve(): void {
-    for (let more = true, place; more && !this.closing && (place = this.waiting.first);) {
+    for (let more = true, place; more && !this.closing.hasBegun && (place = this.waiting.first);) {
       let value: unknown;
       let error: unknown;
       try {

@@ -5,7 +5,7 @@
 import { Lwt } from "../../lwt/index.js";
 import { ensure, observe, resolve, unit, WaitQueue, type Thread } from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
-import { afterClosing } from "../sys/descriptor.js";
+import { Closing } from "../sys/closing.js";
 import type { Device } from "./device.js";
 import { NO_BYTES } from "./reader.js";
 
@@ -41,7 +41,7 @@ export class Writer {
   private isTransferring = false;
   private isScheduled = false;
   private isPushing = false;
-  private closing: Thread<void> | undefined = undefined;
+  private readonly closing = new Closing();
 
   constructor(device: Device) {
     this.device = device;
@@ -54,23 +54,15 @@ export class Writer {
   }
 
   write(data: Data): Thread<void> {
-    return this.closing ? Lwt.fail(new UnixError(BAD_DESCRIPTOR, "write")) : this.submit(data, CAPACITY);
+    return this.closing.hasBegun ? Lwt.fail(new UnixError(BAD_DESCRIPTOR, "write")) : this.submit(data, CAPACITY);
   }
 
   flush(): Thread<void> {
-    return this.closing ? afterClosing(this.closing) : this.submit("", 0);
+    return this.closing.hasBegun ? this.closing.wait() : this.submit("", 0);
   }
 
   close(): Thread<void> {
-    if (this.closing) return afterClosing(this.closing);
-    const [closing, closed] = Lwt.wait<void>();
-    this.closing = closing;
-    Lwt.onAny(
-      ensure(this.submit("", 0), () => this.device.close()),
-      () => Lwt.wakeup(closed, undefined),
-      (error) => Lwt.wakeupExn(closed, error),
-    );
-    return Lwt.protected(closing);
+    return this.closing.run(() => ensure(this.submit("", 0), () => this.device.close()));
   }
 
   /**

@@ -1,7 +1,7 @@
-import { constants } from "node:os";
 import { checkFunction, current, isThenable, misuse, report, withStorage } from "../../lwt/internal.js";
 import { Lwt } from "../../lwt/index.js";
 import { native, SIGNALED } from "../addon.js";
+import { signalNumbers } from "../builtins.js";
 import { UnixError } from "../errors.js";
 import { hold, receive, release } from "./loop.js";
 
@@ -46,10 +46,10 @@ export function expectSignals(): () => void {
  * the handler gives, goes to the hook. A handler keeps the process alive only during `Main.run`.
  */
 export function onSignal(signal: NodeJS.Signals, handler: (signal: NodeJS.Signals) => unknown): SignalHandler {
-  if (!Object.hasOwn(constants.signals, signal) || UNCATCHABLE.includes(signal))
+  if (!Object.hasOwn(signalNumbers, signal) || UNCATCHABLE.includes(signal))
     throw misuse("Unix.onSignal", 'the name of a signal that can be caught, such as "SIGINT"', signal);
   checkFunction("Unix.onSignal", handler);
-  const number = constants.signals[signal];
+  const number = signalNumbers[signal];
   const installed = handlers.get(number) ?? new Set();
   const status = installed.size === 0 ? native.catchSignal(number) : 0;
   if (status < 0) throw new UnixError(status, "sigaction");

@@ -1,6 +1,6 @@
-import { inspect } from "node:util";
 import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { call, checkFunction, isThenable, realTimeline, unit, type Thread } from "../../lwt/internal.js";
+import { inspect } from "../builtins.js";
 import { hasCode } from "../errors.js";
 import { pushAll, writeNow } from "../io/urgent.js";
 import { unfinished } from "../io/writer.js";

@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include "addon.h"
@@ -70,6 +71,20 @@ static napi_value call_read(lwt_call *call) {
   ssize_t count;
   LWT_SYSCALL(count, read(fd, bytes.data, bytes.size));
   return lwt_number(call->env, count);
+}
+
+/* Reads a file only if the bytes are in memory. Gives 0 for all else, the end included: some kernels claim it falsely. */
+static napi_value call_read_cached(lwt_call *call) {
+  int fd = lwt_arg_int(call);
+  lwt_bytes bytes = lwt_arg_bytes(call);
+  if (call->failed) return NULL;
+#ifdef RWF_NOWAIT
+  ssize_t count = preadv2(fd, &(struct iovec){bytes.data, bytes.size}, 1, -1, RWF_NOWAIT);
+  if (count > 0) return lwt_number(call->env, count);
+#else
+  (void)fd, (void)bytes;
+#endif
+  return lwt_number(call->env, 0);
 }
 
 static napi_value call_write(lwt_call *call) {
@@ -174,6 +189,7 @@ const lwt_function lwt_fd_functions[] = {
     {"isReady", call_is_ready},
     {"pipe", call_pipe},
     {"read", call_read},
+    {"readCached", call_read_cached},
     {"write", call_write},
     {"close", call_close},
     {"readJob", read_job},

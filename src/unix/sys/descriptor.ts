@@ -10,6 +10,7 @@ import { AGAIN, BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import { watch, type Watcher } from "../loop/engine.js";
 import { collect, runJob, whenDone } from "../loop/jobs.js";
 import { hold, HoldingQueue, release } from "../loop/loop.js";
+import { Closing } from "./closing.js";
 
 /**
  * How a descriptor is kept from blocking the loop.
@@ -46,8 +47,9 @@ export class Descriptor implements Watcher {
   private streak = 0;
   /** While one direction of a file is being served, the other, which has the right to the next job. */
   private favored: Direction | undefined = undefined;
-  private closing: Thread<void> = unit;
-  private onIdle: (() => void) | undefined = undefined;
+  private readonly closing = new Closing();
+  /** Once closed, the thread that waits for the last job to end. */
+  private idle: Thread<void> = unit;
 
   /** Without a `kind`, the descriptor is inherited, and is not looked at until it is used. */
   constructor(fd: number, kind?: Kind, path?: string) {
@@ -124,30 +126,25 @@ export class Descriptor implements Watcher {
 
   /** Only the first call can fail. Canceling the result does not stop the closing. */
   close(): Thread<void> {
-    if (this.state.kind === "closed") return afterClosing(this.closing);
-    this.state = { kind: "closed" };
-    watch(this, 0);
-    const closing = (this.closing = sleeping(undefined));
-    hold();
-    this.onIdle = () => {
-      release();
-      Lwt.onAny(
-        this.closeNow(),
-        () => resolve(closing, undefined),
-        (error) => reject(closing, error),
-      );
-    };
-    this.closeIfIdle();
-    this.dismiss();
-    return Lwt.protected(closing);
+    return this.closing.run(() => {
+      this.state = { kind: "closed" };
+      watch(this, 0);
+      hold();
+      this.idle = sleeping(undefined);
+      const closed = Lwt.bind(this.idle, () => this.closeNow());
+      this.closeIfIdle();
+      this.dismiss();
+      return closed;
+    });
   }
 
   /** While a job may still use the number, closing would let the kernel give it to another file. */
   private closeIfIdle(): void {
-    if (this.readers.job === undefined && this.writers.job === undefined) this.onIdle?.();
+    if (this.readers.job === undefined && this.writers.job === undefined) resolve(this.idle, undefined);
   }
 
   private closeNow(): Thread<unknown> {
+    release();
     this.unread = undefined;
     if (this.blocking) return runJob(native.closeJob(this.fd), "close", this.path);
     const status = native.close(this.fd);
@@ -205,16 +202,6 @@ export class Descriptor implements Watcher {
       else reject(place.thread, error);
     }
   }
-}
-
-/** Waits for a closing that someone else began, and whose failure is theirs to see. */
-export function afterClosing(closing: Thread<void>): Thread<void> {
-  return Lwt.protected(
-    Lwt.catch(
-      () => closing,
-      () => unit,
-    ),
-  );
 }
 
 /** An open file, pipe, socket or device. Disposing it closes it. */

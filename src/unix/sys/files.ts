@@ -1,7 +1,7 @@
-import { constants } from "node:fs";
 import { Lwt } from "../../lwt/index.js";
 import { checkIterable, misuse, type Thread } from "../../lwt/internal.js";
 import { native } from "../addon.js";
+import { openFlags } from "../builtins.js";
 import { checkPath, UnixError } from "../errors.js";
 import { runJob } from "../loop/jobs.js";
 import { checkDescriptor, Descriptor, FileDescr } from "./descriptor.js";
@@ -38,7 +38,7 @@ export function openAs(who: string, path: string, flags: Iterable<OpenFlag>, per
   let bits = 0;
   for (const flag of flags) {
     if (!OPEN_FLAGS.includes(flag)) throw misuse(who, `a flag among ${OPEN_FLAGS.join(", ")}`, flag);
-    bits |= constants[flag];
+    bits |= openFlags[flag];
   }
   if (!(Number.isInteger(perm) && perm >= 0 && perm <= 0o7777)) throw misuse(who, "permissions from 0 to 0o7777", perm);
   return Lwt.map(

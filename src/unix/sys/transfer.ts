@@ -19,6 +19,8 @@ function readByJob(source: Descriptor, buffer: Uint8Array, offset: number, lengt
   if (unread === undefined) {
     if (source.isBusy(READABLE)) return BUSY;
     if (!isReady(source, READABLE)) return AGAIN;
+    const cached = source.kind === "file" ? native.readCached(source.fd, buffer, offset, length) : 0;
+    if (cached > 0) return cached;
     return source.occupy(READABLE, native.readJob(source.fd, Math.min(length, jobBytes(source))), (result) => {
       // The end of a file is not worth keeping: the file may have grown by the next read.
       const isStale = result === 0 && source.kind === "file" && !source.isAwaited(READABLE);
