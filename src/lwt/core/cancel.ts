@@ -1,7 +1,18 @@
 import { Canceled, checkFunction } from "./errors.js";
 import { report } from "./hook.js";
 import { finishLater, run, settle } from "./scheduler.js";
-import { checkThread, concat, root, sleeping, Thread, watch, type Outcome, type Waiters } from "./thread.js";
+import {
+  checkThread,
+  concat,
+  root,
+  sleeping,
+  Thread,
+  unit,
+  watch,
+  Watch,
+  type Outcome,
+  type Waiters,
+} from "./thread.js";
 
 /** A walk this short is cheaper than the set that would guard it against cycles and shared branches. */
 const UNGUARDED_STEPS = 16;
@@ -32,6 +43,17 @@ export class Request {
   sendTo(thread: Thread<unknown>): Waiters {
     return this.taken ? undefined : search([thread], this);
   }
+}
+
+/** What the claims of the present search have asked `afterCancel` for. */
+let followUps: Waiters;
+
+/** Lets a claim that is being withdrawn run users' code: `f` is called once all the canceled threads have failed. */
+export function afterCancel(f: () => void): void {
+  const waiter = new Watch(f);
+  waiter.cause = unit;
+  waiter.previous = waiter;
+  followUps = concat(followUps, waiter);
 }
 
 /** Fails every cancelable wait under `targets`. All fail before any waiter runs, so none can take what another frees. */
@@ -66,6 +88,8 @@ function search(targets: readonly Thread<unknown>[], first: Request): Waiters {
       }
     }
   }
+  enabled = concat(followUps, enabled);
+  followUps = undefined;
   return enabled;
 }
 

@@ -19,6 +19,11 @@ export class Timeout extends Error {
   }
 }
 
+/** An item was asked of a stream or an event that has ended. */
+export class Empty extends Error {
+  override readonly name = "Empty";
+}
+
 /** A short description of any value, for error messages. It never runs the value's own code. */
 export function describe(value: unknown): string {
   if (typeof value === "function") return "a function";

@@ -26,7 +26,10 @@ export type Outcome = "Return" | "Fail";
 
 /** A wait that can be given up: a place in a queue, a timer, a job. A thread that has one as its cause is cancelable. */
 export interface Claim {
-  /** Gives the wait up. Called at most once, in the middle of a cancellation: it must not throw or run users' code. */
+  /**
+   * Gives the wait up. Called at most once, in the middle of a cancellation: it must not throw, and may run users' code
+   * only through `afterCancel`.
+   */
   withdraw(): void;
 }
 
