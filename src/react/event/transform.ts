@@ -1,0 +1,32 @@
+import type { Observable } from "rxjs";
+import { checkFunction } from "../../lwt/internal.js";
+import { lazyEvent, link, type Event, type Operator } from "../graph/event.js";
+import { NONE, type Maybe } from "../graph/node.js";
+import { pipeable, type Tail } from "../graph/pipeable.js";
+
+export type Piped<A, B> = Event<B> | Operator<A, B>;
+
+function transform<A, B>(who: string, tail: Tail, rule: (value: A) => Maybe<B>): Piped<A, B> {
+  return pipeable(tail, (event: Observable<A>) => lazyEvent(link<A, B>(who, event, rule)));
+}
+
+/**
+ * Occurs with `f(v)` whenever `event` occurs with `v`. If `f` throws, the error is reported and that occurrence is
+ * skipped; the same goes for the function of every combinator.
+ */
+export function map<A, B>(f: (value: A) => B, event: Observable<A>): Event<B>;
+export function map<A, B>(f: (value: A) => B): Operator<A, B>;
+export function map<A, B>(f: (value: A) => B, ...tail: Tail): Piped<A, B> {
+  checkFunction("E.map", f);
+  return transform("E.map", tail, (value) => f(value));
+}
+
+/** Occurs with `v` whenever `event` does and `keep(v)` holds. */
+export function filter<A, B extends A>(keep: (value: A) => value is B, event: Observable<A>): Event<B>;
+export function filter<A>(keep: (value: A) => boolean, event: Observable<A>): Event<A>;
+export function filter<A, B extends A>(keep: (value: A) => value is B): Operator<A, B>;
+export function filter<A>(keep: (value: A) => boolean): Operator<A, A>;
+export function filter<A>(keep: (value: A) => boolean, ...tail: Tail): Piped<A, A> {
+  checkFunction("E.filter", keep);
+  return transform<A, A>("E.filter", tail, (value) => (keep(value) ? value : NONE));
+}

@@ -1,0 +1,111 @@
+import type { Observable as RxObservable } from "rxjs";
+// The same class as the package's main export, which takes ten times as long to load.
+import { Observable } from "rxjs/internal/Observable";
+import { misuse } from "../../lwt/internal.js";
+import { foreignSource } from "./foreign.js";
+import { checkDepth, Join, Link, type JoinRules, type Maybe, type Node, type Self } from "./node.js";
+import { ambient, closeWhenCollected, own, Scope, type Owned } from "./scope.js";
+import { build } from "./step.js";
+import { EventObserver, Keeper } from "./watcher.js";
+
+/** Something that occurs at some steps, with a value. It is an RxJS Observable; subscribers are observers. */
+export class Event<T> extends Observable<T> {
+  /** @internal */
+  readonly node: Node<T>;
+  /** @internal What `E.stop` closes. */
+  readonly parts: Owned;
+
+  /** @internal */
+  constructor(node: Node<T>, parts: Owned) {
+    super((subscriber) => {
+      const observer = unowned(
+        () =>
+          new EventObserver(
+            node,
+            (value) => subscriber.next(value),
+            (end) => (end.failed ? subscriber.error(end.error) : subscriber.complete()),
+          ),
+      );
+      return () => observer.close();
+    });
+    this.node = node;
+    this.parts = parts;
+  }
+}
+
+/** `build`, for something whose lifetime is not the ambient scope's business. */
+export function unowned<T>(make: () => T): T {
+  return new Scope(undefined).run(() => build(make));
+}
+
+/** What a combinator gives when its input is left out: a function for `pipe`. */
+export type Operator<A, B> = (event: RxObservable<A>) => Event<B>;
+
+export function isSignalLike(value: unknown): boolean {
+  return (value as { brand?: unknown } | undefined)?.brand === Symbol.for("preact-signals");
+}
+
+export function isObservable(value: unknown): boolean {
+  return typeof (value as RxObservable<unknown> | undefined)?.subscribe === "function" && !isSignalLike(value);
+}
+
+/** The node of a caller's argument, which must be an Observable. */
+export function nodeOf<T>(who: string, event: RxObservable<T>): Node<T> {
+  if (event instanceof Event) return (event as Event<T>).node;
+  if (isObservable(event)) return foreignSource(event);
+  const mend = isSignalLike(event) ? "That is a signal: use S.changes, or the function of this name in S" : undefined;
+  throw misuse(who, "an event (any Observable)", event, mend);
+}
+
+/** An event that needs no upkeep: it is evaluated only while something observes it. */
+export function lazyEvent<T>(node: Node<T>): Event<T> {
+  return new Event(node, own(node));
+}
+
+/** An event that keeps itself up to date. `make` gives its node, and starts whatever else that needs. */
+export function eagerEvent<T>(make: () => Node<T>): Event<T> {
+  const parts = new Scope(ambient.scope);
+  return faceOf(
+    build(() => parts.run(() => keep(own(make())))),
+    parts,
+  );
+}
+
+function keep<T>(node: Node<T>): Node<T> {
+  new Keeper(() => {
+    node.poll();
+    if (node.end) node.finish();
+    return node.end && "ended";
+  }).start(node, true);
+  return node;
+}
+
+function same<T>(value: T): T {
+  return value;
+}
+
+function faceOf<T>(node: Node<T>, parts: Scope): Event<T> {
+  return new Event(closeWhenCollected(new Link<T, T>(node, node.depth, same, undefined), parts), parts);
+}
+
+/** A node with one input. `rule` sees each occurrence. */
+export function link<A, B, State = undefined>(
+  who: string,
+  event: RxObservable<A>,
+  rule: (value: A, self: Self<State>) => Maybe<B>,
+  state?: State,
+): Node<B> {
+  const input = nodeOf(who, event);
+  return new Link(input, checkDepth(who, input.depth + 1), rule, state as State);
+}
+
+/** A node with several inputs, or with signals `depth` deep among them. */
+export function join<T, State>(
+  who: string,
+  inputs: readonly Node<unknown>[],
+  rules: JoinRules<T, State>,
+  depth = 0,
+): Node<T> {
+  for (const input of inputs) depth = Math.max(depth, input.depth);
+  return new Join(inputs, checkDepth(who, depth + 1), rules);
+}

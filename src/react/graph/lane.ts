@@ -1,0 +1,120 @@
+import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
+import { call, callToEnd, cancelAll, current, Fifo, observe, report } from "../../lwt/internal.js";
+import { own, type Owned, type Reason } from "./scope.js";
+import { invoke } from "./step.js";
+
+/**
+ * What to do with a value that comes while a thread is running:
+ * start another ("parallel"), let it wait its turn ("serial"), let it replace the one that is waiting ("newest"), or
+ * cancel the thread and start again ("restart").
+ */
+export type Policy = "parallel" | "serial" | "newest" | "restart";
+
+export interface Handlers<B> {
+  readonly onValue?: (value: B) => void;
+  /** By default, the hook. */
+  readonly onError?: (error: unknown) => void;
+}
+
+/** Runs a thread for each value that is pushed. Closing it cancels its threads, and drops what is waiting. */
+export class Lane<A, B> implements Owned {
+  private readonly who: string;
+  private readonly policy: Policy;
+  private readonly f: (value: A) => Awaitable<B>;
+  private readonly handlers: Handlers<B>;
+  private readonly storage = current.storage;
+  private readonly waiting = new Fifo<A>();
+  /** Those whose result is wanted. */
+  private readonly running = new Set<Thread<B>>();
+  private onIdle: (() => void) | undefined = undefined;
+  /** Whether `pump` is on the stack, so that threads which finish at once make a loop and not a recursion. */
+  private pumping = false;
+  private closed = false;
+
+  constructor(who: string, policy: Policy, f: (value: A) => Awaitable<B>, handlers: Handlers<B>) {
+    this.who = who;
+    this.policy = policy;
+    this.f = f;
+    this.handlers = handlers;
+    own(this);
+  }
+
+  readonly push = (value: A): void => {
+    if (this.closed) return;
+    if (this.policy === "newest" || this.policy === "restart") this.waiting.clear();
+    this.waiting.push(value);
+    this.pump();
+  };
+
+  /** Calls `onIdle` once nothing is running or waiting. */
+  whenIdle(onIdle: () => void): void {
+    this.onIdle = onIdle;
+    this.pump();
+  }
+
+  close(reason: Reason): void {
+    // The collector must do nothing that shows, so it lets the work run out.
+    if (reason === "collected") return;
+    this.closed = true;
+    this.onIdle = undefined;
+    this.waiting.clear();
+    if (this.running.size > 0) invoke({ storage: this.storage, run: cancelAll }, this.disown());
+  }
+
+  private disown(): Thread<B>[] {
+    const threads = [...this.running];
+    this.running.clear();
+    return threads;
+  }
+
+  private pump(): void {
+    if (this.pumping) return;
+    const { storage } = current;
+    current.storage = this.storage;
+    this.pumping = true;
+    try {
+      while (this.waiting.size > 0) {
+        if (this.running.size === 0 || this.policy === "parallel") this.start(this.waiting.shift());
+        else if (this.policy === "restart") cancelAll(this.disown());
+        else break;
+      }
+    } finally {
+      this.pumping = false;
+      current.storage = storage;
+    }
+    const { onIdle } = this;
+    if (!onIdle || this.running.size > 0) return;
+    this.onIdle = undefined;
+    onIdle();
+  }
+
+  private start(value: A): void {
+    // Where calls must not overlap, an async function keeps its turn to the end. Stale work is simply left behind.
+    const thread = (this.policy === "restart" ? call : callToEnd)(this.who, this.f, value);
+    const { onValue, onError = report } = this.handlers;
+    const wanted = !this.closed;
+    // Two calls may give the same thread, and each needs a member of its own.
+    const member = this.running.has(thread) ? Lwt.map((result) => result, thread) : thread;
+    const settle = (deliver: () => void, unwanted?: () => void): void => {
+      try {
+        if (this.running.has(member)) deliver();
+        else unwanted?.();
+      } finally {
+        this.running.delete(member);
+        this.pump();
+      }
+    };
+    if (wanted) this.running.add(member);
+    observe(
+      this.who,
+      member,
+      (result) => settle(() => onValue?.(result)),
+      (error) =>
+        settle(
+          () => onError(error),
+          () => error instanceof Lwt.Canceled || onError(error),
+        ),
+    );
+    if (!wanted) Lwt.cancel(member);
+  }
+}

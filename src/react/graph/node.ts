@@ -1,0 +1,275 @@
+/*
+ * The inside of an event. A node keeps its last value and the number of the step it occurred in, and is read by `poll`.
+ *
+ * A `Source` is written by a step. A `Join` has several inputs, or a signal for one: it is a Preact computed, so Preact
+ * orders the graph. A `Link` has one input and is evaluated in place, once for each change of its anchor, the nearest
+ * source or join above it. So a source that feeds only links never touches Preact.
+ */
+import { computed, signal, type Signal } from "@preact/signals-core";
+import { Lwt } from "../../lwt/index.js";
+import { ambient, type Owned, type Reason } from "./scope.js";
+import { fault, open, submit, time, type Origin } from "./step.js";
+import { depend } from "./tree.js";
+
+/** What a rule gives for a step in which its event does not occur. */
+export const NONE: unique symbol = Symbol("no occurrence");
+export type Maybe<T> = T | typeof NONE;
+
+/** How an event ended. */
+export type End = { readonly failed: false } | { readonly failed: true; readonly error: unknown };
+export const COMPLETE: End = { failed: false };
+
+/** Reading a node recurses through its inputs, in Preact as here. */
+const MAX_DEPTH = 1000;
+
+export function checkDepth(who: string, depth: number): number {
+  if (depth <= MAX_DEPTH) return depth;
+  throw new Lwt.InvalidArgument(
+    `${who}: more than ${MAX_DEPTH} derived events or signals in a row. Merge some of them`,
+  );
+}
+
+export abstract class Node<T> implements Owned {
+  /** Meaningful only when `poll` has just said so. */
+  value = undefined as T;
+  /** The step of the last occurrence. */
+  stamp = 0;
+  /** Read it after `poll`. A node may occur and end in one step. */
+  end: End | undefined = undefined;
+  /** Whether it ended of itself, for good. An end that comes from an input lasts only as long as the input's. */
+  stopped = false;
+  readonly depth: number;
+  abstract readonly anchor: Anchor<unknown>;
+  private inputs: readonly Node<unknown>[];
+  /** How many watchers and needed nodes read it. A foreign Observable is subscribed while this is above 0. */
+  private users = 0;
+
+  constructor(inputs: readonly Node<unknown>[], depth: number) {
+    this.inputs = inputs;
+    this.depth = depth;
+  }
+
+  /** Brings the node up to date and says whether it occurs now. Inside a computed, this is a dependency. */
+  abstract poll(): boolean;
+
+  retain(): void {
+    if (this.users++ === 0) this.connect();
+  }
+
+  release(): void {
+    if (--this.users === 0) this.disconnect();
+  }
+
+  protected connect(): void {
+    for (const input of this.inputs) input.retain();
+  }
+
+  protected disconnect(): void {
+    for (const input of this.inputs) input.release();
+  }
+
+  setInputs(inputs: readonly Node<unknown>[]): void {
+    const previous = this.inputs;
+    this.inputs = inputs;
+    if (this.users === 0) return;
+    for (const input of inputs) input.retain();
+    for (const input of previous) input.release();
+  }
+
+  /** Ends the node for good, from inside a step. */
+  finish(end: End = COMPLETE): void {
+    this.end ??= end;
+    this.stopped = true;
+    this.setInputs([]);
+  }
+
+  /** Ends the node for good, in a step of its own if anyone is there to hear. */
+  close(reason: Reason, end?: End): void {
+    if (this.stopped) return;
+    if (this.users === 0 || reason === "switched") this.finish(end);
+    if (this.users === 0) return;
+    submit(this.anchor, (anchor) => (this.finish(end), anchor.touch()), undefined);
+  }
+}
+
+/** Something that is told of each step of a source. */
+export interface Listener {
+  check(): void;
+}
+
+export abstract class Anchor<T> extends Node<T> implements Origin {
+  readonly anchor = this;
+  /** Changes whenever the links below may have something new to say. */
+  pulse = 0;
+  isTracked = false;
+  /** Stands for the node in Preact's graph, once something there reads it. */
+  protected trigger: Signal<number> | undefined = undefined;
+
+  /** Must come before any `poll` from inside a computed. */
+  track(): void {
+    this.trigger ??= signal(this.pulse);
+    this.isTracked = true;
+  }
+
+  touch(): void {
+    this.pulse++;
+    if (this.trigger) this.trigger.value = this.pulse;
+  }
+
+  alert(): void {}
+}
+
+export class Source<T> extends Anchor<T> {
+  readonly listeners = new Set<Listener>();
+
+  constructor() {
+    super([], 0);
+  }
+
+  poll(): boolean {
+    depend(this.trigger);
+    return this.stamp === time.now;
+  }
+
+  override alert(): void {
+    for (const listener of this.listeners) listener.check();
+  }
+
+  readonly send = (value: T): void => submit<Source<T>, T>(this, occur, value);
+}
+
+export function occur<T>(source: Source<T>, value: T): void {
+  if (source.end) return;
+  source.value = value;
+  source.stamp = time.now;
+  source.touch();
+}
+
+/** What a rule may see and do of its own node. */
+export interface Self<State> {
+  /** What the node remembers between steps. */
+  state: State;
+  finish(end?: End): void;
+  setInputs(inputs: readonly Node<unknown>[]): void;
+}
+
+interface Remembering<State> {
+  state: State;
+  past: State;
+  evaluatedAt: number;
+}
+
+/**
+ * A node may be evaluated twice in one step, when a batch reads a signal between two writes. Starting each time from
+ * the state that the step began with makes the second evaluation replace the first.
+ */
+export function rewind<State>(node: Remembering<State>): void {
+  if (node.evaluatedAt === time.now) node.state = node.past;
+  else {
+    node.past = node.state;
+    node.evaluatedAt = time.now;
+  }
+}
+
+export class Link<A, B, State = undefined> extends Node<B> implements Self<State> {
+  readonly anchor: Anchor<unknown>;
+  state: State;
+  past: State;
+  evaluatedAt = 0;
+  private readonly input: Node<A>;
+  private readonly rule: (value: A, self: Self<State>) => Maybe<B>;
+  private seenPulse = -1;
+
+  constructor(input: Node<A>, depth: number, rule: (value: A, self: Self<State>) => Maybe<B>, state: State) {
+    super([input], depth);
+    this.anchor = input.anchor;
+    this.input = input;
+    this.rule = rule;
+    this.state = this.past = state;
+  }
+
+  poll(): boolean {
+    if (!this.stopped) {
+      const { input } = this;
+      const occurs = input.poll();
+      if (this.seenPulse !== this.anchor.pulse) {
+        this.seenPulse = this.anchor.pulse;
+        this.end = input.end;
+        this.stamp = 0;
+        rewind(this);
+        if (occurs) this.evaluate(input.value);
+      }
+    }
+    return this.stamp === time.now;
+  }
+
+  private evaluate(input: A): void {
+    try {
+      const value = this.rule(input, this);
+      if (value === NONE) return;
+      this.value = value;
+      this.stamp = time.now;
+    } catch (error) {
+      fault(error);
+    }
+  }
+}
+
+export interface JoinRules<T, State> {
+  readonly state: State;
+  /** Must poll every event that it may ever care for, since that is how Preact learns of them. */
+  rule(self: Self<State>): Maybe<T>;
+  end(self: Self<State>): End | undefined;
+}
+
+export class Join<T, State = undefined> extends Anchor<T> implements Self<State> {
+  state: State;
+  past: State;
+  evaluatedAt = 0;
+  private readonly rules: JoinRules<T, State>;
+  private readonly cell = computed(() => this.evaluate());
+
+  constructor(inputs: readonly Node<unknown>[], depth: number, rules: JoinRules<T, State>) {
+    super(inputs, depth);
+    this.rules = rules;
+    this.state = this.past = rules.state;
+    this.track();
+    for (const input of inputs) input.anchor.track();
+  }
+
+  poll(): boolean {
+    depend(this.cell);
+    return this.stamp === time.now;
+  }
+
+  private evaluate(): number {
+    depend(this.trigger);
+    if (this.stopped) return this.pulse;
+    open();
+    const { end } = this;
+    const { scope } = ambient;
+    let value: Maybe<T> = NONE;
+    rewind(this);
+    ambient.scope = undefined;
+    time.computing++;
+    try {
+      value = this.rules.rule(this);
+    } catch (error) {
+      fault(error);
+    } finally {
+      time.computing--;
+      ambient.scope = scope;
+    }
+    if (!this.stopped) this.end = this.rules.end(this);
+    if (value !== NONE || this.stamp === time.now || this.end !== end) this.pulse++;
+    this.stamp = value === NONE ? 0 : time.now;
+    if (value !== NONE) this.value = value;
+    return this.pulse;
+  }
+}
+
+/** The first error among `inputs`; else the end of `lifelines`, once they have all ended. */
+export function endOf(inputs: readonly Node<unknown>[], lifelines = inputs): End | undefined {
+  const failure = inputs.find(({ end }) => end?.failed);
+  return failure?.end ?? (lifelines.every(({ end }) => end) ? COMPLETE : undefined);
+}

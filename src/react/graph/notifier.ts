@@ -1,0 +1,44 @@
+import type { Awaitable } from "../../lwt/index.js";
+import { checkFunction, report } from "../../lwt/internal.js";
+import { Lane, type Policy } from "./lane.js";
+import { ambient, Scope } from "./scope.js";
+
+/** A running observer. It lives until it is disabled, whether or not anyone keeps this handle. */
+export interface Notifier extends Disposable {
+  /** Stops the calls, drops those that are waiting, and cancels the threads that are running. */
+  disable(): void;
+}
+
+export interface NotifyOptions {
+  /** Gets each failure of the function, after which the notifier goes on, and the event's error. By default, the hook. */
+  readonly onError?: (error: unknown) => void;
+}
+
+/** Connects a notifier's `deliver` to its event or signal. */
+export type Feed<T> = (deliver: (value: T) => void, onError: (error: unknown) => void) => void;
+
+/** A notifier that calls `f` directly or, given a `policy`, runs the threads that it gives. */
+export function notifier<T>(
+  who: string,
+  policy: Policy | undefined,
+  f: (value: T) => unknown,
+  options: NotifyOptions | undefined,
+  feed: Feed<T>,
+): Notifier {
+  const onError = options?.onError ?? report;
+  checkFunction(who, f);
+  checkFunction(`${who} (onError)`, onError);
+  const direct = (value: T): void => {
+    try {
+      f(value);
+    } catch (error) {
+      onError(error);
+    }
+  };
+  const parts = new Scope(ambient.scope);
+  parts.run(() =>
+    feed(policy ? new Lane(who, policy, f as (value: T) => Awaitable<unknown>, { onError }).push : direct, onError),
+  );
+  const disable = (): void => parts.close("stopped");
+  return { disable, [Symbol.dispose]: disable };
+}

@@ -1,0 +1,151 @@
+import { computed, Signal, type ReadonlySignal } from "@preact/signals-core";
+import { checkFunction, misuse } from "../../lwt/internal.js";
+import { isObservable, isSignalLike } from "./event.js";
+import { checkDepth, NONE, rewind, type Maybe, type Node } from "./node.js";
+import { ambient, closeWhenCollected, own, Scope, type Owned, type Reason } from "./scope.js";
+import { build, fault, open, time } from "./step.js";
+import { depend } from "./tree.js";
+import { Keeper } from "./watcher.js";
+
+/** Whether a new value counts as no change. */
+export type Equality<T> = (previous: T, next: T) => boolean;
+
+/** The options of every function that makes a signal. */
+export interface Options<T> {
+  /** When it says yes, the signal keeps its previous value. By default `Object.is`. An identical value is never a change. */
+  readonly eq?: Equality<T>;
+}
+
+/** What a combinator gives when its input is left out: a function for RxJS's `pipe`. */
+export type Operator<A, B> = (signal: ReadonlySignal<A>) => ReadonlySignal<B>;
+
+/** What we know of the signals that we made. */
+const ours = new WeakMap<object, { readonly depth: number; readonly parts: Owned }>();
+
+export function register<T extends object>(signal: T, depth: number, parts: Owned): T {
+  ours.set(signal, { depth, parts });
+  return signal;
+}
+
+export function partsOf(signal: object): Owned | undefined {
+  return ours.get(signal)?.parts;
+}
+
+/** Checks a caller's arguments, which must be signals, and gives the depth of the deepest. */
+export function depthOf(who: string, ...signals: readonly ReadonlySignal<unknown>[]): number {
+  return deepest(who, signals);
+}
+
+export function deepest(who: string, signals: readonly ReadonlySignal<unknown>[]): number {
+  let depth = 0;
+  for (const signal of signals) depth = Math.max(depth, ours.get(checkSignal(who, signal))?.depth ?? 0);
+  return depth;
+}
+
+export function checkSignal<T>(who: string, signal: ReadonlySignal<T>): ReadonlySignal<T> {
+  if (signal instanceof Signal) return signal;
+  let mend;
+  if (isSignalLike(signal))
+    mend =
+      "It comes from a second copy of @preact/signals-core, whose changes ours cannot see. " +
+      "Install one version, and load it with import, as lwt-ts does, not with require";
+  else if (isObservable(signal)) mend = "That is an event: use S.hold, or the function of this name in E";
+  throw misuse(who, "a Preact signal", signal, mend);
+}
+
+export function equalityOf<T>(who: string, options: Options<T> | undefined): Equality<T> {
+  if (options !== undefined && (typeof options !== "object" || isSignalLike(options)))
+    throw misuse(who, "options such as { eq }", options);
+  const eq = options?.eq ?? Object.is;
+  checkFunction(`${who} (eq)`, eq);
+  return eq;
+}
+
+/** The inside of a derived signal. A throw is reported and leaves the last value; with none yet, the reader gets it. */
+class Cell<T> implements Owned {
+  readonly signal: ReadonlySignal<T> = computed(() => this.evaluate());
+  state: Maybe<T>;
+  past: Maybe<T>;
+  evaluatedAt = 0;
+  private compute: ((past: T) => T) | undefined;
+  private readonly eq: Equality<T>;
+  private readonly remembers: boolean;
+  private stopped = false;
+
+  constructor(compute: (past: T) => T, eq: Equality<T>, remembers: boolean, initial: Maybe<T>) {
+    this.compute = compute;
+    this.eq = eq;
+    this.remembers = remembers;
+    this.state = this.past = initial;
+  }
+
+  private evaluate(): T {
+    if (this.stopped && this.state !== NONE) return this.state;
+    if (this.remembers) {
+      open();
+      rewind(this);
+    }
+    const { state, compute, eq } = this;
+    const { scope } = ambient;
+    ambient.scope = undefined;
+    time.computing++;
+    try {
+      const next = compute!(state as T);
+      if (state === NONE || !eq(state, next)) this.state = next;
+    } catch (error) {
+      if (state === NONE) throw error;
+      fault(error);
+    } finally {
+      time.computing--;
+      ambient.scope = scope;
+    }
+    return this.state as T;
+  }
+
+  close(reason: Reason): void {
+    // A lazy signal may be behind, and must stop at its present value. What `S.bind` drops must not see this step.
+    if (reason === "stopped" && !this.stopped) {
+      try {
+        this.signal.peek();
+      } catch {
+        // It has no value yet: whoever reads it gets the error.
+      }
+    }
+    this.stopped = true;
+    if (this.state !== NONE) this.compute = undefined;
+  }
+}
+
+/** A signal that needs no upkeep: it is computed only when read. `depth` is that of its deepest input. */
+export function lazySignal<T>(who: string, depth: number, compute: () => T, options?: Options<T>): ReadonlySignal<T> {
+  checkDepth(who, depth + 1);
+  const cell = own(new Cell(compute, equalityOf(who, options), false, NONE));
+  return register(cell.signal, depth + 1, cell);
+}
+
+/** A signal that is computed in every step that touches its inputs, from its value before that step. */
+export function remember<T>(
+  initial: Maybe<T>,
+  next: (past: T) => T,
+  eq: Equality<T>,
+  event?: Node<unknown>,
+): ReadonlySignal<T> {
+  const { signal } = own(new Cell(next, eq, true, initial));
+  new Keeper(() => {
+    depend(signal);
+    return event?.end && "ended";
+  }).start(event);
+  return signal;
+}
+
+/** A signal that keeps itself up to date. `make` gives its inside, and starts whatever else that needs. */
+export function eagerSignal<T>(who: string, depth: number, make: () => ReadonlySignal<T>): ReadonlySignal<T> {
+  checkDepth(who, depth + 1);
+  const parts = new Scope(ambient.scope);
+  const face = faceOf(build(() => parts.run(make)));
+  return register(closeWhenCollected(face, parts), depth + 1, parts);
+}
+
+function faceOf<T>(inside: ReadonlySignal<T>): ReadonlySignal<T> {
+  return computed(() => inside.value);
+}

@@ -1,0 +1,64 @@
+import type { ReadonlySignal } from "@preact/signals-core";
+import type { Observable } from "rxjs";
+import { checkFunction } from "../../lwt/internal.js";
+import { nodeOf } from "../graph/event.js";
+import { pipeable, type Tail } from "../graph/pipeable.js";
+import { eagerSignal, equalityOf, remember, type Options } from "../graph/signal.js";
+import { fault, time } from "../graph/step.js";
+
+/** What a function from an event to a signal gives when the event is left out. */
+export type Holder<A, B> = (event: Observable<A>) => ReadonlySignal<B>;
+export type Held<A, B> = ReadonlySignal<B> | Holder<A, B>;
+
+export function accumulate<A, B>(
+  who: string,
+  f: (total: B, value: A) => B,
+  initial: B,
+  event: Observable<A>,
+  options: Options<B> | undefined,
+): ReadonlySignal<B> {
+  const node = nodeOf(who, event);
+  let endedAt = Infinity;
+  const next = (past: B): B => {
+    if (endedAt < time.now) return past;
+    const occurs = node.poll();
+    // A signal cannot fail, so the error of its event would have nowhere to go.
+    if (node.end?.failed) fault(node.end.error);
+    if (node.end) endedAt = time.now;
+    return occurs ? f(past, node.value) : past;
+  };
+  return eagerSignal(who, node.depth, () => remember(initial, next, equalityOf(who, options), node));
+}
+
+/**
+ * The last occurrence of `event`, and `initial` until there is one. It changes in the step of the occurrence. When the
+ * event ends the signal stays as it is, and an error is reported.
+ *
+ *     event     --a---b-
+ *     hold(i)   i-a---b-
+ */
+export function hold<T, I = T>(initial: I, event: Observable<T>, options?: Options<T | I>): ReadonlySignal<T | I>;
+export function hold<T>(initial: T, options?: Options<T>): Holder<T, T>;
+export function hold<T>(initial: T, ...tail: Tail): Held<T, T> {
+  return pipeable(tail, (event: Observable<T>, options?: Options<T>) =>
+    accumulate("S.hold", (_past, value) => value, initial, event, options),
+  );
+}
+
+/**
+ * `fold(f, i, e) = hold(i, E.fold(f, i, e))`. A total that is changed in place is the same value, and so no change:
+ * give a new object.
+ */
+export function fold<A, B>(
+  f: (total: B, value: A) => B,
+  initial: B,
+  event: Observable<A>,
+  options?: Options<B>,
+): ReadonlySignal<B>;
+export function fold<A, B>(f: (total: B, value: A) => B, initial: B, options?: Options<B>): Holder<A, B>;
+export function fold<A, B>(f: (total: B, value: A) => B, initial: B, ...tail: Tail): Held<A, B> {
+  checkFunction("S.fold", f);
+  return pipeable(tail, (event: Observable<A>, options?: Options<B>) =>
+    accumulate("S.fold", f, initial, event, options),
+  );
+}

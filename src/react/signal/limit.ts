@@ -1,0 +1,54 @@
+import { signal as cell, type ReadonlySignal } from "@preact/signals-core";
+import { checkFunction } from "../../lwt/internal.js";
+import { gateKeeper, type Gate } from "../graph/gate.js";
+import { pipeable, type Tail } from "../graph/pipeable.js";
+import { depthOf, eagerSignal, equalityOf, remember, type Operator, type Options } from "../graph/signal.js";
+import { assign, invoke } from "../graph/step.js";
+import { depend } from "../graph/tree.js";
+import { Keeper, SignalObserver } from "../graph/watcher.js";
+import type { Piped } from "./transform.js";
+
+export interface LimitOptions<T> extends Options<T> {
+  /** Keeps the input watched, and so computed, behind a shut gate: for inputs whose `watched` hook starts a source. */
+  readonly eager?: boolean;
+}
+
+function limited<T>(gate: Gate, input: ReadonlySignal<T>, options: LimitOptions<T> | undefined): ReadonlySignal<T> {
+  const initial = input.peek();
+  const isOpen = cell(false);
+  const setOpen = (value: boolean): void => void (isOpen.value = value);
+  // While shut it depends on `isOpen` alone, so Preact unwatches the input and all that is derived above it.
+  const output = remember(initial, (past) => (isOpen.value ? input.value : past), equalityOf("S.limit", options));
+  if (options?.eager) new Keeper(() => void depend(input)).start();
+
+  const startGate = gateKeeper("S.limit", gate, () => assign(setOpen, true));
+  // Shut as the step closes, not when its observers run: one of them could slip another step through.
+  const observer = new SignalObserver(
+    output,
+    initial,
+    () => startGate(),
+    () => setOpen(false),
+  );
+  invoke(observer, initial);
+  return output;
+}
+
+/**
+ * Follows `signal`, but changes at most once per `gate()`. Each output, the initial value included, calls `gate`, and
+ * nothing comes out until that thread ends; then the present value does, if it is new.
+ *
+ *     signal  a--b-c-d-----------e--
+ *     gate    [-------][-------] [--
+ *     result  a--------d---------e--
+ *
+ * The last value always arrives. While the gate is shut `signal` is not read, so the derived signals above it are not
+ * computed. A gate that fails is reported, and opens. Stopping the result cancels the gate.
+ */
+export function limit<T>(gate: Gate, signal: ReadonlySignal<T>, options?: LimitOptions<T>): ReadonlySignal<T>;
+export function limit<T>(gate: Gate, options?: LimitOptions<T>): Operator<T, T>;
+export function limit<T>(gate: Gate, ...tail: Tail): Piped<T, T> {
+  checkFunction("S.limit", gate);
+  return pipeable(tail, (signal: ReadonlySignal<T>, options?: LimitOptions<T>) =>
+    eagerSignal("S.limit", depthOf("S.limit", signal), () => limited(gate, signal, options)),
+  );
+}
