@@ -1,6 +1,6 @@
 // What the other layers of this package may use besides the public entry. Users cannot import it.
 export { afterCancel, cancelAll } from "./core/cancel.js";
-export { checkCount, checkDuration, checkFunction, describe, Empty, misuse } from "./core/errors.js";
+export { checkCount, checkDuration, checkFunction, checkOptions, describe, Empty, misuse } from "./core/errors.js";
 export { Fifo } from "./core/fifo.js";
 export { checkIterable } from "./core/group.js";
 export { report, setUncaught } from "./core/hook.js";

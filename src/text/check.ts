@@ -12,7 +12,3 @@ export function checkCells(who: string, what: string, cells: number): void {
 export function checkChoice(who: string, what: string, choice: string, choices: readonly string[]): void {
   if (!choices.includes(choice)) throw misuse(who, `${what} to be one of ${choices.join(", ")}`, choice);
 }
-
-export function checkOptions(who: string, options: object): void {
-  if (typeof options !== "object" || options === null) throw misuse(who, "an object of options", options);
-}

@@ -39,10 +39,6 @@ export function checkPath(who: string, path: string): void {
   if (typeof path !== "string" || path.includes("\0")) throw misuse(who, "a path: a string without NUL", path);
 }
 
-export function checkOptions(who: string, options: object): void {
-  if (typeof options !== "object" || options === null) throw misuse(who, "an object of options", options);
-}
-
 /** Checks that a range lies within `buffer`, and gives its length: by default, the rest of the buffer. */
 export function checkRange(who: string, buffer: Uint8Array, offset: number, length: number | undefined): number {
   if (!(buffer instanceof Uint8Array)) throw misuse(who, "a Uint8Array", buffer);

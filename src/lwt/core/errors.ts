@@ -43,6 +43,10 @@ export function checkFunction(who: string, f: unknown): void {
   if (typeof f !== "function") throw misuse(who, "a function", f);
 }
 
+export function checkOptions(who: string, options: object): void {
+  if (typeof options !== "object" || options === null) throw misuse(who, "an object of options", options);
+}
+
 /** Accepts a whole number of at least `least`, or `Infinity`. */
 export function checkCount(who: string, what: string, count: number, least: number): void {
   if (!(count >= least && (Number.isInteger(count) || count === Infinity)))

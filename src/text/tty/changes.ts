@@ -5,7 +5,7 @@
 import { Lwt } from "../../lwt/index.js";
 import { realTimeline, report } from "../../lwt/internal.js";
 import { Io, Unix } from "../../unix/index.js";
-import { flushNow, isatty } from "../../unix/internal.js";
+import { countHandlers, flushNow, isatty } from "../../unix/internal.js";
 
 export interface Change {
   apply(): void;
@@ -59,7 +59,7 @@ function comeBack(): void {
 
 function onFatal(signal: NodeJS.Signals): void {
   // The program has its own plans for this signal.
-  if (process.listenerCount(signal) > 0) return;
+  if (process.listenerCount(signal) > 0 || countHandlers(signal) > 1) return;
   raise(signal, process.pid);
   Lwt.onSuccess(realTimeline.sleep(DYING_TIME), comeBack);
 }

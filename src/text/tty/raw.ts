@@ -1,8 +1,7 @@
 import type { Awaitable, Thread } from "../../lwt/index.js";
-import { call, callToEnd, checkFunction, ensure, unit } from "../../lwt/internal.js";
+import { call, callToEnd, checkFunction, checkOptions, ensure, unit } from "../../lwt/internal.js";
 import { Unix } from "../../unix/index.js";
 import { isatty, makeRaw } from "../../unix/internal.js";
-import { checkOptions } from "../check.js";
 import { makeChange, wake, type Change } from "./changes.js";
 import { hasScreen, sendNow } from "./print.js";
 

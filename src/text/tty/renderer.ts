@@ -1,7 +1,7 @@
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { misuse, unit } from "../../lwt/internal.js";
+import { checkOptions, misuse, unit } from "../../lwt/internal.js";
 import { Io, Unix } from "../../unix/index.js";
-import { checkCells, checkOptions } from "../check.js";
+import { checkCells } from "../check.js";
 import { Display, type Frame } from "../draw/display.js";
 import type { Point } from "../draw/grid.js";
 import { Zone } from "../draw/zone.js";

@@ -1,7 +1,7 @@
 import { constants } from "node:buffer";
 import { Lwt } from "../../lwt/index.js";
-import { checkCount, misuse, type Thread } from "../../lwt/internal.js";
-import { checkOptions, checkRange } from "../errors.js";
+import { checkCount, checkOptions, misuse, type Thread } from "../../lwt/internal.js";
+import { checkRange } from "../errors.js";
 import type { Device } from "./device.js";
 import { EndOfFile, Lines } from "./lines.js";
 import { Reader } from "./reader.js";

@@ -1,6 +1,5 @@
 import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { callToEnd, checkFunction, ensure, misuse, type Thread } from "../../lwt/internal.js";
-import { checkOptions } from "../errors.js";
+import { callToEnd, checkFunction, checkOptions, ensure, misuse, type Thread } from "../../lwt/internal.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { openAs, pipe as makePipe, type OpenFlag } from "../sys/files.js";
 import { inputDevice, outputDevice } from "./device.js";

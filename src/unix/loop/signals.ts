@@ -30,6 +30,10 @@ function updateHold(): void {
   else release();
 }
 
+export function countHandlers(signal: NodeJS.Signals): number {
+  return handlers.get(signalNumbers[signal])?.size ?? 0;
+}
+
 /** Until the result is called, any handler holds the loop: it may be what wakes the main thread. */
 export function expectSignals(): () => void {
   expecting++;
