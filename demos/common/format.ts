@@ -1,0 +1,34 @@
+/** 1536 is "1.5 KiB". At most 8 characters. */
+export function bytes(count: number): string {
+  const units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
+  let unit = 0;
+  for (; count >= 999.5 && unit < units.length - 1; unit++) count /= 1024;
+  return `${count.toFixed(unit > 0 && count < 9.95 ? 1 : 0)} ${units[unit]}`;
+}
+
+/** 1234567 is "1,234,567". */
+export function grouped(count: number): string {
+  return Math.round(count)
+    .toString()
+    .replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** 0.5 is "50%". */
+export function percent(share: number, decimals = 0): string {
+  return `${(share * 100).toFixed(decimals)}%`;
+}
+
+/** The two largest units: "3d 4h", "12m 5s". */
+export function duration(seconds: number): string {
+  const units = Object.entries({
+    d: seconds / 86_400,
+    h: (seconds / 3600) % 24,
+    m: (seconds / 60) % 60,
+    s: seconds % 60,
+  });
+  const first = units.findIndex(([name, count]) => count >= 1 || name === "s");
+  return units
+    .slice(first, first + 2)
+    .map(([name, count]) => `${Math.floor(count)}${name}`)
+    .join(" ");
+}
