@@ -2,6 +2,13 @@
  * Cancelable cooperative threads. No dependencies; runs anywhere.
  * @module lwt-ts
  */
+export * as List from "./list.js";
 export * as Lwt from "./lwt.js";
 export * as Clock from "./time/clock.js";
+export * as Condition from "./sync/condition.js";
+export * as Mutex from "./sync/mutex.js";
+export * as Mvar from "./sync/mvar.js";
+export * as Pool from "./sync/pool.js";
+export * as Semaphore from "./sync/semaphore.js";
+export * as Switch from "./sync/switch.js";
 export type { Awaitable, Thread } from "./core/thread.js";

@@ -1,4 +1,4 @@
-export { sleep } from "../lwt/lwt.js";
+export { sleep, Timeout, timeout, withTimeout } from "../lwt/lwt.js";
 export { UnixError } from "./errors.js";
 export { onSignal, type SignalHandler } from "./loop/signals.js";
 export type { FileDescr } from "./sys/descriptor.js";

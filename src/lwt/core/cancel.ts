@@ -13,6 +13,7 @@ import {
   type Outcome,
   type Waiters,
 } from "./thread.js";
+import { tracer } from "./tracer.js";
 
 /** A walk this short is cheaper than the set that would guard it against cycles and shared branches. */
 const UNGUARDED_STEPS = 16;
@@ -97,10 +98,10 @@ export function isCanceled(thread: Thread<unknown>): boolean {
   return thread.status === "Fail" && thread.value instanceof Canceled;
 }
 
-/** Cancellation is routine, and a stack trace would be most of its cost. */
+/** Cancellation is routine, and a stack trace would be most of its cost. Debug mode keeps it. */
 function newCanceled(): Canceled {
   const limit: unknown = Reflect.get(Error, "stackTraceLimit");
-  if (typeof limit !== "number") return new Canceled();
+  if (tracer || typeof limit !== "number") return new Canceled();
   Reflect.set(Error, "stackTraceLimit", 0);
   const error = new Canceled();
   Reflect.set(Error, "stackTraceLimit", limit);

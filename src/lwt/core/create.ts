@@ -14,6 +14,7 @@ import {
   type Outcome,
   type Waiters,
 } from "./thread.js";
+import { tracer } from "./tracer.js";
 
 declare const wakes: unique symbol;
 
@@ -99,7 +100,9 @@ export function wakeupLaterExn(wakener: Wakener<never>, error: unknown): void {
 export function state<T>(thread: Thread<T>): State<T> {
   const { status, value } = checkThread("Lwt.state", thread);
   if (status === "Sleep") return { kind: "Sleep" };
-  return status === "Return" ? { kind: "Return", value: value as T } : { kind: "Fail", error: value };
+  if (status === "Return") return { kind: "Return", value: value as T };
+  tracer?.seen(value);
+  return { kind: "Fail", error: value };
 }
 
 /** Whether `thread` has yet to finish. */

@@ -56,3 +56,9 @@ export function checkCount(who: string, what: string, count: number, least: numb
 export function checkDuration(who: string, ms: number): void {
   if (typeof ms !== "number" || Number.isNaN(ms)) throw misuse(who, "a number of milliseconds", ms);
 }
+
+/** Gives `value`, which must be a `kind`. The module in `who` is where one comes from. */
+export function checkInstance<T>(who: string, value: T, kind: abstract new (...args: never[]) => unknown): T {
+  if (value instanceof kind) return value;
+  throw misuse(who, `a value made by ${who.split(".")[0]}.create`, value);
+}

@@ -8,7 +8,12 @@ let raise: Hook = (error) =>
     throw error;
   });
 
-let hook: Hook = (error) => raise(error);
+const uncaught: Hook = (error) => raise(error);
+let hook = uncaught;
+
+export function hasOwnHook(): boolean {
+  return hook !== uncaught;
+}
 
 /**
  * Replaces the function that receives failures which have no one else to go to: those of `async` threads, and throws

@@ -1,7 +1,7 @@
 import { checkFunction } from "./errors.js";
 import { report } from "./hook.js";
 import { call } from "./scheduler.js";
-import { checkThread, watch, type Awaitable, type Thread, type Watch } from "./thread.js";
+import { checkThread, unwrap, watch, type Awaitable, type Thread, type Watch } from "./thread.js";
 
 function ignore(): void {}
 
@@ -18,8 +18,9 @@ export function observe<T>(
   thread = checkThread(who, thread);
   checkFunction(who, onValue);
   checkFunction(who, onError);
-  const deliver = ({ status, value }: Thread<unknown>): void =>
-    status === "Return" ? onValue(value as T) : onError(value);
+  const deliver = (finished: Thread<unknown>): void => {
+    if (finished.status === "Return" || onError !== ignore) unwrap(finished, onValue, onError);
+  };
   if (thread.status === "Sleep") return watch(thread, deliver);
   try {
     deliver(thread);

@@ -22,6 +22,7 @@ import {
   type Waiters,
   type Watch,
 } from "./thread.js";
+import { tracer } from "./tracer.js";
 
 /** How many wake-ups may be inside one another. */
 const MAX_NESTING = 100;
@@ -34,6 +35,8 @@ let nesting = 0;
 let depth = 0;
 /** Waiters to run once the present callback has returned. */
 let deferred: Waiters;
+/** Waiters to run, one by one, when the present queue is empty. */
+let patient: Waiters;
 
 /** Finishes `thread`, a sleeping root. Nothing runs yet: the caller passes the result to `run` or `defer`. */
 export function settle(thread: Thread<unknown>, outcome: Outcome, value: unknown): Waiters {
@@ -41,7 +44,10 @@ export function settle(thread: Thread<unknown>, outcome: Outcome, value: unknown
   thread.status = outcome;
   thread.value = value;
   thread.cause = thread.waiters = undefined;
-  return outcome === "Fail" && waiters?.next && value instanceof Canceled ? onCancelFirst(waiters) : waiters;
+  tracer?.gone(thread);
+  if (outcome === "Return") return waiters;
+  tracer?.failing(thread, value);
+  return waiters?.next && value instanceof Canceled ? onCancelFirst(waiters) : waiters;
 }
 
 function onCancelFirst(waiters: Waiters): Waiters {
@@ -63,8 +69,9 @@ export function run(queue: Waiters): void {
   if (queue === undefined) return;
   if (nesting >= MAX_NESTING) return defer(queue);
   const outerDeferred = deferred;
+  const outerPatient = patient;
   const outerStorage = current.storage;
-  deferred = undefined;
+  deferred = patient = undefined;
   nesting++;
   try {
     while (queue !== undefined) {
@@ -73,18 +80,34 @@ export function run(queue: Waiters): void {
       if (queue !== undefined) queue.previous = waiter.previous;
       waiter.next = waiter.previous = undefined;
       current.storage = waiter.storage;
-      const enabled = waiter instanceof Thread ? resume(waiter) : alert(waiter);
+      const enabled: Waiters = waiter instanceof Thread ? resume(waiter) : alert(waiter);
       if (deferred !== undefined) {
         queue = concat(queue, deferred);
         deferred = undefined;
       }
-      queue = concat(queue, enabled);
+      queue = concat(queue, enabled) ?? nextPatient();
     }
   } finally {
     nesting--;
     deferred = outerDeferred;
+    patient = outerPatient;
     current.storage = outerStorage;
   }
+}
+
+function nextPatient(): Waiters {
+  const first = patient;
+  if (first === undefined) return undefined;
+  patient = first.next;
+  if (patient !== undefined) patient.previous = first.previous;
+  first.next = undefined;
+  return (first.previous = first);
+}
+
+/** Runs `waiter` when no other is due to run; outside any wake-up, now. */
+export function whenSettled(waiter: Watch): void {
+  if (nesting === 0) run(waiter);
+  else patient = concat(patient, waiter);
 }
 
 /** Runs `waiters` when the present callback has returned; outside any callback, now. */
@@ -96,9 +119,9 @@ export function defer(waiters: Waiters): void {
 /** Runs `loop` as if no callback were under way. A loop that blocks inside one would otherwise put work off for ever. */
 export function withFreshStack<T>(loop: () => T): T {
   const outer = { nesting, depth };
-  const overdue = deferred;
+  const overdue = concat(deferred, patient);
   nesting = depth = 0;
-  deferred = undefined;
+  deferred = patient = undefined;
   try {
     run(overdue);
     return loop();
@@ -145,9 +168,12 @@ function resume(thread: Thread<unknown>): Waiters {
   thread.callback = thread.storage = undefined;
   if (thread.status === "Merged") thread.cause = undefined;
 
+  if (status === "Fail") tracer?.failing(thread, value);
+
   if (typeof callback === "object") callback = callback[status === "Return" ? 0 : 1];
   else if ((status === "Fail") !== (kind === "Lwt.catch")) return settle(root(thread), status as Outcome, value);
 
+  if (status === "Fail") tracer?.seen(value);
   let result: unknown;
   try {
     result = callback!(value as never);
@@ -172,6 +198,7 @@ function become(outer: Thread<unknown>, inner: Thread<unknown>): Waiters {
   inner.status = "Merged";
   inner.value = outer;
   inner.waiters = undefined;
+  tracer?.gone(inner);
   if (inner.callback === undefined) inner.cause = undefined;
   return held?.sendTo(outer);
 }

@@ -2,6 +2,7 @@ import { checkFunction } from "./errors.js";
 import { call, callToEnd, proceed } from "./scheduler.js";
 import { current } from "./storage.js";
 import { checkThread, enlist, failed, returned, sleeping, type Awaitable, type Thread } from "./thread.js";
+import { tracer } from "./tracer.js";
 
 /** A thread that waits on `input`, a sleeping root, and then lets the scheduler run `callback` as `kind` says. */
 function after<T>(input: Thread<unknown>, kind: Thread<T>["kind"], callback: Thread<T>["callback"]): Thread<T> {
@@ -48,7 +49,9 @@ function recover<A, B = A>(body: () => Awaitable<A>, handler: (error: unknown) =
   checkFunction("Lwt.catch", handler);
   const thread = call("Lwt.catch", body);
   if (thread.status === "Sleep") return after(thread, "Lwt.catch", handler);
-  return thread.status === "Fail" ? proceed("Lwt.catch", handler, thread.value) : thread;
+  if (thread.status === "Return") return thread;
+  tracer?.seen(thread.value);
+  return proceed("Lwt.catch", handler, thread.value);
 }
 export { recover as catch };
 
@@ -72,6 +75,7 @@ export function branch<A, B>(
 ): Thread<B> {
   thread = checkThread("Lwt.tryBind", thread);
   if (thread.status === "Sleep") return after(thread, "Lwt.tryBind", [onValue, onError]);
+  if (thread.status === "Fail") tracer?.seen(thread.value);
   return proceed("Lwt.tryBind", thread.status === "Return" ? onValue : onError, thread.value as A);
 }
 

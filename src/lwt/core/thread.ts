@@ -16,6 +16,7 @@
  */
 import { InvalidArgument, misuse } from "./errors.js";
 import { current, type Storage } from "./storage.js";
+import { tracer } from "./tracer.js";
 import type { Request } from "./cancel.js";
 
 /** What a callback may give where a thread is wanted. */
@@ -84,8 +85,7 @@ export class Thread<out T> implements PromiseLike<T> {
     onError?: ((error: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
     return new Promise<T>((resolve, reject) => {
-      const deliver = ({ status, value }: Thread<unknown>): void =>
-        status === "Return" ? resolve(value as T) : reject(value);
+      const deliver = (finished: Thread<unknown>): void => unwrap(finished, resolve, reject);
       const thread = root(this);
       if (thread.status === "Sleep") watch(thread, deliver);
       else deliver(thread);
@@ -144,8 +144,10 @@ export class Suspension {
     if (status === "Return") {
       this.done = true;
       this.value = value;
-    } else if (status === "Fail") throw value;
-    else if (this.value === this)
+    } else if (status === "Fail") {
+      tracer?.throwing(value);
+      throw value;
+    } else if (this.value === this)
       throw new InvalidArgument("A thread is not a collection: it can be iterated only by yield* inside Lwt.gen");
     else this.value = this;
     return this;
@@ -227,16 +229,28 @@ export function watch(thread: Thread<unknown>, callback: (finished: Thread<unkno
   return waiter;
 }
 
+/** Hands the result of `finished`, a root, to one of two functions. */
+export function unwrap<T, R>(finished: Thread<unknown>, onValue: (value: T) => R, onError: (error: unknown) => R): R {
+  const { status, value } = finished;
+  if (status === "Return") return onValue(value as T);
+  tracer?.seen(value);
+  return onError(value);
+}
+
 export function returned<T>(value: T): Thread<T> {
   return new Thread("Return", value, undefined);
 }
 
 export function failed(error: unknown): Thread<never> {
-  return new Thread("Fail", error, undefined);
+  const thread = new Thread<never>("Fail", error, undefined);
+  tracer?.failing(thread, error);
+  return thread;
 }
 
 export function sleeping<T>(cause: Cause): Thread<T> {
-  return new Thread("Sleep", undefined, cause);
+  const thread = new Thread<T>("Sleep", undefined, cause);
+  tracer?.made(thread);
+  return thread;
 }
 
 /** A finished thread never changes, so all that return nothing can be this one. */

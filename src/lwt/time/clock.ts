@@ -1,4 +1,5 @@
 import { checkDuration, checkFunction, InvalidArgument, misuse } from "../core/errors.js";
+import { pause } from "./pause.js";
 import { currentTimeline, installed } from "./sleep.js";
 import { Timeline, type Source } from "./timeline.js";
 
@@ -15,6 +16,8 @@ export interface Virtual extends Disposable {
   pending(): number;
   /** Moves time on by `ms`, waking each sleep at its own moment, those that start on the way too. */
   advance(ms: number): void;
+  /** `advance`, with a turn of the event loop first and after each wake-up, so that `async` functions keep up. */
+  advanceAsync(ms: number): Promise<void>;
   /** Puts the previous clock back. Sleeps that are left end only if this one is advanced. */
   dispose(): void;
 }
@@ -50,18 +53,29 @@ export function virtual(): Virtual {
   const timeline = new Timeline({ now: () => time, alarm: () => () => {} });
   const dispose = use(timeline);
 
-  function advance(ms: number): void {
+  /** Stops after each round of wake-ups. */
+  function* rounds(ms: number): Generator<void> {
     checkDuration("Clock.advance", ms);
     if (ms < 0 || ms === Infinity) throw misuse("Clock.advance", "a finite duration that is not negative", ms);
     const end = time + ms;
-    for (let rounds = 0, next; (next = timeline.nextDeadline) !== undefined && next <= end;) {
-      rounds = next > time ? 0 : rounds + 1;
-      if (rounds > MAX_ROUNDS) throw new InvalidArgument("Clock.advance: a loop of sleep(0) keeps time from moving");
+    for (let still = 0, next; (next = timeline.nextDeadline) !== undefined && next <= end;) {
+      still = next > time ? 0 : still + 1;
+      if (still > MAX_ROUNDS) throw new InvalidArgument("Clock.advance: a loop of sleep(0) keeps time from moving");
       time = Math.max(time, next);
       timeline.wakeDue();
+      yield;
     }
     time = Math.max(time, end);
   }
 
-  return { now: () => time, pending: () => timeline.size, advance, dispose, [Symbol.dispose]: dispose };
+  function advance(ms: number): void {
+    for (const _round of rounds(ms));
+  }
+
+  async function advanceAsync(ms: number): Promise<void> {
+    await pause();
+    for (const _round of rounds(ms)) await pause();
+  }
+
+  return { now: () => time, pending: () => timeline.size, advance, advanceAsync, dispose, [Symbol.dispose]: dispose };
 }
