@@ -14,6 +14,7 @@ export default defineConfig({
   oxc: { target: "es2022" },
   test: {
     include: ["test/**/*.test.ts"],
+    typecheck: { enabled: true, include: ["test/types/*.test-d.ts"], tsconfig: "test/types/tsconfig.json" },
     pool: "forks",
     execArgv: ["--expose-gc"],
     expect: { requireAssertions: true },
