@@ -4,6 +4,7 @@
  */
 export * as List from "./list.js";
 export * as Lwt from "./lwt.js";
+export * as Stream from "./stream.js";
 export * as Clock from "./time/clock.js";
 export * as Condition from "./sync/condition.js";
 export * as Mutex from "./sync/mutex.js";

@@ -1,0 +1,120 @@
+import { cancel, cancelAll } from "../core/cancel.js";
+import { Canceled, checkCount, checkFunction, checkOptions } from "../core/errors.js";
+import { gen } from "../core/generator.js";
+import { join } from "../core/join.js";
+import { onAny } from "../core/observe.js";
+import { call } from "../core/scheduler.js";
+import { map } from "../core/sequence.js";
+import { unit, type Awaitable, type Thread } from "../core/thread.js";
+import { WaitQueue } from "../core/wait-queue.js";
+import type { Stream } from "./stream.js";
+import { DONE, Tap, WAIT } from "./tap.js";
+
+/** Gives each item to `visit`, and waits for the thread that it gives, if any. */
+function drain<T>(who: string, stream: Stream<T>, visit: (item: T) => Thread<unknown> | void): Thread<void> {
+  const tap = new Tap(who, stream);
+  return gen(function* () {
+    for (let item = tap.poll(); item !== DONE; item = tap.poll()) {
+      const wait = item === WAIT ? tap.wait() : visit(item);
+      if (wait && wait.status !== "Return") yield* wait;
+    }
+  });
+}
+
+/**
+ * Calls `f` on each item, and returns at the end of the stream. It fails if the stream fails or `f` throws. After a
+ * throw or a cancellation, the items that `f` has not been given are still in the stream.
+ */
+export function iter<T>(f: (item: T) => void, stream: Stream<T>): Thread<void> {
+  checkFunction("Stream.iter", f);
+  return drain("Stream.iter", stream, (item) => void f(item));
+}
+
+/** `iter`, waiting for each call before taking the next item. Canceling it cancels the call under way. */
+export function iter_s<T>(f: (item: T) => Awaitable<unknown>, stream: Stream<T>): Thread<void> {
+  checkFunction("Stream.iter_s", f);
+  return drain("Stream.iter_s", stream, (item) => call("Stream.iter_s", f, item));
+}
+
+/** `iter` with an accumulator: over `a, b` it gives `f(b, f(a, initial))`. */
+export function fold<T, A>(f: (item: T, accumulator: A) => A, stream: Stream<T>, initial: A): Thread<A> {
+  checkFunction("Stream.fold", f);
+  let accumulator = initial;
+  const folding = drain("Stream.fold", stream, (item) => void (accumulator = f(item, accumulator)));
+  return map(() => accumulator, folding);
+}
+
+/** `fold` for a function that waits, as in `iter_s`. */
+export function fold_s<T, A>(f: (item: T, accumulator: A) => Awaitable<A>, stream: Stream<T>, initial: A): Thread<A> {
+  checkFunction("Stream.fold_s", f);
+  let accumulator = initial;
+  const advance = (item: T): Awaitable<A> => f(item, accumulator);
+  const keep = (result: A): A => (accumulator = result);
+  const folding = drain("Stream.fold_s", stream, (item) => map(keep, call("Stream.fold_s", advance, item)));
+  return map(() => accumulator, folding);
+}
+
+function overlap<T>(who: string, f: (item: T) => Awaitable<unknown>, stream: Stream<T>, limit: number): Thread<void> {
+  checkFunction(who, f);
+  const tap = new Tap(who, stream);
+  const running = new Set<Thread<unknown>>();
+  const vacancy = new WaitQueue<void>();
+  let waiting = unit;
+  let failure: { readonly error: unknown } | undefined;
+
+  const start = (item: T): void => {
+    const thread = call(who, f, item);
+    running.add(thread);
+    const leave = (): void => {
+      running.delete(thread);
+      vacancy.resolveAll();
+    };
+    onAny(thread, leave, (error) => {
+      failure ??= { error };
+      running.delete(thread);
+      cancel(waiting);
+    });
+  };
+
+  return gen(function* () {
+    try {
+      while (failure === undefined) {
+        const full = running.size >= limit;
+        const item = full ? WAIT : tap.poll();
+        if (item === DONE) break;
+        if (item === WAIT) yield* (waiting = full ? vacancy.add() : tap.wait());
+        else start(item);
+      }
+    } catch (error) {
+      const canceledByCaller = !failure && error instanceof Canceled;
+      failure ??= { error };
+      if (canceledByCaller) cancelAll([...running]);
+    }
+    try {
+      yield* join(running);
+    } catch (error) {
+      failure ??= { error };
+    }
+    if (failure) throw failure.error;
+  });
+}
+
+/**
+ * `iter`, starting each call as its item comes, and returning when all have finished. At the first failure it stops
+ * taking items, waits for the calls under way, and fails. Canceling it cancels them.
+ */
+export function iter_p<T>(f: (item: T) => Awaitable<unknown>, stream: Stream<T>): Thread<void> {
+  return overlap("Stream.iter_p", f, stream, Infinity);
+}
+
+/** `iter_p` with at most `maxConcurrency` calls at once, by default 1. An item is taken only when its call can start. */
+export function iter_n<T>(
+  f: (item: T) => Awaitable<unknown>,
+  stream: Stream<T>,
+  options: { readonly maxConcurrency?: number | undefined } = {},
+): Thread<void> {
+  checkOptions("Stream.iter_n", options);
+  const { maxConcurrency = 1 } = options;
+  checkCount("Stream.iter_n", "maxConcurrency", maxConcurrency, 1);
+  return overlap("Stream.iter_n", f, stream, maxConcurrency);
+}

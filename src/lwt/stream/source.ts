@@ -1,0 +1,138 @@
+/*
+ * A guide to streams.
+ *
+ * A `Source` appends items to a linked list, and holds only the end of that list. A `Stream` (stream.ts) is a position
+ * in it, and a clone is another position, so an item is garbage once every position has passed it.
+ *
+ * A read takes nothing while it waits. It says how many items it needs; the source is pulled until they are in the
+ * list; only then does it take them and return, in one move. That is why canceling a read is always safe.
+ *
+ * Pulls go through the scheduler's `call` and wake-ups through its `finish`, so a pipeline of any length takes bounded
+ * stack. A pull that need not wait gives `unit`, so it allocates no thread.
+ */
+import { cancel } from "../core/cancel.js";
+import { Canceled } from "../core/errors.js";
+import { async, onAny } from "../core/observe.js";
+import { call } from "../core/scheduler.js";
+import { isThenable, unit, type Thread } from "../core/thread.js";
+import { WaitQueue } from "../core/wait-queue.js";
+
+/** A link of the list. The last is blank, so that the source keeps no item alive. */
+export interface Link<T> {
+  item: T | undefined;
+  next: Link<T> | undefined;
+}
+
+/** A stream with sleeping reads, as its source sees it. */
+export interface Client {
+  /** Finishes the reads that can finish. */
+  serve(): void;
+  /** Whether the first read lacks items. */
+  isHungry(): boolean;
+}
+
+/** Makes some progress: emits, ends, or waits. It is called again for as long as items are wanted. */
+export type Step<T> = (source: Source<T>) => Thread<unknown>;
+
+function runStep<T>(source: Source<T>): Thread<unknown> {
+  return source.step?.(source) ?? unit;
+}
+
+export class Source<T> {
+  last: Link<T> = { item: undefined, next: undefined };
+  /** How many items have been emitted. */
+  count = 0;
+  ended = false;
+  failure: { readonly error: unknown } | undefined = undefined;
+  /** How many streams on this source have not been released. */
+  holders = 0;
+  /** `undefined` where items are pushed, and after the end. */
+  step: Step<T> | undefined;
+  readonly clients = new Set<Client>();
+  readonly awaitingEnd = new WaitQueue<void>();
+  private onRelease: (() => unknown) | undefined;
+  /** The pull under way; `unit` while its step is running. */
+  private pending: Thread<unknown> | undefined = undefined;
+  private pullIs: "needed" | "cancelable" | "canceled" = "needed";
+
+  constructor(step?: Step<T>, onRelease?: () => unknown) {
+    this.step = step;
+    this.onRelease = onRelease;
+  }
+
+  /** Runs no reader: outside a pull, call `pump` next. */
+  emit(item: T): void {
+    if (this.ended) return;
+    const { last } = this;
+    last.item = item;
+    this.last = last.next = { item: undefined, next: undefined };
+    this.count++;
+  }
+
+  /** Lets a step say that canceling `wait`, its result, would lose nothing. */
+  idle(wait: Thread<unknown>): Thread<unknown> {
+    this.pullIs = "cancelable";
+    return wait;
+  }
+
+  /** Stops for good, lets go of what feeds the source, and wakes its readers. Gives `unit`, for a step to return. */
+  end(failure?: { readonly error: unknown }): Thread<void> {
+    if (this.ended) return unit;
+    const { pending, onRelease } = this;
+    this.ended = true;
+    this.failure = failure;
+    this.step = this.onRelease = undefined;
+    if (pending && this.pullIs !== "canceled") cancel(pending);
+    if (onRelease)
+      async(() => {
+        const result = onRelease();
+        return isThenable(result) ? result : unit;
+      });
+    this.pump();
+    this.awaitingEnd.resolveAll();
+    return unit;
+  }
+
+  /** Runs the step, unless it is under way. True if it ran and did not have to wait. */
+  pull(): boolean {
+    if (this.pending || !this.step) return false;
+    this.pending = unit;
+    this.pullIs = "needed";
+    const pull = call("Stream", runStep, this);
+    if (pull.status === "Sleep") {
+      this.follow(pull);
+      return false;
+    }
+    this.pending = undefined;
+    if (pull.status === "Fail") void this.end({ error: pull.value });
+    return true;
+  }
+
+  /** Serves sleeping reads, pulls while some lack items, and gives up a pull that no one wants any more. */
+  pump(): void {
+    do for (const client of this.clients) client.serve();
+    while (this.isWanted() && this.pull());
+    if (this.pending && this.pullIs === "cancelable" && !this.isWanted()) {
+      this.pullIs = "canceled";
+      cancel(this.pending);
+    }
+  }
+
+  private isWanted(): boolean {
+    for (const client of this.clients) if (client.isHungry()) return true;
+    return false;
+  }
+
+  private follow(pull: Thread<unknown>): void {
+    const proceed = (): void => {
+      this.pending = undefined;
+      this.pump();
+    };
+    this.pending = pull;
+    onAny(pull, proceed, (error) => {
+      if (this.pullIs !== "canceled" || !(error instanceof Canceled)) void this.end({ error });
+      proceed();
+    });
+    if (this.ended) cancel(pull);
+  }
+}
