@@ -8,16 +8,21 @@ import { map } from "../core/sequence.js";
 import { unit, type Awaitable, type Thread } from "../core/thread.js";
 import { WaitQueue } from "../core/wait-queue.js";
 import type { Stream } from "./stream.js";
-import { DONE, Tap, WAIT } from "./tap.js";
+import { DONE, isMarker, Tap, WAIT } from "./tap.js";
 
 /** Gives each item to `visit`, and waits for the thread that it gives, if any. */
 function drain<T>(who: string, stream: Stream<T>, visit: (item: T) => Thread<unknown> | void): Thread<void> {
   const tap = new Tap(who, stream);
-  return gen(function* () {
-    for (let item = tap.poll(); item !== DONE; item = tap.poll()) {
-      const wait = item === WAIT ? tap.wait() : visit(item);
-      if (wait && wait.status !== "Return") yield* wait;
+  const runToNextWait = (): Thread<unknown> | undefined => {
+    for (;;) {
+      const item = tap.poll();
+      if (isMarker(item)) return item === WAIT ? tap.wait() : undefined;
+      const wait = visit(item);
+      if (wait && wait.status !== "Return") return wait;
     }
+  };
+  return gen(function* () {
+    for (let wait = runToNextWait(); wait; wait = runToNextWait()) yield* wait;
   });
 }
 
@@ -27,7 +32,9 @@ function drain<T>(who: string, stream: Stream<T>, visit: (item: T) => Thread<unk
  */
 export function iter<T>(f: (item: T) => void, stream: Stream<T>): Thread<void> {
   checkFunction("Stream.iter", f);
-  return drain("Stream.iter", stream, (item) => void f(item));
+  return drain("Stream.iter", stream, (item) => {
+    f(item);
+  });
 }
 
 /** `iter`, waiting for each call before taking the next item. Canceling it cancels the call under way. */

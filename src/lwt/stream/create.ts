@@ -142,10 +142,10 @@ export function ofArray<T>(items: readonly T[]): Stream<T> {
   if (!Array.isArray(items))
     throw misuse("Stream.ofArray", "an array", items, "For an iterable, use Stream.ofIterable");
   const source = new Source<T>();
-  const stream = new Stream(source);
-  for (const item of items as readonly T[]) source.emit(item);
+  source.last = { start: 0, items: items.slice() as T[], next: undefined };
+  source.count = items.length;
   void source.end();
-  return stream;
+  return new Stream(source, source.last, 0);
 }
 
 /** The stream of `items`, taken one at a time as they are wanted. Releasing it early calls the iterator's `return`. */
@@ -155,7 +155,8 @@ export function ofIterable<T>(items: Iterable<T>): Stream<T> {
   let exhausted = false;
   const step = (): Thread<void> => {
     const result = iterator.next();
-    if ((exhausted = result.done === true)) return source.end();
+    exhausted = result.done === true;
+    if (exhausted) return source.end();
     source.emit(result.value);
     return unit;
   };

@@ -11,8 +11,11 @@ function adopt<T>(
   cleanUp?: () => void,
 ): Stream<T> {
   let exhausted = false;
-  const accept = ({ done, value }: { done?: boolean; value?: unknown }): unknown =>
-    (exhausted = done === true) ? source.end() : source.emit(value as T);
+  const accept = ({ done, value }: { done?: boolean; value?: unknown }): void => {
+    exhausted = done === true;
+    if (exhausted) void source.end();
+    else source.emit(value as T);
+  };
   const source: Source<T> = new Source(
     () =>
       map(

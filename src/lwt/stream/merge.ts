@@ -4,7 +4,7 @@ import { unit, type Thread } from "../core/thread.js";
 import { ofArray } from "./create.js";
 import { Source } from "./source.js";
 import { checkStream, release, Stream } from "./stream.js";
-import { DONE, Tap, WAIT } from "./tap.js";
+import { DONE, isMarker, Tap, WAIT } from "./tap.js";
 
 /** The item type of a stream. */
 export type ItemOf<S> = S extends Stream<infer T> ? T : never;
@@ -79,7 +79,7 @@ export function choose<S extends Stream<unknown>>(streams: Iterable<S>): Stream<
       const item = taps[turn]!.poll();
       if (item === DONE) taps.splice(turn, 1);
       else turn++;
-      if (item !== DONE && item !== WAIT) {
+      if (!isMarker(item)) {
         out.emit(item as ItemOf<S>);
         return unit;
       }

@@ -52,10 +52,9 @@ export function nget<T>(count: number, stream: Stream<T>): Thread<T[]> {
 /** `nget`, leaving the items in the stream. */
 export function npeek<T>(count: number, stream: Stream<T>): Thread<T[]> {
   return readMany("Stream.npeek", count, stream, () => {
-    const { link, position } = stream;
-    const items = stream.take(count);
-    stream.link = link;
-    stream.position = position;
+    const copy = stream.clone();
+    const items = copy.take(count);
+    stream.source.holders--;
     return items;
   });
 }

@@ -17,11 +17,19 @@ import { call } from "../core/scheduler.js";
 import { isThenable, unit, type Thread } from "../core/thread.js";
 import { WaitQueue } from "../core/wait-queue.js";
 
-/** A link of the list. The last is blank, so that the source keeps no item alive. */
+/** A link of the list. It has a `next` from the moment that its last item is in. */
 export interface Link<T> {
-  item: T | undefined;
+  /** How many items came before these. */
+  readonly start: number;
+  readonly items: (T | undefined)[];
   next: Link<T> | undefined;
 }
+
+/**
+ * With a link for each item, the collector takes most of a pipeline's time. Clones still get that, since only a lone
+ * stream can clear the items that it takes, and the others go with their link.
+ */
+const ITEMS_PER_LINK = 256;
 
 /** A stream with sleeping reads, as its source sees it. */
 export interface Client {
@@ -39,7 +47,7 @@ function runStep<T>(source: Source<T>): Thread<unknown> {
 }
 
 export class Source<T> {
-  last: Link<T> = { item: undefined, next: undefined };
+  last: Link<T> = { start: 0, items: [], next: undefined };
   /** How many items have been emitted. */
   count = 0;
   ended = false;
@@ -64,9 +72,10 @@ export class Source<T> {
   emit(item: T): void {
     if (this.ended) return;
     const { last } = this;
-    last.item = item;
-    this.last = last.next = { item: undefined, next: undefined };
-    this.count++;
+    last.items[this.count++ - last.start] = item;
+    const shared = this.holders > 1;
+    if (shared || this.count - last.start === ITEMS_PER_LINK)
+      this.last = last.next = { start: this.count, items: shared ? [] : Array<T>(ITEMS_PER_LINK), next: undefined };
   }
 
   /** Lets a step say that canceling `wait`, its result, would lose nothing. */

@@ -29,7 +29,7 @@ export class Stream<out T> implements AsyncIterable<T>, Disposable {
   source: Source<unknown>;
   /** @internal The link of the next item. */
   link: Link<unknown>;
-  /** @internal How many of the source's items lie behind `link`. */
+  /** @internal How many of the source's items it has passed. */
   position: number;
   /** @internal The clone on which the first read is looking ahead, if it is. */
   draft: Stream<unknown> | undefined = undefined;
@@ -51,15 +51,22 @@ export class Stream<out T> implements AsyncIterable<T>, Disposable {
 
   /** @internal An item must be available. */
   get first(): T {
-    return this.link.item as T;
+    return this.link.items[this.position - this.link.start] as T;
   }
 
   /** @internal An item must be available. */
   shift(): T {
-    const { item, next } = this.link;
-    this.link = next!;
-    this.position++;
-    return item as T;
+    const { link } = this;
+    const index = this.position++ - link.start;
+    const item = link.items[index] as T;
+    const alone = this.source.holders === 1;
+    if (alone) link.items[index] = undefined;
+    if (link.next?.start === this.position) {
+      this.link = link.next;
+      // A dead link in the old generation would get every later link promoted.
+      if (alone) link.next = undefined;
+    }
+    return item;
   }
 
   /** @internal Takes up to `count` of the available items. */

@@ -9,29 +9,40 @@ export const DONE: unique symbol = Symbol("done");
 
 export type Polled<T> = T | typeof WAIT | typeof DONE;
 
+/** Tests the type first: V8 compares a value of unknown type with a symbol by a call. */
+export function isMarker(polled: unknown): polled is typeof WAIT | typeof DONE {
+  return typeof polled === "symbol" && (polled === WAIT || polled === DONE);
+}
+
 /** How a loop reads a stream: ready items cost no thread, and an item that ends a wait is kept until it is polled. */
 export class Tap<T> {
   readonly stream: Stream<T>;
-  private held: T | typeof WAIT = WAIT;
+  private holding = false;
+  private held: T | undefined = undefined;
   private waiting: Thread<void> | undefined = undefined;
 
   constructor(who: string, stream: Stream<T>) {
     this.stream = checkStream(who, stream);
   }
 
-  /** The next item, which stays the next. Throws the failure of the stream. */
-  peek(): Polled<T> {
-    const { stream } = this;
-    if (this.held !== WAIT || !stream.ready(1)) return this.held;
-    if (stream.available > 0) return (this.held = stream.shift());
+  /** Takes the next item. Throws the failure of the stream. */
+  poll(): Polled<T> {
+    const { stream, held } = this;
+    if (this.holding) {
+      this.holding = false;
+      this.held = undefined;
+      return held as T;
+    }
+    if (!stream.ready(1)) return WAIT;
+    if (stream.available > 0) return stream.shift();
     if (stream.source.failure) throw stream.source.failure.error;
     return DONE;
   }
 
-  /** `peek`, and moves on. */
-  poll(): Polled<T> {
-    const item = this.peek();
-    this.held = WAIT;
+  /** `poll`, but the item stays the next. */
+  peek(): Polled<T> {
+    const item = this.poll();
+    if (!isMarker(item)) this.hold(item);
     return item;
   }
 
@@ -39,9 +50,14 @@ export class Tap<T> {
   wait(): Thread<void> {
     const { stream, waiting } = this;
     if (waiting && isSleeping(waiting)) return waiting;
-    const hold = (): void => {
-      if (this.held === WAIT && stream.available > 0) this.held = stream.shift();
+    const take = (): void => {
+      if (!this.holding && stream.available > 0) this.hold(stream.shift());
     };
-    return (this.waiting = stream.read(this.held === WAIT ? 1 : 0, hold, "ignore"));
+    return (this.waiting = stream.read(this.holding ? 0 : 1, take, "ignore"));
+  }
+
+  private hold(item: T): void {
+    this.holding = true;
+    this.held = item;
   }
 }

@@ -5,7 +5,7 @@ import { map as mapThread } from "../core/sequence.js";
 import { unit, type Awaitable, type Thread } from "../core/thread.js";
 import { Source } from "./source.js";
 import { release, Stream } from "./stream.js";
-import { DONE, Tap, WAIT } from "./tap.js";
+import { DONE, isMarker, Tap, WAIT } from "./tap.js";
 
 /** Emits what comes of an item and of a user's answer to it. */
 type Emit<T, Answer, R> = (out: Source<R>, answer: Answer, item: T) => void;
@@ -15,8 +15,8 @@ function derive<T, R>(who: string, input: Stream<T>, use: (item: T, out: Source<
   const tap = new Tap(who, input);
   const step = (out: Source<R>): Thread<unknown> => {
     const item = tap.poll();
-    if (item === WAIT) return out.idle(tap.wait());
-    return item === DONE ? out.end() : use(item, out);
+    if (!isMarker(item)) return use(item, out);
+    return item === WAIT ? out.idle(tap.wait()) : out.end();
   };
   return new Stream(new Source(step, () => release(input)));
 }

@@ -104,7 +104,7 @@ test("any pipeline gives what arrays give, in the order of the reads, whichever 
     },
   );
   fc.assert(property, { seed: 3, numRuns: 3000 });
-}, 60_000);
+});
 
 test.each(["map_s", "clone", "choose", "plain"])(
   "racing reads of a %s stream against a deadline, with pushes before, on and after it, gives every item once",
@@ -127,3 +127,25 @@ test.each(["map_s", "clone", "choose", "plain"])(
     expect(seen).toEqual(Array.from({ length: 1000 }, (_, item) => item));
   },
 );
+
+test("clones made and released anywhere in a long stream each see the rest of it", () => {
+  const action = fc.tuple(fc.constantFrom("push", "take", "peek", "clone", "release"), fc.nat(600));
+  const property = fc.property(fc.array(action, { maxLength: 40, size: "max" }), (actions) => {
+    const [first, push] = Stream.create();
+    const readers = [{ stream: first, position: 0 }];
+    let pushed = 0;
+    for (const [act, count] of [...actions, ["take", 600] as const]) {
+      const reader = readers[count % readers.length];
+      const { stream, position } = reader;
+      const ahead = Array.from({ length: Math.min(count, pushed - position) }, (_, index) => position + index);
+      if (act === "push") for (let i = 0; i < count; i++) push(pushed++);
+      else if (act === "clone") readers.push({ stream: Stream.clone(stream), position });
+      else if (act === "peek") expect(Lwt.state(Stream.npeek(ahead.length, stream))).toMatchObject({ value: ahead });
+      else if (act === "take") {
+        expect(Stream.getAvailableUpTo(count, stream)).toEqual(ahead);
+        reader.position += ahead.length;
+      } else if (readers.length > 1) readers.splice(readers.indexOf(reader), 1)[0].stream[Symbol.dispose]();
+    }
+  });
+  fc.assert(property, { seed: 3, numRuns: 200 });
+});

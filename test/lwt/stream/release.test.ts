@@ -109,7 +109,7 @@ describe("web streams", () => {
 });
 
 describe("memory and stack", () => {
-  test.each(wrappers)("races against an idle %s stream leave a flat heap", { timeout: 60_000 }, (name, wrap) => {
+  test.each(wrappers)("races against an idle %s stream leave a flat heap", (name, wrap) => {
     const stream = wrap(idle());
     const race = () => void Lwt.pick([Stream.next(stream), Lwt.return()]);
     expect(bytesLeftPerRound(name === "plain" ? 1_000_000 : 100_000, race)).toBeLessThan(8);
@@ -130,7 +130,7 @@ describe("memory and stack", () => {
     expect([Lwt.isSleeping(loop), Stream.isClosed(stream)]).toEqual([true, false]);
   });
 
-  test("a pipeline 20,000 deep is read, canceled and released", { timeout: 60_000 }, () => {
+  test("a pipeline 20,000 deep is read, canceled and released", () => {
     const onRelease = vi.fn();
     const f = manual<unknown, number>();
     let stream = Stream.from(f, { onRelease, cancelable: true });
