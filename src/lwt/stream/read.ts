@@ -54,7 +54,7 @@ export function npeek<T>(count: number, stream: Stream<T>): Thread<T[]> {
   return readMany("Stream.npeek", count, stream, () => {
     const copy = stream.clone();
     const items = copy.take(count);
-    stream.source.holders--;
+    stream.source.holders--; // Not `release`, which would run other reads in the middle of this one.
     return items;
   });
 }
