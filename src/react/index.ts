@@ -7,3 +7,6 @@ export * as S from "./s.js";
 export type { Gate } from "./graph/gate.js";
 export type { Notifier, NotifyOptions } from "./graph/notifier.js";
 export { step } from "./graph/step.js";
+export type { TraceOptions } from "./graph/effects.js";
+export { animationFrame } from "./frame.js";
+export { scope, type Scoped } from "./scope.js";

@@ -1,7 +1,7 @@
 import type { Observable } from "rxjs";
 import { checkFunction } from "../../lwt/internal.js";
-import { eagerEvent, link, type Event, type Operator } from "../graph/event.js";
-import { NONE, type Maybe, type Self } from "../graph/node.js";
+import { eagerEvent, link, same, type Event, type Operator } from "../graph/event.js";
+import { NONE, type Maybe, type Node, type Self } from "../graph/node.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
 import { equalityOf, type Options } from "../graph/signal.js";
 import type { Piped } from "./transform.js";
@@ -42,10 +42,74 @@ export function changes<T>(options?: Options<T>): Operator<T, T>;
 export function changes<T>(...tail: Tail): Piped<T, T> {
   return pipeable(tail, (event: Observable<T>, options?: Options<T>) => {
     const eq = equalityOf("E.changes", options);
-    return accumulate<T, T, Maybe<T>>("E.changes", event, NONE, (value, self) => {
-      const previous = self.state;
-      self.state = value;
-      return previous !== NONE && eq(previous, value) ? NONE : value;
-    });
+    return eagerEvent(() =>
+      withPrevious("E.changes", event, (value, previous) => (eq(previous, value) ? NONE : value), same),
+    );
   });
+}
+
+/** Applies each function that `event` carries to a running value: `accum(e, i) = fold((v, f) => f(v), i, e)`. */
+export function accum<T>(event: Observable<(value: T) => T>, initial: T): Event<T>;
+export function accum<T>(initial: T): Operator<(value: T) => T, T>;
+export function accum<T>(...args: Tail): Piped<(value: T) => T, T> {
+  return pipeable(args.slice(0, -1), (event: Observable<(value: T) => T>) =>
+    accumulate("E.accum", event, args.at(-1) as T, (f, self) => (self.state = f(self.state))),
+  );
+}
+
+/**
+ * Occurs with `f(value, previous)` at each occurrence of `event` but the first.
+ *
+ *     event            -1-4--9-
+ *     diff(subtract)   ---3--5-
+ */
+export function diff<A, B>(f: (value: A, previous: A) => B, event: Observable<A>): Event<B>;
+export function diff<A, B>(f: (value: A, previous: A) => B): Operator<A, B>;
+export function diff<A, B>(f: (value: A, previous: A) => B, ...tail: Tail): Piped<A, B> {
+  checkFunction("E.diff", f);
+  return pipeable(tail, (event: Observable<A>) => eagerEvent(() => withPrevious("E.diff", event, f)));
+}
+
+/** A node that gives `rule` each occurrence and the one before. The first goes to `first`. */
+export function withPrevious<A, B>(
+  who: string,
+  event: Observable<A>,
+  rule: (value: A, previous: A) => Maybe<B>,
+  first: (value: A) => Maybe<B> = () => NONE,
+): Node<B> {
+  const next = (value: A, self: Self<Maybe<A>>): Maybe<B> => {
+    const previous = self.state;
+    self.state = value;
+    return previous === NONE ? first(value) : rule(value, previous);
+  };
+  return link(who, event, next, NONE);
+}
+
+/**
+ * The first occurrence of `event` from now, and then the end.
+ *
+ *     event  -a-b-c-
+ *     once   -a|
+ */
+export function once<T>(event: Observable<T>): Event<T>;
+export function once<T>(): Operator<T, T>;
+export function once<T>(...tail: Tail): Piped<T, T> {
+  return pipeable(tail, (event: Observable<T>) =>
+    accumulate("E.once", event, undefined, (value, self) => {
+      self.finish();
+      return value;
+    }),
+  );
+}
+
+/**
+ * The occurrences of `event` but the first from now.
+ *
+ *     event     -a-b-c-
+ *     dropOnce  ---b-c-
+ */
+export function dropOnce<T>(event: Observable<T>): Event<T>;
+export function dropOnce<T>(): Operator<T, T>;
+export function dropOnce<T>(...tail: Tail): Piped<T, T> {
+  return pipeable(tail, (event: Observable<T>) => eagerEvent(() => withPrevious("E.dropOnce", event, same)));
 }

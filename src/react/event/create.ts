@@ -1,5 +1,9 @@
-import { lazyEvent, type Event } from "../graph/event.js";
+import type { Observable } from "rxjs";
+import { checkFunction, misuse } from "../../lwt/internal.js";
+import { Event, lazyEvent, nodeOf } from "../graph/event.js";
 import { Source } from "../graph/node.js";
+import { build, holdObservers } from "../graph/step.js";
+import { EventObserver } from "../graph/watcher.js";
 
 /**
  * An event and the function that makes it occur. Each `send` is one step, complete when it returns, also inside a
@@ -8,4 +12,33 @@ import { Source } from "../graph/node.js";
 export function create<T = void>(): [event: Event<T>, send: (value: T) => void] {
   const source = new Source<T>();
   return [lazyEvent(source), source.send];
+}
+
+/** Neither occurs nor ends. */
+export const never: Event<never> = /* @__PURE__ */ new Event(/* @__PURE__ */ new Source<never>(), { close() {} });
+
+/**
+ * Ends `event` for good: it occurs no more, lets go of its inputs and cancels its threads. What is derived from it
+ * sees it complete. Sends to a stopped source are ignored.
+ */
+export function stop(event: Event<unknown>): void {
+  if (!(event instanceof Event)) throw misuse("E.stop", "an event made by E or S", event);
+  holdObservers(() => event.parts.close("stopped"));
+}
+
+/**
+ * Defines an event in terms of its own past. `define` is given an event and returns `[next, result]`; the given event
+ * occurs as `next` does, one step later. Gives `result`. The loop lasts until `next` ends, or its scope does.
+ */
+export function fix<T, R>(define: (delayed: Event<T>) => readonly [next: Observable<T>, result: R]): R {
+  checkFunction("E.fix", define);
+  const source = new Source<T>();
+  const [next, result] = checkPair("E.fix", define(lazyEvent(source)));
+  build(() => new EventObserver(nodeOf("E.fix", next), source.send, (end) => source.close("stopped", end)));
+  return result;
+}
+
+export function checkPair<T>(who: string, pair: T): T {
+  if (Array.isArray(pair)) return pair;
+  throw misuse(who, "the function to give [next, result]", pair);
 }

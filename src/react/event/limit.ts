@@ -1,10 +1,11 @@
 import type { Observable } from "rxjs";
 import { checkFunction } from "../../lwt/internal.js";
 import { eagerEvent, join, nodeOf, type Event, type Operator } from "../graph/event.js";
-import { gateKeeper, type Gate } from "../graph/gate.js";
+import { gateKeeper, passGate, type Gate } from "../graph/gate.js";
 import { NONE, Source, type Maybe } from "../graph/node.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
 import { EventObserver } from "../graph/watcher.js";
+import { viaThreads } from "./threaded.js";
 import type { Piped } from "./transform.js";
 
 interface Valve<T> {
@@ -47,13 +48,40 @@ export function limit<T>(gate: Gate, ...tail: Tail): Piped<T, T> {
         },
         end: ({ state }) => (state.held === NONE ? input.end : undefined),
       });
-      const startGate = gateKeeper("E.limit", gate, opening.send);
+      const keeper = gateKeeper("E.limit", gate, opening.send);
       new EventObserver(
         output,
-        () => output.end ?? startGate(),
-        () => {},
+        () => keeper.push(),
+        () => keeper.close("stopped"),
       );
       return output;
     }),
   );
+}
+
+export function debouncing<T>(who: string, gate: Gate, event: Observable<T>): Event<T> {
+  return eagerEvent(() =>
+    viaThreads(
+      who,
+      "restart",
+      () => passGate(who, gate),
+      event,
+      (_result, value) => value,
+    ),
+  );
+}
+
+/**
+ * Occurs with a value once `gate()` has ended with no newer occurrence. Each occurrence cancels the gate and starts it
+ * again. The last value always arrives, before the end of `event`. A gate that fails is reported, and opens.
+ *
+ *     event     -a-b--------c------
+ *     gate      -[-x[---]---[---]
+ *     debounce  --------b-------c--
+ */
+export function debounce<T>(gate: Gate, event: Observable<T>): Event<T>;
+export function debounce<T>(gate: Gate): Operator<T, T>;
+export function debounce<T>(gate: Gate, ...tail: Tail): Piped<T, T> {
+  checkFunction("E.debounce", gate);
+  return pipeable(tail, (event: Observable<T>) => debouncing("E.debounce", gate, event));
 }

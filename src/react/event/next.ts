@@ -1,10 +1,10 @@
 import type { Observable } from "rxjs";
-import { Lwt, type Thread } from "../../lwt/index.js";
+import type { Thread } from "../../lwt/index.js";
 import { afterCancel, Empty, reject, resolve, sleeping, type Claim } from "../../lwt/internal.js";
 import { nodeOf, unowned } from "../graph/event.js";
 import type { End, Node } from "../graph/node.js";
 import { ambient, type Owned, type Scope } from "../graph/scope.js";
-import { invoke } from "../graph/step.js";
+import { cancelAfterStep } from "../graph/task.js";
 import { EventObserver } from "../graph/watcher.js";
 
 /** The taker that is waking its thread at this moment. */
@@ -27,6 +27,7 @@ class Taker<T> implements Claim, Owned {
   wait(): Thread<T> {
     const thread = (this.thread = sleeping<T>(this));
     this.scope = ambient.scope;
+    this.scope?.pin();
     if (!this.observer)
       unowned(() => {
         this.observer = new EventObserver(
@@ -71,7 +72,7 @@ class Taker<T> implements Claim, Owned {
   }
 
   close(): void {
-    if (this.thread) invoke({ storage: undefined, run: Lwt.cancel }, this.thread);
+    if (this.thread) cancelAfterStep(this.thread);
   }
 }
 

@@ -1,9 +1,12 @@
 import type { Observable } from "rxjs";
 import type { Awaitable } from "../../lwt/index.js";
-import { nodeOf } from "../graph/event.js";
+import { onClose, tracer, type TraceOptions } from "../graph/effects.js";
+import { eagerEvent, link, nodeOf, same, type Event, type Operator } from "../graph/event.js";
 import { notifier, type Feed, type Notifier, type NotifyOptions } from "../graph/notifier.js";
+import { pipeable, type Tail } from "../graph/pipeable.js";
 import { build } from "../graph/step.js";
 import { EventObserver } from "../graph/watcher.js";
+import type { Piped } from "./transform.js";
 
 function occurrences<T>(who: string, event: Observable<T>): Feed<T> {
   const node = nodeOf(who, event);
@@ -31,4 +34,34 @@ export function notify_s<T>(
   options?: NotifyOptions,
 ): Notifier {
   return notifier("E.notify_s", "serial", f, options, occurrences("E.notify_s", event));
+}
+
+/** Keeps `event` alive and evaluated though nothing observes it: `keep(e) = notify(() => {}, e)`. */
+export function keep(event: Observable<unknown>): Notifier {
+  return notifier("E.keep", undefined, () => {}, undefined, occurrences("E.keep", event));
+}
+
+/** Occurs as `event` does, and calls `f` with each occurrence, for debugging. It does so for as long as it is alive. */
+export function trace<T>(f: (value: T) => void, event: Observable<T>, options?: TraceOptions): Event<T>;
+export function trace<T>(f: (value: T) => void, options?: TraceOptions): Operator<T, T>;
+export function trace<T>(f: (value: T) => void, ...tail: Tail): Piped<T, T> {
+  return pipeable(tail, (event: Observable<T>, options?: TraceOptions) =>
+    eagerEvent(() => {
+      new EventObserver(nodeOf("E.trace", event), tracer("E.trace", f, options), () => {});
+      return link("E.trace", event, same<T>);
+    }),
+  );
+}
+
+/** Occurs as `event` does. Calls `f` once, when the result is stopped, its scope ends, or it has been collected. */
+export function withFinaliser<T>(f: () => void, event: Observable<T>): Event<T>;
+export function withFinaliser<T>(f: () => void): Operator<T, T>;
+export function withFinaliser<T>(f: () => void, ...tail: Tail): Piped<T, T> {
+  return pipeable(tail, (event: Observable<T>) =>
+    eagerEvent(() => {
+      const node = link("E.withFinaliser", event, same<T>);
+      onClose("E.withFinaliser", f);
+      return node;
+    }),
+  );
 }

@@ -1,8 +1,10 @@
+import type { ReadonlySignal } from "@preact/signals-core";
 import type { Observable } from "rxjs";
 import { checkFunction } from "../../lwt/internal.js";
 import { lazyEvent, link, type Event, type Operator } from "../graph/event.js";
-import { NONE, type Maybe } from "../graph/node.js";
+import { NONE, orNone, type Maybe } from "../graph/node.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
+import { checkSignal } from "../graph/signal.js";
 
 export type Piped<A, B> = Event<B> | Operator<A, B>;
 
@@ -29,4 +31,28 @@ export function filter<A>(keep: (value: A) => boolean): Operator<A, A>;
 export function filter<A>(keep: (value: A) => boolean, ...tail: Tail): Piped<A, A> {
   checkFunction("E.filter", keep);
   return transform<A, A>("E.filter", tail, (value) => (keep(value) ? value : NONE));
+}
+
+/** `map`, but a result of `undefined` is no occurrence. */
+export function fmap<A, B>(f: (value: A) => B | undefined, event: Observable<A>): Event<B>;
+export function fmap<A, B>(f: (value: A) => B | undefined): Operator<A, B>;
+export function fmap<A, B>(f: (value: A) => B | undefined, ...tail: Tail): Piped<A, B> {
+  checkFunction("E.fmap", f);
+  return transform("E.fmap", tail, (value: A) => orNone(f(value)));
+}
+
+/** `stamp(e, v) = map(() => v, e)`. */
+export function stamp<T>(event: Observable<unknown>, value: T): Event<T>;
+export function stamp<T>(value: T): Operator<unknown, T>;
+export function stamp<T>(...args: Tail): Piped<unknown, T> {
+  const value = args.at(-1) as T;
+  return transform("E.stamp", args.slice(0, -1), () => value);
+}
+
+/** The occurrences of `event` at the steps where `condition` is true. A change in the same step counts. */
+export function on<T>(condition: ReadonlySignal<boolean>, event: Observable<T>): Event<T>;
+export function on<T>(condition: ReadonlySignal<boolean>): Operator<T, T>;
+export function on<T>(condition: ReadonlySignal<boolean>, ...tail: Tail): Piped<T, T> {
+  checkSignal("E.on", condition);
+  return transform<T, T>("E.on", tail, (value) => (condition.peek() ? value : NONE));
 }

@@ -1,14 +1,18 @@
-import type { Observable, Unsubscribable } from "rxjs";
+import type { Observable, Observer, Unsubscribable } from "rxjs";
 import { COMPLETE, occur, Source, type End } from "./node.js";
 import { fault, submit } from "./step.js";
 
+interface Subscribable<T> {
+  subscribe(observer: Observer<T>): Unsubscribable;
+}
+
 /** An Observable that is not ours, as a source: subscribed once while it is needed, and afresh if it is needed again. */
-class Foreign<T> extends Source<T> {
-  private readonly observable: Observable<T>;
+export class Foreign<T> extends Source<T> {
+  private readonly observable: Subscribable<T>;
   /** The identity of the present subscription, since what an earlier one emitted may still be waiting for its step. */
   private connection: { subscription?: Unsubscribable } | undefined = undefined;
 
-  constructor(observable: Observable<T>) {
+  constructor(observable: Subscribable<T>) {
     super();
     this.observable = observable;
   }

@@ -10,10 +10,14 @@ import { invoke } from "./step.js";
  */
 export type Policy = "parallel" | "serial" | "newest" | "restart";
 
-export interface Handlers<B> {
-  readonly onValue?: (value: B) => void;
-  /** By default, the hook. */
-  readonly onError?: (error: unknown) => void;
+export interface Handlers<A, B> {
+  readonly onValue?: (result: B, input: A) => void;
+  readonly onError?: (error: unknown, input: A) => void;
+}
+
+/** Whoever canceled a thread knows of it. */
+export function reportUnlessCanceled(error: unknown): void {
+  if (!(error instanceof Lwt.Canceled)) report(error);
 }
 
 /** Runs a thread for each value that is pushed. Closing it cancels its threads, and drops what is waiting. */
@@ -21,7 +25,7 @@ export class Lane<A, B> implements Owned {
   private readonly who: string;
   private readonly policy: Policy;
   private readonly f: (value: A) => Awaitable<B>;
-  private readonly handlers: Handlers<B>;
+  private readonly handlers: Handlers<A, B>;
   private readonly storage = current.storage;
   private readonly waiting = new Fifo<A>();
   /** Those whose result is wanted. */
@@ -31,7 +35,7 @@ export class Lane<A, B> implements Owned {
   private pumping = false;
   private closed = false;
 
-  constructor(who: string, policy: Policy, f: (value: A) => Awaitable<B>, handlers: Handlers<B>) {
+  constructor(who: string, policy: Policy, f: (value: A) => Awaitable<B>, handlers: Handlers<A, B>) {
     this.who = who;
     this.policy = policy;
     this.f = f;
@@ -91,7 +95,7 @@ export class Lane<A, B> implements Owned {
   private start(value: A): void {
     // Where calls must not overlap, an async function keeps its turn to the end. Stale work is simply left behind.
     const thread = (this.policy === "restart" ? call : callToEnd)(this.who, this.f, value);
-    const { onValue, onError = report } = this.handlers;
+    const { onValue, onError = reportUnlessCanceled } = this.handlers;
     const wanted = !this.closed;
     // Two calls may give the same thread, and each needs a member of its own.
     const member = this.running.has(thread) ? Lwt.map((result) => result, thread) : thread;
@@ -108,11 +112,11 @@ export class Lane<A, B> implements Owned {
     observe(
       this.who,
       member,
-      (result) => settle(() => onValue?.(result)),
+      (result) => settle(() => onValue?.(result, value)),
       (error) =>
         settle(
-          () => onError(error),
-          () => error instanceof Lwt.Canceled || onError(error),
+          () => onError(error, value),
+          () => error instanceof Lwt.Canceled || onError(error, value),
         ),
     );
     if (!wanted) Lwt.cancel(member);

@@ -15,6 +15,10 @@ import { depend } from "./tree.js";
 export const NONE: unique symbol = Symbol("no occurrence");
 export type Maybe<T> = T | typeof NONE;
 
+export function orNone<T>(value: T | undefined): Maybe<T> {
+  return value === undefined ? NONE : value;
+}
+
 /** How an event ended. */
 export type End = { readonly failed: false } | { readonly failed: true; readonly error: unknown };
 export const COMPLETE: End = { failed: false };

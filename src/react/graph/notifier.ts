@@ -1,6 +1,6 @@
 import type { Awaitable } from "../../lwt/index.js";
-import { checkFunction, report } from "../../lwt/internal.js";
-import { Lane, type Policy } from "./lane.js";
+import { checkFunction } from "../../lwt/internal.js";
+import { Lane, reportUnlessCanceled, type Policy } from "./lane.js";
 import { ambient, Scope } from "./scope.js";
 
 /** A running observer. It lives until it is disabled, whether or not anyone keeps this handle. */
@@ -10,7 +10,7 @@ export interface Notifier extends Disposable {
 }
 
 export interface NotifyOptions {
-  /** Gets each failure of the function, after which the notifier goes on, and the event's error. By default, the hook. */
+  /** Gets each failure of the function, after which the notifier goes on, and the event's error. By default the hook does, but for `Canceled`. */
   readonly onError?: (error: unknown) => void;
 }
 
@@ -25,7 +25,7 @@ export function notifier<T>(
   options: NotifyOptions | undefined,
   feed: Feed<T>,
 ): Notifier {
-  const onError = options?.onError ?? report;
+  const onError = options?.onError ?? reportUnlessCanceled;
   checkFunction(who, f);
   checkFunction(`${who} (onError)`, onError);
   const direct = (value: T): void => {
@@ -36,8 +36,14 @@ export function notifier<T>(
     }
   };
   const parts = new Scope(ambient.scope);
+  parts.pin();
   parts.run(() =>
-    feed(policy ? new Lane(who, policy, f as (value: T) => Awaitable<unknown>, { onError }).push : direct, onError),
+    feed(
+      policy
+        ? new Lane(who, policy, f as (value: T) => Awaitable<unknown>, { onError: (error) => onError(error) }).push
+        : direct,
+      onError,
+    ),
   );
   const disable = (): void => parts.close("stopped");
   return { disable, [Symbol.dispose]: disable };

@@ -1,7 +1,7 @@
 /** The last arguments of a combinator that has one input: the input and its options, either of which may be absent. */
 export type Tail = readonly unknown[];
 
-function isOptions(value: unknown): boolean {
+export function isOptions(value: unknown): boolean {
   if (typeof value !== "object" || value === null || "subscribe" in value) return false;
   return Object.getPrototypeOf(value) === Object.prototype;
 }

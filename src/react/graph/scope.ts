@@ -18,6 +18,8 @@ export class Scope implements Owned {
    */
   readonly guards: readonly ReadonlySignal<unknown>[];
   closed = false;
+  /** Whether an observer or a waiting thread has been made inside it, which the collector must never end. */
+  pinned = false;
   private readonly parent: Scope | undefined;
   private readonly items = new Set<Owned>();
 
@@ -31,6 +33,11 @@ export class Scope implements Owned {
   add(item: Owned): void {
     if (this.closed) item.close("stopped");
     else this.items.add(item);
+  }
+
+  pin(): void {
+    this.pinned = true;
+    this.parent?.pin();
   }
 
   remove(item: Owned): void {
@@ -67,13 +74,14 @@ export function own<T extends Owned>(item: T): T {
   return item;
 }
 
-const collector = /* @__PURE__ */ new FinalizationRegistry<Scope>((parts) => parts.close("collected"));
+const collector = /* @__PURE__ */ new FinalizationRegistry<Scope>((parts) => parts.pinned || parts.close("collected"));
 
 /**
  * The sources of a stateful node hold its `parts` strongly, so users get a separate `face`, which the parts must not
  * refer to. When no one can reach the face, the parts are let go.
  */
 export function closeWhenCollected<T extends object>(face: T, parts: Scope): T {
-  collector.register(face, parts);
+  collector.register(face, parts, parts);
+  parts.add({ close: () => collector.unregister(parts) });
   return face;
 }

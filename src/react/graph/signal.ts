@@ -142,10 +142,21 @@ export function remember<T>(
 export function eagerSignal<T>(who: string, depth: number, make: () => ReadonlySignal<T>): ReadonlySignal<T> {
   checkDepth(who, depth + 1);
   const parts = new Scope(ambient.scope);
-  const face = faceOf(build(() => parts.run(make)));
-  return register(closeWhenCollected(face, parts), depth + 1, parts);
+  return expose(
+    build(() => parts.run(make)),
+    depth + 1,
+    parts,
+  );
 }
 
-function faceOf<T>(inside: ReadonlySignal<T>): ReadonlySignal<T> {
-  return computed(() => inside.value);
+/** The face of a stateful signal: see `closeWhenCollected`. */
+export function expose<T>(inside: ReadonlySignal<T>, depth: number, parts: Scope): ReadonlySignal<T> {
+  return register(
+    closeWhenCollected(
+      computed(() => inside.value),
+      parts,
+    ),
+    depth,
+    parts,
+  );
 }

@@ -1,8 +1,39 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { checkFunction } from "../../lwt/internal.js";
-import { depthOf, lazySignal, type Options } from "../graph/signal.js";
+import { checkFunction, checkIterable } from "../../lwt/internal.js";
+import { isOptions } from "../graph/pipeable.js";
+import { deepest, depthOf, lazySignal, type Options } from "../graph/signal.js";
 
-/** Is `f(x, y)` whenever `a` is `x` and `b` is `y`. If both change in one step, `f` runs once, on both new values. */
+export type Signals<Values> = { readonly [I in keyof Values]: ReadonlySignal<Values[I]> };
+
+export function lifted<Values extends unknown[], R>(
+  who: string,
+  f: (...values: Values) => R,
+  signals: Signals<Values>,
+  options?: Options<R>,
+): ReadonlySignal<R> {
+  checkFunction(who, f);
+  return lazySignal(who, deepest(who, signals), () => f(...(signals.map(({ value }) => value) as Values)), options);
+}
+
+/**
+ * Is `f(x, y, ...)` whenever the signals are `x, y, ...`. If several change in one step, `f` runs once, on all the new
+ * values. Options may follow the signals.
+ */
+export function lift<Values extends unknown[], R>(
+  f: (...values: NoInfer<Values>) => R,
+  ...signals: Signals<Values>
+): ReadonlySignal<R>;
+export function lift<Values extends unknown[], R>(
+  f: (...values: NoInfer<Values>) => R,
+  ...signalsThenOptions: [...Signals<Values>, Options<NoInfer<R>>]
+): ReadonlySignal<R>;
+export function lift<R>(f: unknown, ...args: readonly unknown[]): ReadonlySignal<R> {
+  const signals = [...args];
+  const options = isOptions(signals.at(-1)) ? (signals.pop() as Options<R>) : undefined;
+  return lifted("S.lift", f as (...values: unknown[]) => R, signals as Signals<unknown[]>, options);
+}
+
+/** `lift` for two signals. */
 export function l2<A, B, R>(
   f: (a: A, b: B) => R,
   a: ReadonlySignal<A>,
@@ -10,5 +41,88 @@ export function l2<A, B, R>(
   options?: Options<R>,
 ): ReadonlySignal<R> {
   checkFunction("S.l2", f);
+  // By far the commonest, so it is spared the array of values.
   return lazySignal("S.l2", depthOf("S.l2", a, b), () => f(a.value, b.value), options);
+}
+
+/** `lift` for three signals. */
+export function l3<A, B, C, R>(
+  f: (a: A, b: B, c: C) => R,
+  a: ReadonlySignal<A>,
+  b: ReadonlySignal<B>,
+  c: ReadonlySignal<C>,
+  options?: Options<R>,
+): ReadonlySignal<R> {
+  return lifted("S.l3", f, [a, b, c], options);
+}
+
+/** `lift` for four signals. */
+export function l4<A, B, C, D, R>(
+  f: (a: A, b: B, c: C, d: D) => R,
+  a: ReadonlySignal<A>,
+  b: ReadonlySignal<B>,
+  c: ReadonlySignal<C>,
+  d: ReadonlySignal<D>,
+  options?: Options<R>,
+): ReadonlySignal<R> {
+  return lifted("S.l4", f, [a, b, c, d], options);
+}
+
+/** `lift` for five signals. */
+export function l5<A, B, C, D, E, R>(
+  f: (a: A, b: B, c: C, d: D, e: E) => R,
+  a: ReadonlySignal<A>,
+  b: ReadonlySignal<B>,
+  c: ReadonlySignal<C>,
+  d: ReadonlySignal<D>,
+  e: ReadonlySignal<E>,
+  options?: Options<R>,
+): ReadonlySignal<R> {
+  return lifted("S.l5", f, [a, b, c, d, e], options);
+}
+
+/** `lift` for six signals. */
+export function l6<A, B, C, D, E, G, R>(
+  f: (a: A, b: B, c: C, d: D, e: E, g: G) => R,
+  a: ReadonlySignal<A>,
+  b: ReadonlySignal<B>,
+  c: ReadonlySignal<C>,
+  d: ReadonlySignal<D>,
+  e: ReadonlySignal<E>,
+  g: ReadonlySignal<G>,
+  options?: Options<R>,
+): ReadonlySignal<R> {
+  return lifted("S.l6", f, [a, b, c, d, e, g], options);
+}
+
+/** `app(functions, signal) = l2((f, v) => f(v), functions, signal)`. */
+export function app<A, B>(
+  functions: ReadonlySignal<(value: A) => B>,
+  signal: ReadonlySignal<A>,
+  options?: Options<B>,
+): ReadonlySignal<B> {
+  return lifted("S.app", (f: (value: A) => B, value: A) => f(value), [functions, signal], options);
+}
+
+/** Is `f` of the array of the values of `signals`. */
+export function overAll<A, B>(
+  who: string,
+  signals: Iterable<ReadonlySignal<A>>,
+  f: (values: A[]) => B,
+  options?: Options<B>,
+): ReadonlySignal<B> {
+  checkIterable(who, signals);
+  const inputs = [...signals];
+  return lazySignal(who, deepest(who, inputs), () => f(inputs.map(({ value }) => value)), options);
+}
+
+/** Is `values.reduce(f, initial)`, where `values` are those of `signals`. */
+export function merge<A, B>(
+  f: (total: B, value: A) => B,
+  initial: B,
+  signals: Iterable<ReadonlySignal<A>>,
+  options?: Options<B>,
+): ReadonlySignal<B> {
+  checkFunction("S.merge", f);
+  return overAll("S.merge", signals, (values) => values.reduce((total, value) => f(total, value), initial), options);
 }

@@ -1,7 +1,10 @@
-import { signal, type ReadonlySignal } from "@preact/signals-core";
+import { computed, signal, type ReadonlySignal } from "@preact/signals-core";
+import { checkFunction, misuse } from "../../lwt/internal.js";
+import { checkPair } from "../event/create.js";
 import { own } from "../graph/scope.js";
-import { checkSignal, equalityOf, register, type Options } from "../graph/signal.js";
-import { assign } from "../graph/step.js";
+import { checkSignal, equalityOf, partsOf, register, type Options } from "../graph/signal.js";
+import { assign, holdObservers } from "../graph/step.js";
+import { follow } from "../graph/watcher.js";
 
 /**
  * A signal and the function that sets it. A `set` to a different value is one step; inside a Preact `batch` or `effect`,
@@ -21,4 +24,38 @@ export function create<T>(initial: T, options?: Options<T>): [signal: ReadonlySi
 /** The present value of `signal`. Reading it makes no dependency, even inside a `computed`. */
 export function value<T>(signal: ReadonlySignal<T>): T {
   return checkSignal("S.value", signal).peek();
+}
+
+/** Is `value` for ever. */
+function constant<T>(value: T): ReadonlySignal<T> {
+  return register(
+    computed(() => value),
+    0,
+    { close() {} },
+  );
+}
+export { constant as const };
+
+/** Keeps `signal` at its present value for good, and cancels its threads. Sets of a stopped source are ignored. */
+export function stop(signal: ReadonlySignal<unknown>): void {
+  const parts = partsOf(checkSignal("S.stop", signal));
+  if (!parts) throw misuse("S.stop", "a signal made by S, not by Preact's signal or computed", signal);
+  holdObservers(() => parts.close("stopped"));
+}
+
+/**
+ * Defines a signal in terms of its own past. `define` is given a signal that starts as `initial`, and returns
+ * `[next, result]`; the given signal takes each value of `next` one step later. Gives `result`. The loop must settle, and
+ * lasts until its scope ends.
+ */
+export function fix<T, R>(
+  initial: T,
+  define: (delayed: ReadonlySignal<T>) => readonly [next: ReadonlySignal<T>, result: R],
+  options?: Options<T>,
+): R {
+  checkFunction("S.fix", define);
+  const [delayed, set] = create(initial, options);
+  const [next, result] = checkPair("S.fix", define(delayed));
+  follow(checkSignal("S.fix", next), set);
+  return result;
 }

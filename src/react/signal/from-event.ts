@@ -1,10 +1,12 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import type { Observable } from "rxjs";
 import { checkFunction } from "../../lwt/internal.js";
-import { nodeOf } from "../graph/event.js";
+import { unless } from "../event/combine.js";
+import { lazyEvent, nodeOf, same } from "../graph/event.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
-import { eagerSignal, equalityOf, remember, type Options } from "../graph/signal.js";
+import { depthOf, eagerSignal, equalityOf, remember, type Operator, type Options } from "../graph/signal.js";
 import { fault, time } from "../graph/step.js";
+import { onChange } from "./to-event.js";
 
 /** What a function from an event to a signal gives when the event is left out. */
 export type Holder<A, B> = (event: Observable<A>) => ReadonlySignal<B>;
@@ -61,4 +63,54 @@ export function fold<A, B>(f: (total: B, value: A) => B, initial: B, ...tail: Ta
   return pipeable(tail, (event: Observable<A>, options?: Options<B>) =>
     accumulate("S.fold", f, initial, event, options),
   );
+}
+
+/** `accum(e, i) = fold((v, f) => f(v), i, e)`. */
+export function accum<T>(event: Observable<(value: T) => T>, initial: T, options?: Options<T>): ReadonlySignal<T> {
+  return accumulate("S.accum", (total, f) => f(total), initial, event, options);
+}
+
+/** Starts as `initial`, and turns over at each occurrence: `flip(b, e) = fold((v) => !v, b, e)`. */
+export function flip(initial: boolean, event: Observable<unknown>): ReadonlySignal<boolean>;
+export function flip(initial: boolean): Holder<unknown, boolean>;
+export function flip(initial: boolean, ...tail: Tail): Held<unknown, boolean> {
+  return pipeable(tail, (event: Observable<unknown>) =>
+    accumulate("S.flip", (value) => !value, initial, event, undefined),
+  );
+}
+
+/** `hold` of an event that is made for the purpose, and ends with the signal. */
+export function holding<T>(
+  who: string,
+  depth: number,
+  make: () => [initial: T, event: Observable<T>],
+  options: Options<T> | undefined,
+): ReadonlySignal<T> {
+  return eagerSignal(who, depth, () => accumulate(who, (_past: T, value: T) => value, ...make(), options));
+}
+
+/**
+ * Follows `signal`, but not the changes that are simultaneous with `veto`. It starts as `initial` only if it is made in
+ * a step where `veto` occurs.
+ *
+ *     veto     ---x-----
+ *     signal   a--b--c--
+ *     dismiss  a-----c--
+ */
+export function dismiss<T>(
+  veto: Observable<unknown>,
+  initial: NoInfer<T>,
+  signal: ReadonlySignal<T>,
+  options?: Options<T>,
+): ReadonlySignal<T>;
+export function dismiss<T>(veto: Observable<unknown>, initial: T, options?: Options<T>): Operator<T, T>;
+export function dismiss<T>(veto: Observable<unknown>, initial: T, ...tail: Tail): ReadonlySignal<T> | Operator<T, T> {
+  const vetoes = nodeOf("S.dismiss", veto);
+  return pipeable(tail, (signal: ReadonlySignal<T>, options?: Options<T>) => {
+    const make = (): [T, Observable<T>] => [
+      vetoes.poll() ? initial : signal.value,
+      lazyEvent(unless("S.dismiss", veto, onChange("S.dismiss", same, signal))),
+    ];
+    return holding("S.dismiss", depthOf("S.dismiss", signal), make, options);
+  });
 }

@@ -1,11 +1,15 @@
 import { signal as cell, type ReadonlySignal } from "@preact/signals-core";
 import { checkFunction } from "../../lwt/internal.js";
+import { debouncing } from "../event/limit.js";
+import { same } from "../graph/event.js";
 import { gateKeeper, type Gate } from "../graph/gate.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
 import { depthOf, eagerSignal, equalityOf, remember, type Operator, type Options } from "../graph/signal.js";
 import { assign, invoke } from "../graph/step.js";
 import { depend } from "../graph/tree.js";
 import { Keeper, SignalObserver } from "../graph/watcher.js";
+import { holding } from "./from-event.js";
+import { onChange } from "./to-event.js";
 import type { Piped } from "./transform.js";
 
 export interface LimitOptions<T> extends Options<T> {
@@ -21,12 +25,12 @@ function limited<T>(gate: Gate, input: ReadonlySignal<T>, options: LimitOptions<
   const output = remember(initial, (past) => (isOpen.value ? input.value : past), equalityOf("S.limit", options));
   if (options?.eager) new Keeper(() => void depend(input)).start();
 
-  const startGate = gateKeeper("S.limit", gate, () => assign(setOpen, true));
+  const keeper = gateKeeper("S.limit", gate, () => assign(setOpen, true));
   // Shut as the step closes, not when its observers run: one of them could slip another step through.
   const observer = new SignalObserver(
     output,
     initial,
-    () => startGate(),
+    () => keeper.push(),
     () => setOpen(false),
   );
   invoke(observer, initial);
@@ -50,5 +54,27 @@ export function limit<T>(gate: Gate, ...tail: Tail): Piped<T, T> {
   checkFunction("S.limit", gate);
   return pipeable(tail, (signal: ReadonlySignal<T>, options?: LimitOptions<T>) =>
     eagerSignal("S.limit", depthOf("S.limit", signal), () => limited(gate, signal, options)),
+  );
+}
+
+/**
+ * Follows `signal`, but takes a value only once `gate()` has ended with no newer change, as `E.debounce` does.
+ *
+ *     signal    a-b-c--------
+ *     gate      --[-x[---]
+ *     debounce  a--------c---
+ */
+export function debounce<T>(gate: Gate, signal: ReadonlySignal<T>, options?: Options<T>): ReadonlySignal<T>;
+export function debounce<T>(gate: Gate, options?: Options<T>): Operator<T, T>;
+export function debounce<T>(gate: Gate, ...tail: Tail): Piped<T, T> {
+  const who = "S.debounce";
+  checkFunction(who, gate);
+  return pipeable(tail, (signal: ReadonlySignal<T>, options?: Options<T>) =>
+    holding(
+      who,
+      depthOf(who, signal),
+      () => [signal.value, debouncing(who, gate, onChange(who, same, signal))],
+      options,
+    ),
   );
 }

@@ -1,8 +1,11 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import type { Awaitable } from "../../lwt/index.js";
+import { onClose, tracer, type TraceOptions } from "../graph/effects.js";
 import { notifier, type Feed, type Notifier, type NotifyOptions } from "../graph/notifier.js";
-import { checkSignal } from "../graph/signal.js";
+import { pipeable, type Tail } from "../graph/pipeable.js";
+import { checkSignal, depthOf, eagerSignal, lazySignal, type Operator } from "../graph/signal.js";
 import { follow } from "../graph/watcher.js";
+import type { Piped } from "./transform.js";
 
 function values<T>(who: string, signal: ReadonlySignal<T>): Feed<T> {
   checkSignal(who, signal);
@@ -47,4 +50,35 @@ export function notifyLatest<T>(
   options?: NotifyOptions,
 ): Notifier {
   return notifier("S.notifyLatest", "newest", f, options, values("S.notifyLatest", signal));
+}
+
+/** Keeps `signal` alive and computed though nothing watches it: `keep(s) = notify(() => {}, s)`. */
+export function keep(signal: ReadonlySignal<unknown>): Notifier {
+  return notifier("S.keep", undefined, () => {}, undefined, values("S.keep", signal));
+}
+
+/** A signal that is `signal`, and that lives as long as whatever `start` makes. */
+function alongside<T>(who: string, signal: ReadonlySignal<T>, start: () => void): ReadonlySignal<T> {
+  return eagerSignal(who, depthOf(who, signal), () => {
+    start();
+    return lazySignal(who, 0, () => signal.value);
+  });
+}
+
+/** Is `signal`, and calls `f` with its present value and each new one, for debugging, for as long as it is alive. */
+export function trace<T>(f: (value: T) => void, signal: ReadonlySignal<T>, options?: TraceOptions): ReadonlySignal<T>;
+export function trace<T>(f: (value: T) => void, options?: TraceOptions): Operator<T, T>;
+export function trace<T>(f: (value: T) => void, ...tail: Tail): Piped<T, T> {
+  return pipeable(tail, (signal: ReadonlySignal<T>, options?: TraceOptions) =>
+    alongside("S.trace", signal, () => follow(signal, tracer("S.trace", f, options))),
+  );
+}
+
+/** Is `signal`. Calls `f` once, when the result is stopped, its scope ends, or it has been collected. */
+export function withFinaliser<T>(f: () => void, signal: ReadonlySignal<T>): ReadonlySignal<T>;
+export function withFinaliser<T>(f: () => void): Operator<T, T>;
+export function withFinaliser<T>(f: () => void, ...tail: Tail): Piped<T, T> {
+  return pipeable(tail, (signal: ReadonlySignal<T>) =>
+    alongside("S.withFinaliser", signal, () => onClose("S.withFinaliser", f)),
+  );
 }

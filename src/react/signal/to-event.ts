@@ -1,15 +1,21 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { eagerEvent, join, type Event } from "../graph/event.js";
-import { NONE } from "../graph/node.js";
+import type { Observable } from "rxjs";
+import { checkFunction } from "../../lwt/internal.js";
+import { eagerEvent, join, lazyEvent, link, same, type Event } from "../graph/event.js";
+import { NONE, type Maybe } from "../graph/node.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
-import { depthOf } from "../graph/signal.js";
+import { checkSignal, depthOf } from "../graph/signal.js";
 
 /** What a function from a signal to an event gives when the signal is left out. */
 export type Sampler<A, B> = (signal: ReadonlySignal<A>) => Event<B>;
 export type Sampled<A, B> = Event<B> | Sampler<A, B>;
 
 /** An event that occurs with `f(next, previous)` in each step where `signal` changes. */
-export function onChange<A, B>(who: string, f: (next: A, previous: A) => B, signal: ReadonlySignal<A>): Event<B> {
+export function onChange<A, B>(
+  who: string,
+  f: (next: A, previous: A) => Maybe<B>,
+  signal: ReadonlySignal<A>,
+): Event<B> {
   const depth = depthOf(who, signal);
   return eagerEvent(() =>
     join<B, A>(
@@ -38,5 +44,51 @@ export function onChange<A, B>(who: string, f: (next: A, previous: A) => B, sign
 export function changes<T>(signal: ReadonlySignal<T>): Event<T>;
 export function changes<T>(): Sampler<T, T>;
 export function changes<T>(...tail: Tail): Sampled<T, T> {
-  return pipeable(tail, (signal: ReadonlySignal<T>) => onChange("S.changes", (next) => next, signal));
+  return pipeable(tail, (signal: ReadonlySignal<T>) => onChange("S.changes", same, signal));
+}
+
+/** Occurs with `f(value, previous)` in each step where `signal` changes. */
+export function diff<A, B>(f: (value: A, previous: A) => B, signal: ReadonlySignal<A>): Event<B>;
+export function diff<A, B>(f: (value: A, previous: A) => B): Sampler<A, B>;
+export function diff<A, B>(f: (value: A, previous: A) => B, ...tail: Tail): Sampled<A, B> {
+  checkFunction("S.diff", f);
+  return pipeable(tail, (signal: ReadonlySignal<A>) => onChange("S.diff", f, signal));
+}
+
+export function sampling<A, B, R>(
+  who: string,
+  f: (occurrence: A, value: B) => R,
+  event: Observable<A>,
+  signal: ReadonlySignal<B>,
+): Event<R> {
+  checkSignal(who, signal);
+  return lazyEvent(link(who, event, (occurrence) => f(occurrence, signal.peek())));
+}
+
+/**
+ * Occurs with `f(occurrence, value)` whenever `event` occurs, where `value` is that of `signal` in the same step.
+ * The signal is read only then, and is not watched.
+ */
+export function sample<A, B, R>(
+  f: (occurrence: A, value: B) => R,
+  event: Observable<A>,
+  signal: ReadonlySignal<B>,
+): Event<R> {
+  checkFunction("S.sample", f);
+  return sampling("S.sample", f, event, signal);
+}
+
+/** `changes`, for a boolean. */
+export function edge(signal: ReadonlySignal<boolean>): Event<boolean> {
+  return onChange("S.edge", same, signal);
+}
+
+/** Occurs in each step where `signal` turns true. */
+export function rise(signal: ReadonlySignal<boolean>): Event<void> {
+  return onChange<boolean, void>("S.rise", (value) => (value ? undefined : NONE), signal);
+}
+
+/** Occurs in each step where `signal` turns false. */
+export function fall(signal: ReadonlySignal<boolean>): Event<void> {
+  return onChange<boolean, void>("S.fall", (value) => (value ? NONE : undefined), signal);
 }

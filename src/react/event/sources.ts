@@ -1,0 +1,120 @@
+// Events from other kinds of source. Each runs only while it is observed, and all its observers share the one run.
+import type { Observable, Observer } from "rxjs";
+import { Lwt, Stream, type Awaitable, type Thread } from "../../lwt/index.js";
+import { call, checkFunction, isThenable, misuse, StreamClass } from "../../lwt/internal.js";
+import { eagerEvent, lazyEvent, type Event } from "../graph/event.js";
+import { Foreign } from "../graph/foreign.js";
+import { switching } from "./combine.js";
+import { never } from "./create.js";
+
+/** `connect` starts a run, and gives the function that ends it. */
+function connected<T>(connect: (observer: Observer<T>) => () => void): Event<T> {
+  return lazyEvent(new Foreign<T>({ subscribe: (observer) => ({ unsubscribe: connect(observer) }) }));
+}
+
+/** An event that ends as the thread of `produce` does. That is canceled when no one observes any more. */
+function produced<T>(produce: (emit: (value: T) => void, isWanted: () => boolean) => Thread<unknown>): Event<T> {
+  return connected(({ next, error, complete }) => {
+    let isWanted = true;
+    const thread = produce(next, () => isWanted);
+    Lwt.onAny(thread, () => complete(), error);
+    return () => {
+      isWanted = false;
+      Lwt.cancel(thread);
+    };
+  });
+}
+
+/**
+ * Occurs with each result of `f`, which is called again and again while the event is observed. A result that is ready
+ * at once waits for a `Lwt.pause`, so the loop starves nothing. A failure of `f` is the event's error.
+ */
+export function from<T>(f: () => Awaitable<T>): Event<T> {
+  checkFunction("E.from", f);
+  return produced(
+    Lwt.fn(function* (emit, isWanted) {
+      while (isWanted()) {
+        const thread = call("E.from", f);
+        if (!Lwt.isSleeping(thread)) yield* Lwt.pause();
+        emit(yield* thread);
+      }
+    }),
+  );
+}
+
+/**
+ * Occurs with each item of `stream`, and ends or fails as it does. Items are taken only while the event is observed.
+ * Those that are there already come after a `Lwt.pause`, so that all the observers made meanwhile see them.
+ */
+export function ofStream<T>(stream: Stream.Stream<T>): Event<T> {
+  if (!(stream instanceof StreamClass)) throw misuse("E.ofStream", "a stream", stream);
+  return produced(
+    Lwt.fn(function* (emit, isWanted) {
+      const first = Stream.isEmpty(stream);
+      yield* Lwt.isSleeping(first) ? first : Lwt.pause();
+      try {
+        while (isWanted()) emit(yield* Stream.next(stream));
+      } catch (error) {
+        if (!(error instanceof Stream.Empty)) throw error;
+      }
+    }),
+  );
+}
+
+function single<T>(who: string, thread: Awaitable<T> | (() => Awaitable<T>)): Event<T> {
+  if (typeof thread !== "function" && !isThenable(thread)) throw misuse(who, "a thread", thread);
+  return produced((emit) => Lwt.map(emit, call(who, typeof thread === "function" ? thread : () => thread)));
+}
+
+/**
+ * Occurs with the value of `thread` and ends, or fails as it does. Unsubscribing cancels the thread, so it suits RxJS's
+ * `switchMap`. Given a function, it starts the thread when it is first observed.
+ */
+export function ofThread<T>(thread: Awaitable<T> | (() => Awaitable<T>)): Event<T> {
+  return single("E.ofThread", thread);
+}
+
+/** `never` until `thread` has returned, then the event that it gave. It fails if the thread does; stopping cancels it. */
+export function delay<T>(thread: Awaitable<Observable<T>>): Event<T> {
+  return eagerEvent(() => switching("E.delay", never, single("E.delay", thread)));
+}
+
+/** As much of a DOM `EventTarget` as `fromEventTarget` needs. */
+export interface Target<T> {
+  addEventListener(type: string, listener: (event: T) => void, options?: ListenerOptions): void;
+  removeEventListener(type: string, listener: (event: T) => void, options?: ListenerOptions): void;
+}
+
+export interface ListenerOptions {
+  readonly capture?: boolean;
+  readonly passive?: boolean;
+}
+
+/** The events of `type` on a DOM target. It has a listener there only while it is observed. */
+export function fromEventTarget<T = globalThis.Event>(
+  target: EventTarget | Target<T>,
+  type: string,
+  options?: ListenerOptions,
+): Event<T> {
+  if (typeof target?.addEventListener !== "function") throw misuse("E.fromEventTarget", "an EventTarget", target);
+  return connected(({ next }) => {
+    (target as Target<T>).addEventListener(type, next, options);
+    return () => (target as Target<T>).removeEventListener(type, next, options);
+  });
+}
+
+/** As much of Node's `EventEmitter` as `fromEmitter` needs. */
+export interface Emitter<T> {
+  on(name: string | symbol, listener: (value: T) => void): unknown;
+  off(name: string | symbol, listener: (value: T) => void): unknown;
+}
+
+/** The first argument of each `name` that `emitter` emits. It has a listener there only while it is observed. */
+export function fromEmitter<T = unknown>(emitter: Emitter<NoInfer<T>>, name: string | symbol): Event<T> {
+  if (typeof emitter?.on !== "function" || typeof emitter.off !== "function")
+    throw misuse("E.fromEmitter", "an EventEmitter", emitter);
+  return connected(({ next }) => {
+    emitter.on(name, next);
+    return () => emitter.off(name, next);
+  });
+}

@@ -1,0 +1,230 @@
+// Combinators whose function gives a thread. They share `viaThreads`, and the rules that `map_s` states.
+import type { Observable } from "rxjs";
+import { List, Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
+import { call, checkFunction, toThread, unit } from "../../lwt/internal.js";
+import { eagerEvent, lazyEvent, nodeOf, same, type Event, type Operator } from "../graph/event.js";
+import { Lane, type Policy } from "../graph/lane.js";
+import { NONE, orNone, Source, type Maybe, type Node } from "../graph/node.js";
+import { pipeable, type Tail } from "../graph/pipeable.js";
+import { EventObserver } from "../graph/watcher.js";
+import { withPrevious } from "./accumulate.js";
+import { any, every } from "./combine.js";
+import type { Piped } from "./transform.js";
+
+type Threaded<A, B> = (value: A) => Awaitable<B>;
+
+/** A source that occurs with `output` of each result of `f`. It ends as `event` does, once its threads have. */
+export function viaThreads<A, R, B>(
+  who: string,
+  policy: Policy,
+  f: Threaded<A, R>,
+  event: Observable<A>,
+  output: (result: R, input: A) => Maybe<B>,
+): Node<B> {
+  const source = new Source<B>();
+  const onValue = (result: R, input: A): void => {
+    const value = output(result, input);
+    if (value !== NONE) source.send(value);
+  };
+  const lane = new Lane(who, policy, f, { onValue });
+  new EventObserver(nodeOf(who, event), lane.push, (end) => lane.whenIdle(() => source.close("stopped", end)));
+  return source;
+}
+
+function threaded<A, R, B>(
+  who: string,
+  policy: Policy,
+  f: Threaded<A, R>,
+  tail: Tail,
+  output: (result: R, input: A) => Maybe<B>,
+): Piped<A, B> {
+  checkFunction(who, f);
+  return pipeable(tail, (event: Observable<A>) => eagerEvent(() => viaThreads(who, policy, f, event, output)));
+}
+
+export function inputIf<A>(verdict: boolean, input: A): Maybe<A> {
+  return verdict ? input : NONE;
+}
+
+/**
+ * `map` for a function that gives a thread. Each call waits for the one before, so results keep their order; each comes
+ * in a step of its own. A failure is reported, and that occurrence skipped. The end of `event` comes after the last
+ * result. Stopping the result cancels its threads.
+ *
+ *     event   -a-b--------
+ *     f       -[---][-]
+ *     map_s   -----A--B---
+ */
+export function map_s<A, B>(f: Threaded<A, B>, event: Observable<A>): Event<B>;
+export function map_s<A, B>(f: Threaded<A, B>): Operator<A, B>;
+export function map_s<A, B>(f: Threaded<A, B>, ...tail: Tail): Piped<A, B> {
+  return threaded("E.map_s", "serial", f, tail, same);
+}
+
+/** `map_s`, but each call starts at once, and results come as they finish. */
+export function map_p<A, B>(f: Threaded<A, B>, event: Observable<A>): Event<B>;
+export function map_p<A, B>(f: Threaded<A, B>): Operator<A, B>;
+export function map_p<A, B>(f: Threaded<A, B>, ...tail: Tail): Piped<A, B> {
+  return threaded("E.map_p", "parallel", f, tail, same);
+}
+
+/**
+ * `map_s`, but a new occurrence cancels the thread that is running, whose result never comes out.
+ *
+ *     event      -a-b------
+ *     f          -[-x[---]
+ *     mapLatest  --------B-
+ */
+export function mapLatest<A, B>(f: Threaded<A, B>, event: Observable<A>): Event<B>;
+export function mapLatest<A, B>(f: Threaded<A, B>): Operator<A, B>;
+export function mapLatest<A, B>(f: Threaded<A, B>, ...tail: Tail): Piped<A, B> {
+  return threaded("E.mapLatest", "restart", f, tail, same);
+}
+
+/** `filter`, with the timing of `map_s`. */
+export function filter_s<A>(keep: Threaded<A, boolean>, event: Observable<A>): Event<A>;
+export function filter_s<A>(keep: Threaded<A, boolean>): Operator<A, A>;
+export function filter_s<A>(keep: Threaded<A, boolean>, ...tail: Tail): Piped<A, A> {
+  return threaded("E.filter_s", "serial", keep, tail, inputIf);
+}
+
+/** `filter`, with the timing of `map_p`. */
+export function filter_p<A>(keep: Threaded<A, boolean>, event: Observable<A>): Event<A>;
+export function filter_p<A>(keep: Threaded<A, boolean>): Operator<A, A>;
+export function filter_p<A>(keep: Threaded<A, boolean>, ...tail: Tail): Piped<A, A> {
+  return threaded("E.filter_p", "parallel", keep, tail, inputIf);
+}
+
+/** `fmap`, with the timing of `map_s`. */
+export function fmap_s<A, B>(f: Threaded<A, B | undefined>, event: Observable<A>): Event<B>;
+export function fmap_s<A, B>(f: Threaded<A, B | undefined>): Operator<A, B>;
+export function fmap_s<A, B>(f: Threaded<A, B | undefined>, ...tail: Tail): Piped<A, B> {
+  return threaded("E.fmap_s", "serial", f, tail, orNone);
+}
+
+/** `fmap`, with the timing of `map_p`. */
+export function fmap_p<A, B>(f: Threaded<A, B | undefined>, event: Observable<A>): Event<B>;
+export function fmap_p<A, B>(f: Threaded<A, B | undefined>): Operator<A, B>;
+export function fmap_p<A, B>(f: Threaded<A, B | undefined>, ...tail: Tail): Piped<A, B> {
+  return threaded("E.fmap_p", "parallel", f, tail, orNone);
+}
+
+/** The results of the threads that `event` carries, as they finish: `run_p(e) = map_p((t) => t, e)`. */
+export function run_p<T>(event: Observable<Awaitable<T>>): Event<T>;
+export function run_p<T>(): Operator<Awaitable<T>, T>;
+export function run_p<T>(...tail: Tail): Piped<Awaitable<T>, T> {
+  return threaded<Awaitable<T>, T, T>("E.run_p", "parallel", same, tail, same);
+}
+
+/** Gives a function that holds each thread back until the one before has ended. Canceling still reaches them all. */
+export function inOrder<T>(who: string): (running: Awaitable<T>) => Thread<T> {
+  let previous: Thread<unknown> = unit;
+  return (running) => {
+    const thread = toThread(who, running);
+    const turn = Lwt.catch(() => previous, Lwt.return);
+    return (previous = Lwt.bind(Lwt.join([turn, thread]), () => thread));
+  };
+}
+
+/** `run_p`, but results keep the order in which their threads came. */
+export function run_s<T>(event: Observable<Awaitable<T>>): Event<T>;
+export function run_s<T>(): Operator<Awaitable<T>, T>;
+export function run_s<T>(...tail: Tail): Piped<Awaitable<T>, T> {
+  return pipeable(tail, (event: Observable<Awaitable<T>>) =>
+    eagerEvent(() => viaThreads("E.run_s", "parallel", inOrder<T>("E.run_s"), event, same)),
+  );
+}
+
+/** A call that has its arguments, and waits for its turn. */
+export type Deferred<T> = () => Awaitable<T>;
+
+/** Makes the calls that `calls()` carries. Pure combinators pick the arguments, in the step that they belong to. */
+export function calling<T>(who: string, policy: Policy, calls: () => Observable<Deferred<T>>): Event<T> {
+  return eagerEvent(() => viaThreads(who, policy, (deferred) => deferred(), calls(), same));
+}
+
+function applying<A, B>(
+  who: string,
+  policy: Policy,
+  functions: Observable<Threaded<A, B>>,
+  event: Observable<A>,
+): Event<B> {
+  return calling(who, policy, () => every(who, (f: Threaded<A, B>, value: A) => () => f(value), [functions, event]));
+}
+
+/** `app`, with the timing of `map_s`. */
+export function app_s<A, B>(functions: Observable<Threaded<A, B>>, event: Observable<A>): Event<B> {
+  return applying("E.app_s", "serial", functions, event);
+}
+
+/** `app`, with the timing of `map_p`. */
+export function app_p<A, B>(functions: Observable<Threaded<A, B>>, event: Observable<A>): Event<B> {
+  return applying("E.app_p", "parallel", functions, event);
+}
+
+/** `diff`, with the timing of `map_s`. */
+export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>, event: Observable<A>): Event<B>;
+export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>): Operator<A, B>;
+export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>, ...tail: Tail): Piped<A, B> {
+  checkFunction("E.diff_s", f);
+  const defer =
+    (value: A, previous: A): Deferred<B> =>
+    () =>
+      f(value, previous);
+  return pipeable(tail, (event: Observable<A>) =>
+    calling("E.diff_s", "serial", () => lazyEvent(withPrevious("E.diff_s", event, defer))),
+  );
+}
+
+export function folding<A, B>(
+  who: string,
+  f: (total: B, value: A) => Awaitable<B>,
+  total: B,
+  event: Observable<A>,
+): Event<B> {
+  return eagerEvent(() =>
+    viaThreads(
+      who,
+      "serial",
+      (value) => f(total, value),
+      event,
+      (result) => (total = result),
+    ),
+  );
+}
+
+/** `fold`, with the timing of `map_s`. A call that fails leaves the total as it was. */
+export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B, event: Observable<A>): Event<B>;
+export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B): Operator<A, B>;
+export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B, ...tail: Tail): Piped<A, B> {
+  checkFunction("E.fold_s", f);
+  return pipeable(tail, (event: Observable<A>) => folding("E.fold_s", f, initial, event));
+}
+
+/** `accum_s(e, i) = fold_s((v, f) => f(v), i, e)`. */
+export function accum_s<T>(event: Observable<Threaded<T, T>>, initial: T): Event<T>;
+export function accum_s<T>(initial: T): Operator<Threaded<T, T>, T>;
+export function accum_s<T>(...args: Tail): Piped<Threaded<T, T>, T> {
+  return pipeable(args.slice(0, -1), (event: Observable<Threaded<T, T>>) =>
+    folding("E.accum_s", (total, f) => f(total), args.at(-1) as T, event),
+  );
+}
+
+/** The call that folds `values` with `f`. */
+export function deferFold<A, B>(
+  who: string,
+  f: (total: B, value: A) => Awaitable<B>,
+  initial: B,
+): (values: A[]) => Deferred<B> {
+  checkFunction(who, f);
+  return (values) => () => List.foldLeft_s((total, value) => call(who, () => f(total, value)), initial, values);
+}
+
+/** `merge`, with the timing of `map_s`. */
+export function merge_s<A, B>(
+  f: (total: B, value: A) => Awaitable<B>,
+  initial: B,
+  events: Iterable<Observable<A>>,
+): Event<B> {
+  return calling("E.merge_s", "serial", () => any("E.merge_s", events, deferFold("E.merge_s", f, initial)));
+}

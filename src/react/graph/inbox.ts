@@ -1,0 +1,54 @@
+import { Lwt, type Thread } from "../../lwt/index.js";
+import { Fifo, reject, resolve, WaitQueue } from "../../lwt/internal.js";
+import { COMPLETE, NONE, type End, type Maybe, type Node } from "./node.js";
+import { ambient, own, Scope } from "./scope.js";
+import { build, invoke } from "./step.js";
+import { EventObserver } from "./watcher.js";
+
+/** An occurrence came while the buffer of `E.toStream` was full. */
+export class Overflow extends Error {
+  override readonly name = "Overflow";
+}
+
+/** What to do with an occurrence that finds the buffer full. */
+export type OverflowPolicy = "fail" | "dropOldest" | "dropNewest";
+
+/** Keeps the occurrences of an event, from now on, until they are taken. */
+export class Inbox<T> {
+  readonly parts = new Scope(ambient.scope);
+  private readonly items = new Fifo<T>();
+  private readonly takers = new WaitQueue<Maybe<T>>();
+  private end: End | undefined = undefined;
+
+  constructor(event: Node<T>, capacity = Infinity, policy: OverflowPolicy = "fail") {
+    const { items, takers } = this;
+    const receive = (value: T): void => {
+      if (takers.size > 0) return resolve(takers.shift()!.thread, value);
+      if (items.size < capacity || policy === "dropOldest") items.push(value);
+      else if (policy === "fail")
+        this.finish({ failed: true, error: new Overflow(`E.toStream: the reader is more than ${capacity} behind`) });
+      if (items.size > capacity) items.shift();
+    };
+    this.parts.run(() => {
+      own({ close: () => invoke({ storage: undefined, run: () => this.finish(COMPLETE) }, undefined) });
+      build(() => new EventObserver(event, receive, (end) => this.finish(end)));
+    });
+  }
+
+  /** The oldest occurrence; after the last, the event's error or `NONE`. A canceled wait takes nothing. */
+  take(): Thread<Maybe<T>> {
+    const { items, end } = this;
+    if (items.size > 0) return Lwt.return(items.shift());
+    if (!end) return this.takers.add();
+    return end.failed ? Lwt.fail(end.error) : Lwt.return(NONE);
+  }
+
+  private finish(end: End): void {
+    if (this.end) return;
+    this.end = end;
+    this.parts.close("stopped");
+    for (let taker; (taker = this.takers.shift());)
+      if (end.failed) reject(taker.thread, end.error);
+      else resolve(taker.thread, NONE);
+  }
+}

@@ -1,0 +1,23 @@
+import { checkFunction } from "../lwt/internal.js";
+import { ambient, Scope } from "./graph/scope.js";
+import { holdObservers } from "./graph/step.js";
+
+/** What `scope` gives. */
+export interface Scoped<T> extends Disposable {
+  /** What the function returned. */
+  readonly value: T;
+  /** Ends all that the function made. Doing so again does nothing. */
+  dispose(): void;
+}
+
+/**
+ * Calls `make`, and gives a disposable that ends all it made: events and signals stop, notifiers are disabled, and their
+ * threads are canceled, as are those of `E.next` and `S.waitFor`. Scopes nest. If `make` throws, what it had made ends at
+ * once. Only what is made before `make` returns belongs to the scope: not what a callback or a thread makes later.
+ */
+export function scope<T>(make: () => T): Scoped<T> {
+  checkFunction("scope", make);
+  const parts = new Scope(ambient.scope);
+  const dispose = (): void => holdObservers(() => parts.close("stopped"));
+  return { value: parts.run(make), dispose, [Symbol.dispose]: dispose };
+}

@@ -1,0 +1,74 @@
+import { computed, type ReadonlySignal } from "@preact/signals-core";
+import type { Awaitable } from "../../lwt/index.js";
+import { checkFunction } from "../../lwt/internal.js";
+import { Lane } from "../graph/lane.js";
+import { pipeable, type Tail } from "../graph/pipeable.js";
+import { depthOf, eagerSignal, equalityOf, lazySignal, type Operator, type Options } from "../graph/signal.js";
+import { follow } from "../graph/watcher.js";
+import { create } from "./create.js";
+import type { Piped } from "./transform.js";
+
+/** The state of work that depends on a signal. */
+export interface Resource<T> {
+  /** Whether the work for the input's present value has yet to end. */
+  readonly pending: boolean;
+  /** The last result that there has been, which stays through later waits and failures. */
+  readonly value: T | undefined;
+  /** The failure of the work for the input's present value, if it has failed. */
+  readonly error: unknown;
+}
+
+/** One value of the input, as an object of its own: going back to an earlier value is a new request. */
+interface Request<A> {
+  readonly input: A;
+}
+
+function loading<A, B>(
+  f: (input: A) => Awaitable<B>,
+  signal: ReadonlySignal<A>,
+  options: Options<B> | undefined,
+): ReadonlySignal<Resource<B>> {
+  const eq = equalityOf("S.resource", options);
+  const request = lazySignal("S.resource", 0, (): Request<A> => ({ input: signal.value }));
+  const [answer, setAnswer] = create<{ to?: Request<A>; value?: B; error?: unknown }>({});
+  const publish = (to: Request<A>, value: B | undefined, error?: unknown): void => {
+    if (to === request.peek()) setAnswer({ to, value, error });
+  };
+  const lane = new Lane("S.resource", "restart", ({ input }: Request<A>) => f(input), {
+    onValue(next, to) {
+      const { value } = answer.peek();
+      publish(to, value !== undefined && eq(value, next) ? value : next);
+    },
+    onError: (error, to) => publish(to, answer.peek().value, error),
+  });
+  follow(request, lane.push);
+  // Derived, not set, so that it turns true in the very step where the input changes.
+  const pending = computed(() => answer.value.to !== request.value);
+  return lazySignal("S.resource", 0, () => ({
+    pending: pending.value,
+    value: answer.value.value,
+    error: pending.value ? undefined : answer.value.error,
+  }));
+}
+
+/**
+ * Runs `f` on each value of `signal`, and is the state of that work. A change cancels the thread that is running, whose
+ * result is never published. A failure is not reported: it is in `error`. Stopping the result cancels its thread.
+ *
+ *     signal    a-----b-c------
+ *     f         [--]--[-x[--]
+ *     pending   T--F--T-----F--
+ *     value     ---A--------C--
+ */
+export function resource<A, B>(
+  f: (input: A) => Awaitable<B>,
+  signal: ReadonlySignal<A>,
+  options?: Options<B>,
+): ReadonlySignal<Resource<B>>;
+export function resource<A, B>(f: (input: A) => Awaitable<B>, options?: Options<B>): Operator<A, Resource<B>>;
+export function resource<A, B>(f: (input: A) => Awaitable<B>, ...tail: Tail): Piped<A, Resource<B>> {
+  checkFunction("S.resource", f);
+  return pipeable(tail, (signal: ReadonlySignal<A>, options?: Options<B>) =>
+    eagerSignal("S.resource", depthOf("S.resource", signal), () => loading(f, signal, options)),
+  );
+}

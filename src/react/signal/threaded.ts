@@ -1,0 +1,265 @@
+// Combinators whose function gives a thread. A signal cannot be without a value, so most give a thread of a signal.
+import type { ReadonlySignal } from "@preact/signals-core";
+import type { Observable } from "rxjs";
+import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
+import { callToEnd, checkFunction, reject, resolve } from "../../lwt/internal.js";
+import { calling, deferFold, folding, inOrder, inputIf, type Deferred } from "../event/threaded.js";
+import { same, type Event } from "../graph/event.js";
+import { Lane, reportUnlessCanceled, type Policy } from "../graph/lane.js";
+import { NONE, orNone, type Maybe } from "../graph/node.js";
+import { pipeable, type Tail } from "../graph/pipeable.js";
+import { ambient, Scope } from "../graph/scope.js";
+import { checkSignal, equalityOf, expose, type Options } from "../graph/signal.js";
+import { ownedTask } from "../graph/task.js";
+import { follow } from "../graph/watcher.js";
+import { lifted, overAll, type Signals } from "./combine.js";
+import { create } from "./create.js";
+import { holding, type Held, type Holder } from "./from-event.js";
+import { flatten } from "./switch.js";
+import { onChange, sampling, type Sampled, type Sampler } from "./to-event.js";
+
+type Threaded<A, B> = (value: A) => Awaitable<B>;
+
+/** A signal that has to wait for its first value. */
+export type Later<T> = Thread<ReadonlySignal<T>>;
+/** What a function that gives a `Later` gives when its input is left out. */
+export type LaterOperator<A, B> = (signal: ReadonlySignal<A>) => Later<B>;
+
+interface Recipe<A, R, B> {
+  /** Gives the input. What it makes ends with the result. */
+  readonly input: () => ReadonlySignal<A>;
+  readonly f: Threaded<A, R>;
+  readonly output: (result: R, input: A) => Maybe<B>;
+  /** The first value, if the first `output` is `NONE`. */
+  readonly initial?: B;
+  readonly policy?: Policy;
+  readonly options?: Options<B> | undefined;
+}
+
+/** Returns the signal of the outputs, once there is a first. Until then, failing or being canceled ends `parts`. */
+function outputs<A, R, B>(who: string, parts: Scope, recipe: Recipe<A, R, B>): Later<B> {
+  const { f, output, initial, policy = "serial", options } = recipe;
+  const input = checkSignal(who, recipe.input());
+  checkFunction(who, f);
+  equalityOf(who, options);
+  const ready = ownedTask<ReadonlySignal<B>>();
+  let set: ((value: B) => void) | undefined;
+  const onValue = (result: R, from: A): void => {
+    const value = output(result, from);
+    if (set) return value === NONE ? undefined : set(value);
+    const [signal, setter] = parts.run(() => create(value === NONE ? (initial as B) : value, options));
+    set = setter;
+    resolve(ready, signal);
+  };
+  const onError = (error: unknown): void => (set ? reportUnlessCanceled(error) : reject(ready, error));
+  Lwt.onFailure(ready, () => parts.close("stopped"));
+  follow(input, new Lane(who, policy, f, { onValue, onError }).push);
+  return ready;
+}
+
+/** Apart from `outputs`, whose closures must not reach the result, or it could never be collected. */
+function later<T>(make: (parts: Scope) => Later<T>): Later<T> {
+  const parts = new Scope(ambient.scope);
+  return exposeLater(
+    parts.run(() => make(parts)),
+    parts,
+  );
+}
+
+function exposeLater<T>(inside: Later<T>, parts: Scope): Later<T> {
+  return Lwt.map((signal) => expose(signal, 1, parts), inside);
+}
+
+function threaded<A, R, B>(
+  who: string,
+  tail: Tail,
+  recipe: Omit<Recipe<A, R, B>, "input">,
+): Later<B> | LaterOperator<A, B> {
+  return pipeable(tail, (signal: ReadonlySignal<A>, options?: Options<B>) =>
+    later((parts) => outputs(who, parts, { ...recipe, input: () => signal, options })),
+  );
+}
+
+/**
+ * `map` for a function that gives a thread. The result returns a signal once `f` has dealt with the present value, and
+ * fails if that call does; canceling it before then stops everything. Each change is then mapped in turn, as `E.map_s`
+ * does. To drop stale work instead, use `resource`.
+ *
+ *     signal  a--b---------
+ *     f       [----][--]
+ *     map_s        A---B---
+ */
+export function map_s<A, B>(f: Threaded<A, B>, signal: ReadonlySignal<A>, options?: Options<B>): Later<B>;
+export function map_s<A, B>(f: Threaded<A, B>, options?: Options<B>): LaterOperator<A, B>;
+export function map_s<A, B>(f: Threaded<A, B>, ...tail: Tail): Later<B> | LaterOperator<A, B> {
+  return threaded<A, B, B>("S.map_s", tail, { f, output: same });
+}
+
+/** `filter`, with the timing of `map_s`. */
+export function filter_s<T>(
+  keep: Threaded<T, boolean>,
+  initial: NoInfer<T>,
+  signal: ReadonlySignal<T>,
+  options?: Options<T>,
+): Later<T>;
+export function filter_s<T>(keep: Threaded<T, boolean>, initial: T, options?: Options<T>): LaterOperator<T, T>;
+export function filter_s<T>(keep: Threaded<T, boolean>, initial: T, ...tail: Tail): Later<T> | LaterOperator<T, T> {
+  return threaded<T, boolean, T>("S.filter_s", tail, { f: keep, output: inputIf, initial });
+}
+
+/** `fmap`, with the timing of `map_s`. */
+export function fmap_s<A, B>(
+  f: Threaded<A, B | undefined>,
+  initial: B,
+  signal: ReadonlySignal<A>,
+  options?: Options<B>,
+): Later<B>;
+export function fmap_s<A, B>(f: Threaded<A, B | undefined>, initial: B, options?: Options<B>): LaterOperator<A, B>;
+export function fmap_s<A, B>(f: Threaded<A, B | undefined>, initial: B, ...tail: Tail): Later<B> | LaterOperator<A, B> {
+  return threaded<A, B | undefined, B>("S.fmap_s", tail, { f, output: orNone, initial });
+}
+
+/** The results of the threads that `signal` holds, in their order: `run_s(s) = map_s((t) => t, s)`. */
+export function run_s<T>(signal: ReadonlySignal<Awaitable<T>>, options?: Options<T>): Later<T> {
+  const recipe = {
+    f: inOrder<T>("S.run_s"),
+    output: same<T>,
+    policy: "parallel",
+    input: () => signal,
+    options,
+  } as const;
+  return later((parts) => outputs("S.run_s", parts, recipe));
+}
+
+/** Makes the calls that `calls()` holds, in turn. */
+function laterCalls<T>(
+  who: string,
+  calls: () => ReadonlySignal<Deferred<T>>,
+  options: Options<T> | undefined,
+): Later<T> {
+  return later((parts) =>
+    outputs<Deferred<T>, T, T>(who, parts, { input: calls, f: (deferred) => deferred(), output: same, options }),
+  );
+}
+
+export function liftedLater<Values extends unknown[], R>(
+  who: string,
+  f: (...values: Values) => Awaitable<R>,
+  signals: Signals<Values>,
+  options: Options<R> | undefined,
+): Later<R> {
+  checkFunction(who, f);
+  return laterCalls(
+    who,
+    () =>
+      lifted(
+        who,
+        (...values: Values) =>
+          () =>
+            f(...values),
+        signals,
+      ),
+    options,
+  );
+}
+
+/** `app`, with the timing of `map_s`. */
+export function app_s<A, B>(
+  functions: ReadonlySignal<Threaded<A, B>>,
+  signal: ReadonlySignal<A>,
+  options?: Options<B>,
+): Later<B> {
+  return liftedLater("S.app_s", (f: Threaded<A, B>, value: A) => f(value), [functions, signal], options);
+}
+
+/** `merge`, with the timing of `map_s`. */
+export function merge_s<A, B>(
+  f: (total: B, value: A) => Awaitable<B>,
+  initial: B,
+  signals: Iterable<ReadonlySignal<A>>,
+  options?: Options<B>,
+): Later<B> {
+  return laterCalls("S.merge_s", () => overAll("S.merge_s", signals, deferFold("S.merge_s", f, initial)), options);
+}
+
+/** `bind`, with the timing of `map_s`. What a call makes before it first waits ends when the next call has returned. */
+export function bind_s<A, B>(
+  signal: ReadonlySignal<A>,
+  f: Threaded<A, ReadonlySignal<B>>,
+  options?: Options<B>,
+): Later<B> {
+  const who = "S.bind_s";
+  checkFunction(who, f);
+  return later((parts) => {
+    let panel: Scope | undefined;
+    const open = (value: A): Later<B> => {
+      const next = new Scope(parts);
+      const opened = Lwt.map(
+        (inner) => checkSignal(who, inner),
+        next.run(() => callToEnd(who, f, value)),
+      );
+      Lwt.onAny(
+        opened,
+        () => {
+          panel?.close("switched");
+          panel = next;
+        },
+        () => next.close("switched"),
+      );
+      return opened;
+    };
+    const signals = outputs<A, ReadonlySignal<B>, ReadonlySignal<B>>(who, parts, {
+      input: () => signal,
+      f: open,
+      output: same,
+    });
+    return Lwt.map((outer) => parts.run(() => flatten(who, outer, options)), signals);
+  });
+}
+
+/** `diff`, with the timing of `E.map_s`. */
+export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>, signal: ReadonlySignal<A>): Event<B>;
+export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>): Sampler<A, B>;
+export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>, ...tail: Tail): Sampled<A, B> {
+  checkFunction("S.diff_s", f);
+  return pipeable(tail, (signal: ReadonlySignal<A>) =>
+    calling("S.diff_s", "serial", () => onChange("S.diff_s", (value, previous) => () => f(value, previous), signal)),
+  );
+}
+
+/** `sample`, with the timing of `E.map_s`. The signal is read at the occurrence, not when the call has its turn. */
+export function sample_s<A, B, R>(
+  f: (occurrence: A, value: B) => Awaitable<R>,
+  event: Observable<A>,
+  signal: ReadonlySignal<B>,
+): Event<R> {
+  checkFunction("S.sample_s", f);
+  return calling("S.sample_s", "serial", () =>
+    sampling("S.sample_s", (occurrence, value) => () => f(occurrence, value), event, signal),
+  );
+}
+
+/** `fold_s(f, i, e) = hold(i, E.fold_s(f, i, e))`. */
+export function fold_s<A, B>(
+  f: (total: B, value: A) => Awaitable<B>,
+  initial: B,
+  event: Observable<A>,
+  options?: Options<B>,
+): ReadonlySignal<B>;
+export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B, options?: Options<B>): Holder<A, B>;
+export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B, ...tail: Tail): Held<A, B> {
+  checkFunction("S.fold_s", f);
+  return pipeable(tail, (event: Observable<A>, options?: Options<B>) =>
+    holding("S.fold_s", 0, () => [initial, folding("S.fold_s", f, initial, event)], options),
+  );
+}
+
+/** `accum_s(e, i) = hold(i, E.accum_s(e, i))`. */
+export function accum_s<T>(event: Observable<Threaded<T, T>>, initial: T, options?: Options<T>): ReadonlySignal<T> {
+  return holding(
+    "S.accum_s",
+    0,
+    () => [initial, folding("S.accum_s", (total, f) => f(total), initial, event)],
+    options,
+  );
+}

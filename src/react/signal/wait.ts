@@ -1,0 +1,32 @@
+import type { ReadonlySignal } from "@preact/signals-core";
+import { Lwt, type Thread } from "../../lwt/index.js";
+import { checkFunction, reject, resolve } from "../../lwt/internal.js";
+import { ambient, Scope } from "../graph/scope.js";
+import { checkSignal } from "../graph/signal.js";
+import { ownedTask } from "../graph/task.js";
+import { follow } from "../graph/watcher.js";
+
+/**
+ * A thread that returns the first value of `signal` for which `test` holds, starting with the present one. It fails if
+ * `test` throws. Canceling it stops the watching.
+ */
+export function waitFor<A, B extends A>(test: (value: A) => value is B, signal: ReadonlySignal<A>): Thread<B>;
+export function waitFor<A>(test: (value: A) => unknown, signal: ReadonlySignal<A>): Thread<A>;
+export function waitFor<A>(test: (value: A) => unknown, signal: ReadonlySignal<A>): Thread<A> {
+  checkFunction("S.waitFor", test);
+  checkSignal("S.waitFor", signal);
+  const parts = new Scope(ambient.scope);
+  parts.pin();
+  return parts.run(() => {
+    const thread = ownedTask<A>();
+    Lwt.onTermination(thread, () => parts.close("stopped"));
+    follow(signal, (value) => {
+      try {
+        if (test(value)) resolve(thread, value);
+      } catch (error) {
+        reject(thread, error);
+      }
+    });
+    return thread;
+  });
+}
