@@ -21,14 +21,13 @@ export function lifted<Values extends unknown[], R>(
  */
 export function lift<Values extends unknown[], R>(
   f: (...values: NoInfer<Values>) => R,
-  ...signals: Signals<Values>
+  ...signals: [...Signals<Values>]
 ): ReadonlySignal<R>;
 export function lift<Values extends unknown[], R>(
   f: (...values: NoInfer<Values>) => R,
   ...signalsThenOptions: [...Signals<Values>, Options<NoInfer<R>>]
 ): ReadonlySignal<R>;
-export function lift<R>(f: unknown, ...args: readonly unknown[]): ReadonlySignal<R> {
-  const signals = [...args];
+export function lift<R>(f: unknown, ...signals: unknown[]): ReadonlySignal<R> {
   const options = isOptions(signals.at(-1)) ? (signals.pop() as Options<R>) : undefined;
   return lifted("S.lift", f as (...values: unknown[]) => R, signals as Signals<unknown[]>, options);
 }
