@@ -16,7 +16,7 @@ export type Result<T> = T | number;
 /** The number of a job that has been started, and will give a `Result<T>`. */
 export type Job<T> = number & { readonly gives: T };
 
-/** The functions of src/unix/native, file by file. */
+/** The functions of src/unix/native that the whole layer uses, file by file. */
 interface Addon {
   describeError(errno: number): [code: string, description: string];
 
@@ -71,3 +71,8 @@ function load(): Addon {
 }
 
 export const native: Addon = load();
+
+/** The addon, as the functions that one part of the layer declares for its own C file. */
+export function nativeAs<Calls>(): Calls {
+  return native as Calls;
+}

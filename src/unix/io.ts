@@ -3,3 +3,4 @@ export { EndOfFile, LineTooLong } from "./io/lines.js";
 export { close, ofFd, openFile, pipe, withFile, type Channel, type FileOptions, type Mode } from "./io/open.js";
 export { flush, write, writeChar, writeLine, type OutputChannel } from "./io/output.js";
 export { eprint, eprintl, print, printl, stderr, stdin, stdout } from "./io/standard.js";
+export * from "./net/io-exports.js";

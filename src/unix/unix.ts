@@ -4,3 +4,6 @@ export { onSignal, type SignalHandler } from "./loop/signals.js";
 export type { FileDescr } from "./sys/descriptor.js";
 export { close, open, pipe, readdir, stderr, stdin, stdout, type OpenFlag } from "./sys/files.js";
 export { read, waitRead, waitWrite, write } from "./sys/transfer.js";
+export * from "./net/unix-exports.js";
+export * from "./process/unix-exports.js";
+export * from "./stubs/unix-exports.js";

@@ -1,5 +1,5 @@
 /*
- * What the files of the addon share. Each file lists its functions in one table, and addon.c lists the tables.
+ * What the files of the addon share. Each file lists the functions that it gives JavaScript in `LWT_FUNCTIONS`.
  * A failed system call gives -errno; only a wrong argument or a lack of memory throws.
  */
 #ifndef LWT_ADDON_H
@@ -86,6 +86,22 @@ typedef struct {
   const char *name;
   napi_value (*run)(lwt_call *call);
 } lwt_function;
+
+typedef struct lwt_module {
+  const lwt_function *functions;
+  const struct lwt_module *next;
+} lwt_module;
+
+extern lwt_module *lwt_modules;
+
+/* `LWT_FUNCTIONS({"name", function}, ...)` defines a file's table, and lists it as the addon loads. */
+#define LWT_FUNCTIONS(...)                                               \
+  __attribute__((constructor)) static void list_functions(void) {        \
+    static const lwt_function functions[] = {__VA_ARGS__, {NULL, NULL}}; \
+    static lwt_module module = {functions, NULL};                        \
+    module.next = lwt_modules;                                           \
+    lwt_modules = &module;                                               \
+  }
 
 typedef struct {
   char *data;

@@ -129,7 +129,5 @@ static napi_value describe_error(lwt_call *call) {
   return lwt_pair(call->env, lwt_string(call->env, name), lwt_string(call->env, text));
 }
 
-const lwt_function lwt_error_functions[] = {
-    {"describeError", describe_error},
-    {NULL, NULL},
-};
+LWT_FUNCTIONS(
+    {"describeError", describe_error})

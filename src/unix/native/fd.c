@@ -184,7 +184,7 @@ static napi_value close_job(lwt_call *call) {
   return self ? lwt_job_start(call, &self->job) : NULL;
 }
 
-const lwt_function lwt_fd_functions[] = {
+LWT_FUNCTIONS(
     {"isFile", call_is_file},
     {"isReady", call_is_ready},
     {"pipe", call_pipe},
@@ -194,6 +194,4 @@ const lwt_function lwt_fd_functions[] = {
     {"close", call_close},
     {"readJob", read_job},
     {"writeJob", write_job},
-    {"closeJob", close_job},
-    {NULL, NULL},
-};
+    {"closeJob", close_job})

@@ -91,8 +91,6 @@ static napi_value start_readdir(lwt_call *call) {
   return lwt_job_start(call, &self->job);
 }
 
-const lwt_function lwt_fs_functions[] = {
+LWT_FUNCTIONS(
     {"openJob", start_open},
-    {"readdirJob", start_readdir},
-    {NULL, NULL},
-};
+    {"readdirJob", start_readdir})

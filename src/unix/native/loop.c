@@ -160,9 +160,7 @@ int lwt_loop_open(napi_env env) {
   return 0;
 }
 
-const lwt_function lwt_loop_functions[] = {
+LWT_FUNCTIONS(
     {"attach", attach},
     {"iterate", iterate},
-    {"keepAlive", keep_alive},
-    {NULL, NULL},
-};
+    {"keepAlive", keep_alive})

@@ -217,8 +217,6 @@ static napi_value drop_job(lwt_call *call) {
   return NULL;
 }
 
-const lwt_function lwt_pool_functions[] = {
+LWT_FUNCTIONS(
     {"takeJob", take_job},
-    {"dropJob", drop_job},
-    {NULL, NULL},
-};
+    {"dropJob", drop_job})

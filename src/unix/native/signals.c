@@ -56,8 +56,6 @@ void lwt_signals_close(lwt_loop *loop) {
   free(loop->signals.items);
 }
 
-const lwt_function lwt_signal_functions[] = {
+LWT_FUNCTIONS(
     {"catchSignal", catch_signal},
-    {"releaseSignal", release_signal},
-    {NULL, NULL},
-};
+    {"releaseSignal", release_signal})

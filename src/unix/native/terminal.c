@@ -45,10 +45,8 @@ static napi_value restore_terminal(lwt_call *call) {
   return lwt_number(call->env, status);
 }
 
-const lwt_function lwt_terminal_functions[] = {
+LWT_FUNCTIONS(
     {"isatty", call_isatty},
     {"terminalSize", terminal_size},
     {"makeRaw", make_raw},
-    {"restoreTerminal", restore_terminal},
-    {NULL, NULL},
-};
+    {"restoreTerminal", restore_terminal})

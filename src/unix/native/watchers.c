@@ -94,8 +94,6 @@ void lwt_watchers_close(lwt_loop *loop) {
   free(loop->watchers.items);
 }
 
-const lwt_function lwt_watcher_functions[] = {
+LWT_FUNCTIONS(
     {"watch", watch},
-    {"countWatchers", count_watchers},
-    {NULL, NULL},
-};
+    {"countWatchers", count_watchers})
