@@ -2,12 +2,17 @@ import type { Thread } from "../../lwt/internal.js";
 import type { Descriptor } from "../sys/descriptor.js";
 import { readFrom, writeTo } from "../sys/transfer.js";
 
+/** What an offset counts from: the start, the present offset or the end. */
+export type Whence = "SEEK_SET" | "SEEK_CUR" | "SEEK_END";
+
 /** What a channel is built on. A channel makes one transfer at a time. */
 export interface Device {
   /** Reads or writes some of the range, and gives the count. A read gives 0 at the end, and takes nothing if canceled. */
   transfer(buffer: Uint8Array, offset: number, length: number): Thread<number>;
   /** Called once. */
   close(): Thread<void>;
+  /** Gives the new offset. Called only between transfers. */
+  seek?(offset: number, whence: Whence): Thread<number>;
   /** Helps a pending write along without the loop, blocking for up to `timeout` milliseconds. */
   push?(timeout: number): void;
 }

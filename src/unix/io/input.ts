@@ -1,5 +1,5 @@
 import { constants } from "node:buffer";
-import { Lwt } from "../../lwt/index.js";
+import { Lwt, Stream } from "../../lwt/index.js";
 import { checkCount, checkOptions, misuse, type Thread } from "../../lwt/internal.js";
 import { checkRange } from "../errors.js";
 import type { Device } from "./device.js";
@@ -28,7 +28,7 @@ export class InputChannel implements AsyncDisposable {
   }
 }
 
-function checkInput(who: string, channel: InputChannel): Reader {
+export function checkInput(who: string, channel: InputChannel): Reader {
   if (channel instanceof InputChannel) return channel.reader;
   throw misuse(who, "an input channel", channel);
 }
@@ -96,20 +96,44 @@ export function readChar(channel: InputChannel): Thread<string> {
   return checkInput("Io.readChar", channel).read(takeChar);
 }
 
+export function lineLimit(who: string, options: { limit?: number } | undefined): number {
+  if (options === undefined) return LINE_LIMIT;
+  checkOptions(who, options);
+  const { limit = LINE_LIMIT } = options;
+  checkCount(who, "limit", limit, 0);
+  return limit;
+}
+
+export function nextLine<Last = never>(channel: InputChannel, limit: number, last?: Last): Thread<string | Last> {
+  const { reader, lines } = channel;
+  const line = reader.isFree ? lines.next(limit) : undefined;
+  return line === undefined ? reader.read(lines.take(limit, last)) : Lwt.return(line);
+}
+
 /**
  * Reads a line, and gives it without its LF or CRLF. The last line needs no ending; after it comes `EndOfFile`. Fails
  * with `LineTooLong` as soon as the line passes `limit` bytes, by default 16 MiB. A read that fails or is canceled takes
  * nothing, even if half of the line has arrived.
  */
 export function readLine(channel: InputChannel, options?: { limit?: number }): Thread<string> {
-  const reader = checkInput("Io.readLine", channel);
-  let limit = LINE_LIMIT;
-  if (options !== undefined) {
-    checkOptions("Io.readLine", options);
-    checkCount("Io.readLine", "limit", (limit = options.limit ?? limit), 0);
-  }
-  const line = reader.isFree ? channel.lines.next(limit) : undefined;
-  return line === undefined ? reader.read(channel.lines.take(limit)) : Lwt.return(line);
+  checkInput("Io.readLine", channel);
+  return nextLine(channel, lineLimit("Io.readLine", options));
+}
+
+/** `readLine`, but gives `undefined` after the last line. */
+export function readLineOpt(channel: InputChannel, options?: { limit?: number }): Thread<string | undefined> {
+  checkInput("Io.readLineOpt", channel);
+  return Lwt.map((line) => line ?? undefined, nextLine(channel, lineLimit("Io.readLineOpt", options), null));
+}
+
+/**
+ * The stream of the lines that `readLine` would give, each read when it is wanted. A canceled read of the stream takes
+ * nothing from the channel. Neither its end nor its release closes the channel.
+ */
+export function readLines(channel: InputChannel, options?: { limit?: number }): Stream.Stream<string> {
+  checkInput("Io.readLines", channel);
+  const limit = lineLimit("Io.readLines", options);
+  return Stream.from<string>(() => nextLine(channel, limit, Stream.END), { cancelable: true });
 }
 
 /**

@@ -56,8 +56,8 @@ export class Lines {
     return text.slice(index, newline - cr);
   }
 
-  /** A read of one line. */
-  take(limit: number): Take<string> {
+  /** A read of one line. After the last, it gives `last`, or without one fails. */
+  take<Last = never>(limit: number, last?: Last): Take<string | Last> {
     let searched = 0;
     return (reader, atEnd) => {
       const decoded = this.next(limit);
@@ -74,6 +74,7 @@ export class Lines {
       }
       searched = length;
       if (!atEnd) return undefined;
+      if (length === 0 && last !== undefined) return last;
       if (length === 0) throw new EndOfFile();
       reader.start = end;
       return unread.toString();

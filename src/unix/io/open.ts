@@ -2,7 +2,7 @@ import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { callToEnd, checkFunction, checkOptions, ensure, misuse, type Thread } from "../../lwt/internal.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { openAs, pipe as makePipe, type OpenFlag } from "../sys/files.js";
-import { inputDevice, outputDevice } from "./device.js";
+import { inputDevice, outputDevice, type Device } from "./device.js";
 import { InputChannel } from "./input.js";
 import { OutputChannel } from "./output.js";
 
@@ -24,20 +24,22 @@ export interface FileOptions<M extends Mode = Mode> {
 
 const DEFAULT_FLAGS: Record<Mode, OpenFlag[]> = { input: ["O_RDONLY"], output: ["O_WRONLY", "O_CREAT", "O_TRUNC"] };
 
-function checkMode<M extends Mode>(who: string, options: { mode?: M }): M {
+export function checkMode<M extends Mode>(who: string, options: { mode?: M }): M {
   checkOptions(who, options);
   const { mode = "input" } = options;
   if (mode !== "input" && mode !== "output") throw misuse(who, 'the mode "input" or "output"', mode);
   return mode as M;
 }
 
+export function channelOn<M extends Mode>(device: Device, mode: M): Channel<M> {
+  return (mode === "input" ? new InputChannel(device) : new OutputChannel(device)) as Channel<M>;
+}
+
 /** A channel on `fd`, by default for input. Closing the channel closes `fd`. */
 export function ofFd<M extends Mode = "input">(fd: FileDescr, options: { mode?: M } = {}): Channel<NoInfer<M>> {
   const inner = checkDescriptor("Io.ofFd", fd);
-  const isInput = checkMode("Io.ofFd", options) === "input";
-  return (isInput ? new InputChannel(inputDevice(inner)) : new OutputChannel(outputDevice(inner))) as Channel<
-    NoInfer<M>
-  >;
+  const mode = checkMode("Io.ofFd", options);
+  return channelOn(mode === "input" ? inputDevice(inner) : outputDevice(inner), mode);
 }
 
 /** Channels on a new pipe: what is written to `output` can be read from `input`. */
@@ -49,7 +51,7 @@ export function pipe(): [input: InputChannel, output: OutputChannel] {
 function openChannel<M extends Mode>(who: string, path: string, options: FileOptions<M>): Thread<Channel<M>> {
   const mode = checkMode(who, options);
   const opening = openAs(who, path, options.flags ?? DEFAULT_FLAGS[mode], options.perm);
-  return Lwt.map((fd) => ofFd(fd, { mode }) as Channel<M>, opening);
+  return Lwt.map((fd) => ofFd(fd, { mode }), opening);
 }
 
 /** Opens a file as a channel, by default for input. Fails and is canceled as `Unix.open` is. */

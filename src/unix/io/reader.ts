@@ -29,6 +29,8 @@ export class Reader {
   private transfer: Thread<number> | undefined = undefined;
   /** How the last transfer ended, if not with bytes. It answers one read: a terminal or a file may go on after its end. */
   private stop: { readonly error: unknown } | "end" | undefined = undefined;
+  /** Whether we canceled the transfer. A device that fails with `Canceled` by itself has simply failed. */
+  private isWithdrawn = false;
   private readonly closing = new Closing();
 
   constructor(device: Device) {
@@ -79,6 +81,7 @@ export class Reader {
 
   private fill(): void {
     this.makeRoom();
+    this.isWithdrawn = false;
     const room = this.buffer.length - this.end;
     const transfer = (this.transfer = this.device.transfer(this.buffer, this.end, room));
     const isPending = Lwt.isSleeping(transfer);
@@ -96,7 +99,7 @@ export class Reader {
         if (count === room) this.size = Math.min(2 * this.size, LARGEST_SIZE);
         finish(count === 0 ? "end" : undefined);
       },
-      (error) => finish(error instanceof Lwt.Canceled ? undefined : { error }),
+      (error) => finish(this.isWithdrawn && error instanceof Lwt.Canceled ? undefined : { error }),
     );
   }
 
@@ -132,7 +135,8 @@ export class Reader {
 
   /** The next read may need less than the canceled one did. With none left, nothing must keep the process alive. */
   private readonly afterCancel = (): void => {
-    if (this.waiting.size > 0) this.serve();
-    else if (this.transfer) Lwt.cancel(this.transfer);
+    if (this.waiting.size > 0) return this.serve();
+    this.isWithdrawn = true;
+    if (this.transfer) Lwt.cancel(this.transfer);
   };
 }
