@@ -44,7 +44,7 @@ const machine = (sources) => (note) => {
     "E.once": onNodes(E.once),
     "E.dropOnce": onNodes(E.dropOnce),
     "E.changes": onNodes(E.changes),
-    "E.diff": onNodes(E.diff(mix)),
+    "E.diff": onNodes((e) => E.diff(mix, e)),
     "E.on": onNodes((s, e) => E.on(S.map(isOdd, s), e)),
     "E.dismiss": onNodes(E.dismiss),
     "E.until": onNodes(E.until),

@@ -37,6 +37,32 @@ describe("RxJS", () => {
     expect(await result).toEqual([2, 8]);
   });
 
+  test("in a foreign pipe, a stateful operator starts with its subscriber and ends with it", () => {
+    using clock = Clock.virtual();
+    const totals = Rx.of(1, 2, 3).pipe(E.map(Number), E.fold(add, 0), E.dropOnce());
+    expect([notifications(totals), notifications(totals)]).toEqual([
+      [3, 6, "end"],
+      [3, 6, "end"],
+    ]);
+
+    const source = new Rx.Subject();
+    const limited = source.pipe(E.limit(() => Lwt.sleep(10)));
+    expect(source.observed).toBe(false);
+    const subscription = limited.subscribe();
+    source.next(1);
+    subscription.unsubscribe();
+    expect([source.observed, clock.pending()]).toEqual([false, 0]);
+  });
+
+  test("in the pipe of one of our events, it is eager as ever", () => {
+    const [event, send] = E.create<number>();
+    const totals = event.pipe(E.fold(add, 0));
+    send(1);
+    const seen = record(totals);
+    send(2);
+    expect(seen).toEqual([3]);
+  });
+
   test("signal operators work in its pipe function", () => {
     const label = Rx.pipe(E.filter(isEven), S.hold(0), S.map(String, { eq: Object.is }));
     expect(label(Rx.of(1, 10, 12, 13)).value).toBe("12");

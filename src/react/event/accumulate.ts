@@ -2,7 +2,8 @@ import type { Observable } from "rxjs";
 import { checkFunction } from "../../lwt/internal.js";
 import { eagerEvent, link, same, type Event, type Operator } from "../graph/event.js";
 import { NONE, type Maybe, type Node, type Self } from "../graph/node.js";
-import { pipeable, type Tail } from "../graph/pipeable.js";
+import { eagerPipeable } from "../graph/operator.js";
+import type { Tail } from "../graph/pipeable.js";
 import { equalityOf, type Options } from "../graph/signal.js";
 import type { Piped } from "./transform.js";
 
@@ -26,7 +27,7 @@ export function fold<A, B>(f: (total: B, value: A) => B, initial: B, event: Obse
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B): Operator<A, B>;
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B, ...tail: Tail): Piped<A, B> {
   checkFunction("E.fold", f);
-  return pipeable(tail, (event: Observable<A>) =>
+  return eagerPipeable(tail, (event: Observable<A>) =>
     accumulate<A, B, B>("E.fold", event, initial, (value, self) => (self.state = f(self.state, value))),
   );
 }
@@ -40,7 +41,7 @@ export function fold<A, B>(f: (total: B, value: A) => B, initial: B, ...tail: Ta
 export function changes<T>(event: Observable<T>, options?: Options<T>): Event<T>;
 export function changes<T>(options?: Options<T>): Operator<T, T>;
 export function changes<T>(...tail: Tail): Piped<T, T> {
-  return pipeable(tail, (event: Observable<T>, options?: Options<T>) => {
+  return eagerPipeable(tail, (event: Observable<T>, options?: Options<T>) => {
     const eq = equalityOf("E.changes", options);
     return eagerEvent(() =>
       withPrevious("E.changes", event, (value, previous) => (eq(previous, value) ? NONE : value), same),
@@ -52,7 +53,7 @@ export function changes<T>(...tail: Tail): Piped<T, T> {
 export function accum<T>(event: Observable<(value: T) => T>, initial: T): Event<T>;
 export function accum<T>(initial: T): Operator<(value: T) => T, T>;
 export function accum<T>(...args: Tail): Piped<(value: T) => T, T> {
-  return pipeable(args.slice(0, -1), (event: Observable<(value: T) => T>) =>
+  return eagerPipeable(args.slice(0, -1), (event: Observable<(value: T) => T>) =>
     accumulate("E.accum", event, args.at(-1) as T, (f, self) => (self.state = f(self.state))),
   );
 }
@@ -67,7 +68,7 @@ export function diff<A, B>(f: (value: A, previous: A) => B, event: Observable<A>
 export function diff<A, B>(f: (value: A, previous: A) => B): Operator<A, B>;
 export function diff<A, B>(f: (value: A, previous: A) => B, ...tail: Tail): Piped<A, B> {
   checkFunction("E.diff", f);
-  return pipeable(tail, (event: Observable<A>) => eagerEvent(() => withPrevious("E.diff", event, f)));
+  return eagerPipeable(tail, (event: Observable<A>) => eagerEvent(() => withPrevious("E.diff", event, f)));
 }
 
 /** A node that gives `rule` each occurrence and the one before. The first goes to `first`. */
@@ -94,7 +95,7 @@ export function withPrevious<A, B>(
 export function once<T>(event: Observable<T>): Event<T>;
 export function once<T>(): Operator<T, T>;
 export function once<T>(...tail: Tail): Piped<T, T> {
-  return pipeable(tail, (event: Observable<T>) =>
+  return eagerPipeable(tail, (event: Observable<T>) =>
     accumulate("E.once", event, undefined, (value, self) => {
       self.finish();
       return value;
@@ -111,5 +112,5 @@ export function once<T>(...tail: Tail): Piped<T, T> {
 export function dropOnce<T>(event: Observable<T>): Event<T>;
 export function dropOnce<T>(): Operator<T, T>;
 export function dropOnce<T>(...tail: Tail): Piped<T, T> {
-  return pipeable(tail, (event: Observable<T>) => eagerEvent(() => withPrevious("E.dropOnce", event, same)));
+  return eagerPipeable(tail, (event: Observable<T>) => eagerEvent(() => withPrevious("E.dropOnce", event, same)));
 }

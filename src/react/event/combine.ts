@@ -2,6 +2,7 @@ import type { Observable } from "rxjs";
 import { checkFunction, checkIterable } from "../../lwt/internal.js";
 import { eagerEvent, join, lazyEvent, nodeOf, type Event, type Operator } from "../graph/event.js";
 import { endOf, NONE, type Maybe, type Node } from "../graph/node.js";
+import { eagerPipeable } from "../graph/operator.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
 import { fault } from "../graph/step.js";
 import type { Piped } from "./transform.js";
@@ -170,7 +171,7 @@ export function dismiss<T>(veto: Observable<unknown>, ...tail: Tail): Piped<T, T
 export function until<T>(limit: Observable<unknown>, event: Observable<T>): Event<T>;
 export function until<T>(limit: Observable<unknown>): Operator<T, T>;
 export function until<T>(limit: Observable<unknown>, ...tail: Tail): Piped<T, T> {
-  return pipeable(tail, (event: Observable<T>) => eagerEvent(() => unless("E.until", limit, event, true)));
+  return eagerPipeable(tail, (event: Observable<T>) => eagerEvent(() => unless("E.until", limit, event, true)));
 }
 
 export function switching<T>(who: string, first: Observable<T>, events: Observable<Observable<T>>): Node<T> {

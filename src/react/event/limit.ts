@@ -3,7 +3,8 @@ import { checkFunction } from "../../lwt/internal.js";
 import { eagerEvent, join, nodeOf, type Event, type Operator } from "../graph/event.js";
 import { gateKeeper, passGate, type Gate } from "../graph/gate.js";
 import { NONE, Source, type Maybe } from "../graph/node.js";
-import { pipeable, type Tail } from "../graph/pipeable.js";
+import { eagerPipeable } from "../graph/operator.js";
+import type { Tail } from "../graph/pipeable.js";
 import { EventObserver } from "../graph/watcher.js";
 import { viaThreads } from "./threaded.js";
 import type { Piped } from "./transform.js";
@@ -31,7 +32,7 @@ export function limit<T>(gate: Gate, event: Observable<T>): Event<T>;
 export function limit<T>(gate: Gate): Operator<T, T>;
 export function limit<T>(gate: Gate, ...tail: Tail): Piped<T, T> {
   checkFunction("E.limit", gate);
-  return pipeable(tail, (event: Observable<T>) =>
+  return eagerPipeable(tail, (event: Observable<T>) =>
     eagerEvent(() => {
       const input = nodeOf("E.limit", event);
       const opening = new Source<void>();
@@ -83,5 +84,5 @@ export function debounce<T>(gate: Gate, event: Observable<T>): Event<T>;
 export function debounce<T>(gate: Gate): Operator<T, T>;
 export function debounce<T>(gate: Gate, ...tail: Tail): Piped<T, T> {
   checkFunction("E.debounce", gate);
-  return pipeable(tail, (event: Observable<T>) => debouncing("E.debounce", gate, event));
+  return eagerPipeable(tail, (event: Observable<T>) => debouncing("E.debounce", gate, event));
 }

@@ -3,7 +3,8 @@ import type { Awaitable } from "../../lwt/index.js";
 import { onClose, tracer, type TraceOptions } from "../graph/effects.js";
 import { eagerEvent, link, nodeOf, same, type Event, type Operator } from "../graph/event.js";
 import { notifier, type Feed, type Notifier, type NotifyOptions } from "../graph/notifier.js";
-import { pipeable, type Tail } from "../graph/pipeable.js";
+import { eagerPipeable } from "../graph/operator.js";
+import type { Tail } from "../graph/pipeable.js";
 import { build } from "../graph/step.js";
 import { EventObserver } from "../graph/watcher.js";
 import type { Piped } from "./transform.js";
@@ -45,7 +46,7 @@ export function keep(event: Observable<unknown>): Notifier {
 export function trace<T>(f: (value: T) => void, event: Observable<T>, options?: TraceOptions): Event<T>;
 export function trace<T>(f: (value: T) => void, options?: TraceOptions): Operator<T, T>;
 export function trace<T>(f: (value: T) => void, ...tail: Tail): Piped<T, T> {
-  return pipeable(tail, (event: Observable<T>, options?: TraceOptions) =>
+  return eagerPipeable(tail, (event: Observable<T>, options?: TraceOptions) =>
     eagerEvent(() => {
       new EventObserver(nodeOf("E.trace", event), tracer("E.trace", f, options), () => {});
       return link("E.trace", event, same<T>);
@@ -57,7 +58,7 @@ export function trace<T>(f: (value: T) => void, ...tail: Tail): Piped<T, T> {
 export function withFinaliser<T>(f: () => void, event: Observable<T>): Event<T>;
 export function withFinaliser<T>(f: () => void): Operator<T, T>;
 export function withFinaliser<T>(f: () => void, ...tail: Tail): Piped<T, T> {
-  return pipeable(tail, (event: Observable<T>) =>
+  return eagerPipeable(tail, (event: Observable<T>) =>
     eagerEvent(() => {
       const node = link("E.withFinaliser", event, same<T>);
       onClose("E.withFinaliser", f);

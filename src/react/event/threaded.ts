@@ -5,7 +5,8 @@ import { call, checkFunction, toThread, unit } from "../../lwt/internal.js";
 import { eagerEvent, lazyEvent, nodeOf, same, type Event, type Operator } from "../graph/event.js";
 import { Lane, type Policy } from "../graph/lane.js";
 import { NONE, orNone, Source, type Maybe, type Node } from "../graph/node.js";
-import { pipeable, type Tail } from "../graph/pipeable.js";
+import { eagerPipeable } from "../graph/operator.js";
+import type { Tail } from "../graph/pipeable.js";
 import { EventObserver } from "../graph/watcher.js";
 import { withPrevious } from "./accumulate.js";
 import { any, every } from "./combine.js";
@@ -39,7 +40,7 @@ function threaded<A, R, B>(
   output: (result: R, input: A) => Maybe<B>,
 ): Piped<A, B> {
   checkFunction(who, f);
-  return pipeable(tail, (event: Observable<A>) => eagerEvent(() => viaThreads(who, policy, f, event, output)));
+  return eagerPipeable(tail, (event: Observable<A>) => eagerEvent(() => viaThreads(who, policy, f, event, output)));
 }
 
 export function inputIf<A>(verdict: boolean, input: A): Maybe<A> {
@@ -130,7 +131,7 @@ export function inOrder<T>(who: string): (running: Awaitable<T>) => Thread<T> {
 export function run_s<T>(event: Observable<Awaitable<T>>): Event<T>;
 export function run_s<T>(): Operator<Awaitable<T>, T>;
 export function run_s<T>(...tail: Tail): Piped<Awaitable<T>, T> {
-  return pipeable(tail, (event: Observable<Awaitable<T>>) =>
+  return eagerPipeable(tail, (event: Observable<Awaitable<T>>) =>
     eagerEvent(() => viaThreads("E.run_s", "parallel", inOrder<T>("E.run_s"), event, same)),
   );
 }
@@ -171,7 +172,7 @@ export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>, ...tail
     (value: A, previous: A): Deferred<B> =>
     () =>
       f(value, previous);
-  return pipeable(tail, (event: Observable<A>) =>
+  return eagerPipeable(tail, (event: Observable<A>) =>
     calling("E.diff_s", "serial", () => lazyEvent(withPrevious("E.diff_s", event, defer))),
   );
 }
@@ -198,14 +199,14 @@ export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B
 export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B): Operator<A, B>;
 export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B, ...tail: Tail): Piped<A, B> {
   checkFunction("E.fold_s", f);
-  return pipeable(tail, (event: Observable<A>) => folding("E.fold_s", f, initial, event));
+  return eagerPipeable(tail, (event: Observable<A>) => folding("E.fold_s", f, initial, event));
 }
 
 /** `accum_s(e, i) = fold_s((v, f) => f(v), i, e)`. */
 export function accum_s<T>(event: Observable<Threaded<T, T>>, initial: T): Event<T>;
 export function accum_s<T>(initial: T): Operator<Threaded<T, T>, T>;
 export function accum_s<T>(...args: Tail): Piped<Threaded<T, T>, T> {
-  return pipeable(args.slice(0, -1), (event: Observable<Threaded<T, T>>) =>
+  return eagerPipeable(args.slice(0, -1), (event: Observable<Threaded<T, T>>) =>
     folding("E.accum_s", (total, f) => f(total), args.at(-1) as T, event),
   );
 }

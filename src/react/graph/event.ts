@@ -98,7 +98,9 @@ export function same<T>(value: T): T {
 }
 
 function faceOf<T>(node: Node<T>, parts: Scope): Event<T> {
-  return new Event(closeWhenCollected(new Link<T, T>(node, node.depth, same, undefined), parts), parts);
+  const face = new Link<T, T>(node, node.depth, same, undefined);
+  face.isCold = false;
+  return new Event(closeWhenCollected(face, parts), parts);
 }
 
 /** A node with one input. `rule` sees each occurrence. */

@@ -14,6 +14,7 @@ export class Foreign<T> extends Source<T> {
 
   constructor(observable: Subscribable<T>) {
     super();
+    this.isCold = true;
     this.observable = observable;
   }
 

@@ -43,6 +43,8 @@ export abstract class Node<T> implements Owned {
   /** Whether it ended of itself, for good. An end that comes from an input lasts only as long as the input's. */
   stopped = false;
   readonly depth: number;
+  /** Whether observing it may start a foreign Observable. */
+  isCold: boolean;
   abstract readonly anchor: Anchor<unknown>;
   private inputs: readonly Node<unknown>[];
   /** How many watchers and needed nodes read it. A foreign Observable is subscribed while this is above 0. */
@@ -51,6 +53,7 @@ export abstract class Node<T> implements Owned {
   constructor(inputs: readonly Node<unknown>[], depth: number) {
     this.inputs = inputs;
     this.depth = depth;
+    this.isCold = inputs.some(({ isCold }) => isCold);
   }
 
   /** Brings the node up to date and says whether it occurs now. Inside a computed, this is a dependency. */
