@@ -1,0 +1,67 @@
+// Every ```ts block in the README and the manual is a whole program. A ```text block right after it is what it prints.
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { transformSync } from "esbuild";
+import { beforeAll, expect, test } from "vitest";
+import { runProgram } from "./support/program.js";
+
+/** Inside the package, so that the examples can import it by name. */
+const SCRATCH = "build/examples";
+
+const pages = [
+  "README.md",
+  ...readdirSync("docs")
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+
+const examples = pages.flatMap((page) => {
+  const text = readFileSync(page, "utf8");
+  return Array.from(
+    text.matchAll(/^```ts\n([^]*?)^```\n(?:\n```text\n([^]*?)^```)?/gm),
+    ({ 1: code, 2: output, index }) => {
+      const line = text.slice(0, index).split("\n").length;
+      return { place: `${page}:${line}`, file: `${SCRATCH}/${basename(page, ".md")}-${line}`, code: code!, output };
+    },
+  );
+});
+
+beforeAll(() => {
+  rmSync(SCRATCH, { recursive: true, force: true });
+  mkdirSync(SCRATCH, { recursive: true });
+  for (const { file, code } of examples) {
+    writeFileSync(`${file}.ts`, code);
+    writeFileSync(`${file}.js`, transformSync(code, { loader: "ts", target: "es2022" }).code);
+  }
+});
+
+test.each(examples)("the example at $place runs, and prints what the page says", async ({ file, output }) => {
+  const { status, stdout, stderr } = await runProgram([`${file}.js`], { input: "" });
+  expect({ status, stderr: status === 0 ? "" : stderr }).toEqual({ status: 0, stderr: "" });
+  if (output !== undefined) expect(stdout).toBe(output);
+});
+
+test("the examples pass a strict type check", async () => {
+  const compilerOptions = { composite: false, noEmit: true, noUnusedLocals: false, noUncheckedIndexedAccess: false };
+  writeFileSync(`${SCRATCH}/tsconfig.json`, JSON.stringify({ extends: "../../tsconfig.base.json", compilerOptions }));
+  expect(await runProgram(["node_modules/typescript/bin/tsc", "-p", SCRATCH])).toMatchObject({ status: 0, stdout: "" });
+});
+
+test.each(pages)("the links in %s lead somewhere", (page) => {
+  const broken = Array.from(readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g))
+    .filter(([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      if (!existsSync(target)) return true;
+      const slug = (title) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-");
+      return (
+        anchor &&
+        !Array.from(readFileSync(target, "utf8").matchAll(/^#+ (.*)/gm)).some(([, title]) => slug(title) === anchor)
+      );
+    })
+    .map(([link]) => link);
+  expect(broken).toEqual([]);
+});
