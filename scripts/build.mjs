@@ -26,7 +26,7 @@ if (isStale("node_modules/.package-lock.json", ["package-lock.json"])) {
 const nativeSources = readdirSync("src/unix/native", { recursive: true, encoding: "utf8" }).map(
   (name) => `src/unix/native/${name}`,
 );
-if (isStale("build/Release/lwt.node", ["binding.gyp", ...nativeSources])) {
+if (isStale("build/Release/lwt.node", ["binding.gyp", "include/lwt_unix.h", ...nativeSources])) {
   console.error("Compiling the addon...");
   run("node-gyp", "rebuild", "--jobs=max", "--loglevel=silent");
 }

@@ -1,1 +1,2 @@
-export {};
+export { runJob, stubApi, type Job, type StubApi } from "./jobs.js";
+export { makeNotification, sendNotification, stopNotification, type Notification } from "./notifications.js";

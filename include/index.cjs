@@ -1,0 +1,2 @@
+// For a binding.gyp: "include_dirs": ["<!(node -p \"require('lwt-ts/include')\")"]
+module.exports = __dirname;

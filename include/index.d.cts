@@ -1,0 +1,3 @@
+/** The directory that holds `lwt_unix.h`. */
+declare const directory: string;
+export = directory;
