@@ -6,7 +6,7 @@
       "defines": ["NAPI_VERSION=8", "_GNU_SOURCE"],
       "cflags": ["-std=gnu11", "-Wall", "-Wextra", "-fvisibility=hidden"],
       # A pool thread can outlive the worker that loaded the addon, so the code must stay mapped.
-      "conditions": [["OS!='mac'", {"ldflags": ["-Wl,-z,nodelete"]}]]
+      "conditions": [["OS!='mac'", {"ldflags": ["-Wl,-z,nodelete"]}], ["OS=='linux'", {"libraries": ["-ldl"]}]]
     }
   ]
 }

@@ -10,6 +10,12 @@ export const JOB_DONE = 4;
 export const SIGNALED = 5;
 export const EVENT_KINDS = 8;
 
+/** Why Node's loop calls us. After `followHost(true)` the last three come once in each of its iterations. */
+export const TURN = 0;
+export const ENTER = 1;
+export const PREPARE = 2;
+export const LEAVE = 3;
+
 /** What a system call gives: a `T`, or `-errno`. */
 export type Result<T> = T | number;
 
@@ -20,11 +26,15 @@ export type Job<T> = number & { readonly gives: T };
 interface Addon {
   describeError(errno: number): [code: string, description: string];
 
-  attach(onTurn: () => void): void;
+  attach(onPhase: (phase: number) => void): void;
+  followHost(wanted: boolean): void;
   iterate(timeout: number): number[];
   keepAlive(wanted: boolean): void;
 
   watch(fd: number, directions: number, blocking: boolean): number;
+  /** Gives the number of a copy of `fd`, which is closed when `watch` is given no directions for it. */
+  copyForWatching(fd: number): number;
+  pollWatch(fd: number, directions: number): number;
   countWatchers(): number;
 
   catchSignal(signal: number): number;

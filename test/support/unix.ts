@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, readlinkSync, rmSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Lwt, type Thread } from "lwt-ts";
-import { Main } from "lwt-ts/unix";
+import { Engine, Main } from "lwt-ts/unix";
 import { beforeEach, describe, onTestFinished, test, vi } from "vitest";
 import { native } from "../../src/unix/addon.js";
 import { isHeld } from "../../src/unix/loop/loop.js";
@@ -24,6 +24,8 @@ function resources(): string[] {
 export function checkForLeaks(): void {
   // Node opens a descriptor of its own, for good, when it first starts a child.
   execFileSync("true");
+  // So does the poll engine.
+  Engine.poll();
   beforeEach(() => {
     const before = resources();
     // A canceled job gives up what it holds on its own thread, so a leak is only what lasts.
@@ -65,10 +67,24 @@ export function withColdCache(): void {
 
 export const RUNNERS = ["run", "runSync"] as const;
 
-/** Two tests of one generator: under `Main.run` and under `Main.runSync`. */
+export const ENGINES = ["libuv", "poll"] as const;
+
+/** Sets the engine for the rest of the test. */
+export function useEngine(engine: Engine.Engine): void {
+  const previous = Engine.get();
+  Engine.set(engine);
+  onTestFinished(() => Engine.set(previous));
+}
+
+/** Four tests of one generator: under `Main.run` and under `Main.runSync`, on each engine. */
 export function testBothWays(title: string, body: () => Lwt.Steps<void>): void {
   describe(title, () => {
-    for (const runner of RUNNERS) test(runner, () => (runner === "run" ? Main.run : Main.runSync)(() => Lwt.gen(body)));
+    for (const runner of RUNNERS)
+      for (const engine of ENGINES)
+        test(`${runner}, ${engine}`, () => {
+          useEngine(Engine[engine]());
+          return (runner === "run" ? Main.run : Main.runSync)(() => Lwt.gen(body));
+        });
   });
 }
 

@@ -95,7 +95,7 @@ function onExit(): void {
 
 function listen(): void {
   const handle = (signal: NodeJS.Signals, handler: (signal: NodeJS.Signals) => void): void => {
-    if (!handlers.has(signal)) handlers.set(signal, Unix.onSignal(signal, handler));
+    if (!handlers.has(signal)) handlers.set(signal, Unix.onSignal(signal, handler, { keepAlive: false }));
   };
   // Ahead of the exit hooks, so that what they print is not lost with the alternate screen.
   if (handlers.size === 0) process.prependListener("beforeExit", onIdle).prependListener("exit", onExit);

@@ -86,7 +86,7 @@ function toScreen(inline: boolean): Target {
     undo: () => sendNow((inline ? draw() : "") + display.leave(measure(), true)),
   });
   // A failed write fails the channel, so the next `render` tells of it.
-  const resizing = Unix.onSignal("SIGWINCH", () => void redraw());
+  const resizing = Unix.onSignal("SIGWINCH", () => void redraw(), { keepAlive: false });
   isScreenTaken = true;
 
   return {

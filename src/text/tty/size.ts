@@ -27,7 +27,8 @@ function follow(): void {
   if (isFollowing || !isatty(Unix.stdout)) return;
   isFollowing = true;
   // A stopped job is not told of resizes.
-  for (const name of ["SIGWINCH", "SIGCONT"] as const) Unix.onSignal(name, () => (resized.value = measure()));
+  for (const name of ["SIGWINCH", "SIGCONT"] as const)
+    Unix.onSignal(name, () => (resized.value = measure()), { keepAlive: false });
 }
 
 /**

@@ -11,6 +11,7 @@ const receivers: Receiver[] = [];
 /** Not local to `turn`: a callback may call `Main.runSync`, which must then deliver the rest. */
 let events: number[] = [];
 let delivered = 0;
+let batches = 0;
 let holds = 0;
 
 /** Sends the events of one kind to `receiver`. An event may be stale by then: it is a hint to look, not a promise. */
@@ -23,6 +24,7 @@ export function turn(timeout: number): void {
   if (delivered === events.length) {
     events = native.iterate(timeout);
     delivered = 0;
+    batches++;
   }
   while (delivered < events.length) {
     const event = events[delivered++]!;
@@ -35,7 +37,10 @@ export function turn(timeout: number): void {
   }
 }
 
-native.attach(() => turn(0));
+/** Goes up each time the addon is asked what has happened. */
+export function currentBatch(): number {
+  return batches;
+}
 
 /** Says that someone waits for the loop, so the process must stay alive until the matching `release`. */
 export function hold(): void {
@@ -48,6 +53,33 @@ export function release(): void {
 
 export function isHeld(): boolean {
   return holds > 0;
+}
+
+let mains = 0;
+let surprises = 0;
+
+function countExpectations(moreMains: number, moreSurprises: number): void {
+  const wasHolding = mains > 0 && surprises > 0;
+  mains += moreMains;
+  surprises += moreSurprises;
+  if (wasHolding === (mains > 0 && surprises > 0)) return;
+  if (wasHolding) release();
+  else hold();
+}
+
+/** Until the result is called, a main thread is waiting. */
+export function expectSurprises(): () => void {
+  countExpectations(1, 0);
+  return () => countExpectations(-1, 0);
+}
+
+/**
+ * Until the result is called, something may happen that no thread is known to wait for, such as a signal. It holds the
+ * loop only while a main thread is waiting, which it may wake.
+ */
+export function maySurprise(): () => void {
+  countExpectations(0, 1);
+  return () => countExpectations(0, -1);
 }
 
 /** A queue whose every thread holds the loop. */

@@ -1,9 +1,9 @@
-import { checkFunction, current, isThenable, misuse, report, withStorage } from "../../lwt/internal.js";
-import { Lwt } from "../../lwt/index.js";
+import { checkFunction, checkOptions, current, misuse, withStorage } from "../../lwt/internal.js";
 import { native, SIGNALED } from "../addon.js";
 import { signalNumbers } from "../builtins.js";
 import { UnixError } from "../errors.js";
-import { hold, receive, release } from "./loop.js";
+import { callAside, callEach } from "./iteration.js";
+import { maySurprise, receive } from "./loop.js";
 
 /** What `onSignal` installed. */
 export interface SignalHandler extends Disposable {
@@ -11,37 +11,20 @@ export interface SignalHandler extends Disposable {
   disable(): void;
 }
 
+export interface SignalOptions {
+  /** With `false`, the handler never keeps the process alive, so it does not hide a `Deadlock`. */
+  readonly keepAlive?: boolean;
+}
+
 /** The kernel keeps the first two to itself. A handler that returned from one of the others would fault again. */
 const UNCATCHABLE = ["SIGKILL", "SIGSTOP", "SIGSEGV", "SIGBUS", "SIGFPE", "SIGILL"];
 
 const handlers = new Map<number, Set<() => void>>();
-let expecting = 0;
-let holding = false;
 
-receive(SIGNALED, (number) => {
-  const installed = handlers.get(number);
-  for (const handler of Array.from(installed ?? [])) if (installed!.has(handler)) handler();
-});
-
-function updateHold(): void {
-  if (holding === (expecting > 0 && handlers.size > 0)) return;
-  holding = !holding;
-  if (holding) hold();
-  else release();
-}
+receive(SIGNALED, (number) => callEach(handlers.get(number)));
 
 export function countHandlers(signal: NodeJS.Signals): number {
   return handlers.get(signalNumbers[signal])?.size ?? 0;
-}
-
-/** Until the result is called, any handler holds the loop: it may be what wakes the main thread. */
-export function expectSignals(): () => void {
-  expecting++;
-  updateHold();
-  return () => {
-    expecting--;
-    updateHold();
-  };
 }
 
 /**
@@ -49,31 +32,30 @@ export function expectSignals(): () => void {
  * were installed, and removing the last restores what the signal did before. A throw, or the failure of a thread that
  * the handler gives, goes to the hook. A handler keeps the process alive only during `Main.run`.
  */
-export function onSignal(signal: NodeJS.Signals, handler: (signal: NodeJS.Signals) => unknown): SignalHandler {
+export function onSignal(
+  signal: NodeJS.Signals,
+  handler: (signal: NodeJS.Signals) => unknown,
+  options: SignalOptions = {},
+): SignalHandler {
   if (!Object.hasOwn(signalNumbers, signal) || UNCATCHABLE.includes(signal))
     throw misuse("Unix.onSignal", 'the name of a signal that can be caught, such as "SIGINT"', signal);
   checkFunction("Unix.onSignal", handler);
+  checkOptions("Unix.onSignal", options);
   const number = signalNumbers[signal];
   const installed = handlers.get(number) ?? new Set();
   const status = installed.size === 0 ? native.catchSignal(number) : 0;
   if (status < 0) throw new UnixError(status, "sigaction");
 
+  const letGo = options.keepAlive === false ? undefined : maySurprise();
   const { storage } = current;
-  function run(): void {
-    try {
-      const result = withStorage(storage, () => handler(signal));
-      if (isThenable(result)) Lwt.async(() => result);
-    } catch (error) {
-      report(error);
-    }
-  }
+  const run = (): void => callAside(() => withStorage(storage, () => handler(signal)));
   function disable(): void {
-    if (!installed.delete(run) || installed.size > 0) return;
+    if (!installed.delete(run)) return;
+    letGo?.();
+    if (installed.size > 0) return;
     handlers.delete(number);
     native.releaseSignal(number);
-    updateHold();
   }
   handlers.set(number, installed.add(run));
-  updateHold();
   return { disable, [Symbol.dispose]: disable };
 }

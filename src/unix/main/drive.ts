@@ -9,44 +9,46 @@ import {
   type Thread,
 } from "../../lwt/internal.js";
 import { iterate } from "../loop/engine.js";
-import { isHeld } from "../loop/loop.js";
-import { expectSignals } from "../loop/signals.js";
+import { enter, leave, prepare } from "../loop/iteration.js";
+import { expectSurprises, isHeld } from "../loop/loop.js";
+import { boundWait } from "../loop/multiplexer.js";
 
 /** The main thread is asleep, and nothing is left that could wake it. */
 export class Deadlock extends Error {
   override readonly name = "Deadlock";
 }
 
-/** A worker can be terminated only while it runs JavaScript, so no blocking wait is longer than this. */
-const LONGEST_WAIT = 100;
-
-function turn(who: string): void {
-  const deadline = realTimeline.nextDeadline ?? Infinity;
-  if (!hasPaused() && !isHeld() && deadline === Infinity)
+/** One iteration. A hook may have settled everything, so `isOver` is asked again before the wait. */
+function turn(who: string, isOver: () => boolean): void {
+  enter();
+  const isUrgent = hasPaused() || isOver();
+  if (!isUrgent && !isHeld() && (realTimeline.nextDeadline ?? Infinity) === Infinity)
     throw new Deadlock(
       `${who}: the thread can never finish, since no IO, timer or signal is awaited. ` +
         "Promises, async functions and Node's own IO make no progress here: for those, use Main.run",
     );
-  const wait = hasPaused() ? 0 : Math.ceil(deadline - realTimeline.source.now());
-  iterate(Math.min(Math.max(wait, 0), LONGEST_WAIT));
+  const allowed = prepare();
+  iterate(boundWait(isUrgent ? 0 : allowed));
   realTimeline.wakeDue();
   wakePaused();
+  leave();
 }
 
 /** Starts `main`, and blocks, turning the loop, until it has finished or some failure has gone unhandled. */
 export function drive<T>(who: string, main: () => Awaitable<T>): T {
   const unhandled: unknown[] = [];
   const raise = setUncaught((error) => unhandled.push(error));
-  const stopExpecting = expectSignals();
+  const stopExpecting = expectSurprises();
   try {
     return withFreshStack(() => {
       const thread: Thread<T> = call(who, main);
+      const isOver = (): boolean => unhandled.length > 0 || !Lwt.isSleeping(thread);
       for (;;) {
         if (unhandled.length > 0) throw unhandled.shift();
         const state = Lwt.state(thread);
         if (state.kind === "Return") return state.value;
         if (state.kind === "Fail") throw state.error;
-        turn(who);
+        turn(who, isOver);
       }
     });
   } finally {

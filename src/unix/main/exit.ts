@@ -4,13 +4,18 @@ import { inspect } from "../builtins.js";
 import { hasCode } from "../errors.js";
 import { pushAll, writeNow } from "../io/urgent.js";
 import { unfinished } from "../io/writer.js";
+import type { Hook } from "../loop/iteration.js";
 import { stderr } from "../sys/files.js";
 import { Deadlock, drive } from "./drive.js";
 
 /** How many milliseconds a hook may take once the process is being forced to exit. */
 const HOOK_TIME = 5000;
 
-const hooks: { readonly start: () => Awaitable<unknown> }[] = [];
+type Start = () => Awaitable<unknown>;
+
+/** A hook that is removed or taken loses its `start`. The gaps are swept out in bulk, since there may be very many. */
+let hooks: { start: Start | undefined }[] = [];
+let removals = 0;
 /** The hook that is running on Node's loop. */
 let running: Thread<unknown> = unit;
 /** The calls of `Main.run` that are under way, each as the function that fails it. */
@@ -36,6 +41,15 @@ function hookFailed(error: unknown): void {
   complain("Main.atExit: a hook failed", error);
 }
 
+function takeHook(): Start | undefined {
+  for (let entry; (entry = hooks.pop());) {
+    const { start } = entry;
+    entry.start = undefined;
+    if (start) return start;
+  }
+  return undefined;
+}
+
 /** Node's loop has nothing left to wait for. */
 function whenIdle(): void {
   if (mains.size > 0) {
@@ -44,17 +58,19 @@ function whenIdle(): void {
   } else if (Lwt.isSleeping(running)) {
     running = unit;
     hookFailed(new Deadlock("The hook can never finish, since nothing is left that could wake it"));
-  } else if (hooks.length > 0) {
-    running = call("Main.atExit", hooks.pop()!.start);
+  } else {
+    const start = takeHook();
+    if (!start) return;
+    running = call("Main.atExit", start);
     Lwt.onFailure(running, hookFailed);
-  } else return;
+  }
   // Node comes back here only if its loop has had something to do.
   setImmediate(() => {});
 }
 
 function whenExiting(): void {
-  for (let hook; (hook = hooks.pop());) {
-    const { start } = hook;
+  for (let hook; (hook = takeHook());) {
+    const start = hook;
     try {
       drive("Main.atExit", () => Lwt.pick([call("Main.atExit", start), outOfTime()]));
     } catch (error) {
@@ -87,16 +103,19 @@ export function afterWrite(): void {
  * exception they run as under `runSync`, where promises make no progress, for at most 5 seconds each. A signal that
  * kills the process runs none. Disposing the result removes the hook.
  */
-export function atExit(hook: () => unknown): Disposable & { disable(): void } {
+export function atExit(hook: () => unknown): Hook {
   checkFunction("Main.atExit", hook);
-  const entry = {
+  const entry: (typeof hooks)[number] = {
     start(): Awaitable<unknown> {
       const result = hook();
       return isThenable(result) ? result : unit;
     },
   };
   function disable(): void {
-    if (hooks.includes(entry)) hooks.splice(hooks.indexOf(entry), 1);
+    entry.start = undefined;
+    if (2 * ++removals < hooks.length) return;
+    hooks = hooks.filter(({ start }) => start);
+    removals = 0;
   }
   hooks.push(entry);
   armExit();

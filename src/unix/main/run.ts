@@ -1,7 +1,7 @@
 import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { call, ensure, isThenable, misuse, type Thread } from "../../lwt/internal.js";
 import { flushStandard } from "../io/standard.js";
-import { expectSignals } from "../loop/signals.js";
+import { expectSurprises } from "../loop/loop.js";
 import { drive } from "./drive.js";
 import { armExit, mains } from "./exit.js";
 
@@ -25,7 +25,7 @@ function checkProgram<T>(who: string, main: Program<T>): () => Thread<T> {
  */
 export function run<T>(main: Program<T>): Promise<T> {
   const start = checkProgram("Main.run", main);
-  const stopExpecting = expectSignals();
+  const stopExpecting = expectSurprises();
   return new Promise((resolve, reject) => {
     function leave(): void {
       if (mains.delete(fail)) stopExpecting();

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <node_api.h>
+#include <poll.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,6 +28,8 @@
 enum { LWT_READABLE = 1, LWT_WRITABLE = 2, LWT_JOB_DONE = 4, LWT_SIGNALED = 5, LWT_EVENT_KINDS = 8 };
 
 typedef struct lwt_pool lwt_pool;
+typedef struct lwt_poller lwt_poller;
+typedef struct lwt_glib lwt_glib;
 
 /* Pointers by small number. */
 typedef struct {
@@ -50,18 +53,24 @@ typedef struct {
   /* On Node's loop. */
   uv_poll_t backend;
   uv_prepare_t before_poll;
+  uv_check_t after_poll;
   int host_handles;
-  napi_ref on_turn;
+  napi_ref on_phase;
   napi_async_cleanup_hook_handle cleanup;
 
   lwt_table watchers;
   lwt_table signals;
   lwt_pool *pool;
+  /* NULL until first used. */
+  lwt_poller *poller;
+  lwt_glib *glib;
 } lwt_loop;
 
 int lwt_loop_open(napi_env env);
 /* Adds an event to the turn under way. */
 void lwt_emit(lwt_loop *loop, int kind, uint32_t id);
+/* The event of a ready descriptor. Its id is twice the number, plus one if it comes from poll(2). */
+void lwt_emit_ready(lwt_loop *loop, int directions, int fd, bool polled);
 /* Closes a handle of the private loop that starts a block from malloc, and frees the block. */
 void lwt_discard(lwt_loop *loop, void *handle);
 
@@ -151,9 +160,24 @@ int lwt_dup_onto(int from, int to);
 /* Whether `fd` is one that readiness says nothing about: a regular file, a directory or a disk. */
 bool lwt_is_file(int fd);
 
-/* watchers.c, signals.c */
+/* poll.c */
+
+/* Does nothing if it is open. Gives 0 or -errno. */
+int lwt_poller_open(lwt_loop *loop);
+/* How many descriptors it has. The next two functions need at least one. */
+size_t lwt_poller_size(const lwt_loop *loop);
+/* Emits what is ready within `timeout` milliseconds. Returns early, with true, if the private loop has work. */
+bool lwt_poller_wait(lwt_loop *loop, int timeout);
+/* Sees to it that the private loop is woken when a descriptor is ready. */
+void lwt_poller_post_sentry(lwt_loop *loop);
+/* Replaces the descriptors that end a wait but emit nothing. */
+bool lwt_poller_set_guests(lwt_loop *loop, const struct pollfd *guests, size_t count);
+void lwt_poller_close(lwt_loop *loop);
+
+/* watchers.c, signals.c, glib.c */
 
 void lwt_watchers_close(lwt_loop *loop);
 void lwt_signals_close(lwt_loop *loop);
+void lwt_glib_close(lwt_loop *loop);
 
 #endif

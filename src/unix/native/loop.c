@@ -1,8 +1,11 @@
 /*
  * The private loop. It runs only inside `iterate`, which calls no JavaScript and gives back a list of what happened, so
- * it is never re-entered. Under Node's loop, two handles there tell JavaScript when `iterate` has something to do.
+ * it is never re-entered. Under Node's loop, handles there tell JavaScript when `iterate` has something to do.
  */
 #include "addon.h"
+
+/* Why Node's loop calls JavaScript. src/unix/addon.ts has the same numbers. */
+enum { TURN, ENTER, PREPARE, LEAVE };
 
 void *lwt_table_get(const lwt_table *table, size_t index) {
   return index < table->size ? table->items[index] : NULL;
@@ -23,6 +26,10 @@ bool lwt_table_set(lwt_table *table, size_t index, void *item) {
 void lwt_emit(lwt_loop *loop, int kind, uint32_t id) {
   napi_value event = lwt_number(loop->env, (int64_t)id * LWT_EVENT_KINDS + kind);
   napi_set_element(loop->env, loop->events, loop->event_count++, event);
+}
+
+void lwt_emit_ready(lwt_loop *loop, int directions, int fd, bool polled) {
+  lwt_emit(loop, directions, 2u * fd + polled);
 }
 
 static void free_handle(uv_handle_t *handle) {
@@ -49,6 +56,12 @@ static napi_value iterate(lwt_call *call) {
   loop->turn++;
   loop->event_count = 0;
   loop->changed = false;
+  if (lwt_poller_size(loop) > 0) {
+    /* libuv goes first, so that its descriptor stands for all its handles during the wait. */
+    uv_run(&loop->uv, UV_RUN_NOWAIT);
+    if (lwt_poller_wait(loop, loop->event_count > 0 ? 0 : timeout)) uv_run(&loop->uv, UV_RUN_NOWAIT);
+    return loop->events;
+  }
   if (timeout > 0) {
     uv_update_time(&loop->uv);
     uv_timer_start(&loop->alarm, on_alarm, timeout, 0);
@@ -58,14 +71,15 @@ static napi_value iterate(lwt_call *call) {
   return loop->events;
 }
 
-static void call_on_turn(lwt_loop *loop) {
+static void announce(lwt_loop *loop, int phase) {
   napi_env env = loop->env;
   napi_handle_scope scope;
   napi_value function, receiver, error;
   bool threw;
-  if (!loop->on_turn || napi_open_handle_scope(env, &scope) != napi_ok) return;
-  if (napi_get_reference_value(env, loop->on_turn, &function) == napi_ok && napi_get_global(env, &receiver) == napi_ok)
-    napi_make_callback(env, NULL, receiver, function, 0, NULL, NULL);
+  if (!loop->on_phase || napi_open_handle_scope(env, &scope) != napi_ok) return;
+  napi_value argument = lwt_number(env, phase);
+  if (napi_get_reference_value(env, loop->on_phase, &function) == napi_ok && napi_get_global(env, &receiver) == napi_ok)
+    napi_make_callback(env, NULL, receiver, function, 1, &argument, NULL);
   if (napi_is_exception_pending(env, &threw) == napi_ok && threw &&
       napi_get_and_clear_last_exception(env, &error) == napi_ok)
     napi_fatal_exception(env, error);
@@ -73,20 +87,38 @@ static void call_on_turn(lwt_loop *loop) {
 }
 
 static void on_backend(uv_poll_t *backend, int status, int events) {
-  call_on_turn(backend->data);
+  announce(backend->data, TURN);
 }
 
 static void before_poll(uv_prepare_t *prepare) {
   lwt_loop *loop = prepare->data;
-  if (loop->changed) call_on_turn(loop);
-  /* That turn may have made changes of its own, and Node is about to block. */
+  if (loop->changed) announce(loop, TURN);
+  if (uv_is_active((uv_handle_t *)&loop->after_poll)) {
+    /* Two calls, so that the promises that the first settles have run before the second. */
+    announce(loop, ENTER);
+    announce(loop, PREPARE);
+  }
+  /* Those calls may have made changes of their own, and Node is about to block. */
   if (loop->changed) uv_async_send(&loop->wake);
+  else if (lwt_poller_size(loop) > 0) lwt_poller_post_sentry(loop);
+}
+
+static void after_poll(uv_check_t *check) {
+  announce(check->data, LEAVE);
+}
+
+static napi_value follow_host(lwt_call *call) {
+  bool wanted = lwt_arg_bool(call);
+  if (call->failed) return NULL;
+  if (wanted) uv_check_start(&call->loop->after_poll, after_poll);
+  else uv_check_stop(&call->loop->after_poll);
+  return NULL;
 }
 
 static napi_value attach(lwt_call *call) {
-  napi_value on_turn = lwt_arg_function(call);
-  if (call->loop->on_turn) lwt_throw(call, "already attached");
-  if (!call->failed) napi_create_reference(call->env, on_turn, 1, &call->loop->on_turn);
+  napi_value on_phase = lwt_arg_function(call);
+  if (call->loop->on_phase) lwt_throw(call, "already attached");
+  if (!call->failed) napi_create_reference(call->env, on_phase, 1, &call->loop->on_phase);
   return NULL;
 }
 
@@ -98,6 +130,8 @@ static napi_value keep_alive(lwt_call *call) {
 
 static void close_private_loop(lwt_loop *loop) {
   if (loop->pool) lwt_pool_close(loop->pool);
+  lwt_glib_close(loop);
+  lwt_poller_close(loop);
   lwt_watchers_close(loop);
   lwt_signals_close(loop);
   if (loop->wake.loop) uv_close((uv_handle_t *)&loop->wake, NULL);
@@ -116,9 +150,10 @@ static void on_host_handle_closed(uv_handle_t *handle) {
 static void clean_up(napi_async_cleanup_hook_handle hook, void *data) {
   lwt_loop *loop = data;
   napi_set_instance_data(loop->env, NULL, NULL, NULL);
-  if (loop->on_turn) napi_delete_reference(loop->env, loop->on_turn);
+  if (loop->on_phase) napi_delete_reference(loop->env, loop->on_phase);
   uv_close((uv_handle_t *)&loop->backend, on_host_handle_closed);
   uv_close((uv_handle_t *)&loop->before_poll, on_host_handle_closed);
+  uv_close((uv_handle_t *)&loop->after_poll, on_host_handle_closed);
   close_private_loop(loop);
 }
 
@@ -128,12 +163,14 @@ static int join_host(lwt_loop *loop) {
   int status = uv_poll_init(host, &loop->backend, uv_backend_fd(&loop->uv));
   if (status < 0) return status;
   uv_prepare_init(host, &loop->before_poll);
-  loop->backend.data = loop->before_poll.data = loop;
-  loop->host_handles = 2;
+  uv_check_init(host, &loop->after_poll);
+  loop->backend.data = loop->before_poll.data = loop->after_poll.data = loop;
+  loop->host_handles = 3;
   uv_poll_start(&loop->backend, UV_READABLE, on_backend);
   uv_prepare_start(&loop->before_poll, before_poll);
   uv_unref((uv_handle_t *)&loop->backend);
   uv_unref((uv_handle_t *)&loop->before_poll);
+  uv_unref((uv_handle_t *)&loop->after_poll);
   return 0;
 }
 
@@ -162,5 +199,6 @@ int lwt_loop_open(napi_env env) {
 
 LWT_FUNCTIONS(
     {"attach", attach},
+    {"followHost", follow_host},
     {"iterate", iterate},
     {"keepAlive", keep_alive})

@@ -1,10 +1,15 @@
 /* Level-triggered watchers on the private loop, at most one a descriptor. */
+#include <fcntl.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <sys/epoll.h>
+#endif
 
 #include "addon.h"
 
 typedef struct {
   uv_poll_t poll;
+  /* Its number in the table and in events. */
   int fd;
   /* The copy of `fd` that is polled in its place, or -1. */
   int stand_in;
@@ -27,7 +32,7 @@ static void on_ready(uv_poll_t *poll, int status, int ready) {
   ready &= self->directions;
   if (!ready || self->last_turn == loop->turn) return;
   self->last_turn = loop->turn;
-  lwt_emit(loop, ready, self->fd);
+  lwt_emit_ready(loop, ready, self->fd, false);
 }
 
 static void remove_watcher(lwt_loop *loop, watcher *self) {
@@ -38,9 +43,10 @@ static void remove_watcher(lwt_loop *loop, watcher *self) {
 
 /*
  * uv_poll_init sets O_NONBLOCK, which other processes that share a blocking descriptor would see. So it is shown a pipe
- * of our own, whose number is then made a copy of the real descriptor.
+ * of our own, whose number is then made a copy of the real descriptor. Gives the number that the watcher goes by, which
+ * is that of the copy if it is to stand `apart` from other watchers of `fd`, or -errno.
  */
-static int add_watcher(lwt_loop *loop, int fd, bool blocking) {
+static int add_watcher(lwt_loop *loop, int fd, bool blocking, bool apart) {
   int decoy[2] = {-1, -1};
   int status = blocking ? uv_pipe(decoy, 0, 0) : 0;
   if (status < 0) return status;
@@ -53,12 +59,33 @@ static int add_watcher(lwt_loop *loop, int fd, bool blocking) {
     free(self);
     return status;
   }
-  self->fd = fd;
+  self->fd = apart ? decoy[0] : fd;
   self->stand_in = decoy[0];
   if (blocking) status = lwt_dup_onto(fd, self->stand_in);
-  if (status >= 0 && !lwt_table_set(&loop->watchers, fd, self)) status = UV_ENOMEM;
+  if (status >= 0 && !lwt_table_set(&loop->watchers, self->fd, self)) status = UV_ENOMEM;
   if (status < 0) remove_watcher(loop, self);
+  return status < 0 ? status : self->fd;
+}
+
+/* libuv aborts on a descriptor that the kernel will not watch, such as a regular file or /dev/null. */
+static int check_watchable(int fd) {
+  if (fcntl(fd, F_GETFD) < 0) return -errno;
+#ifdef __linux__
+  int trial = epoll_create1(EPOLL_CLOEXEC);
+  if (trial < 0) return -errno;
+  int status = epoll_ctl(trial, EPOLL_CTL_ADD, fd, &(struct epoll_event){.events = EPOLLIN}) < 0 ? -errno : 0;
+  close(trial);
   return status;
+#else
+  return lwt_is_file(fd) ? UV_EPERM : 0;
+#endif
+}
+
+static napi_value copy_for_watching(lwt_call *call) {
+  int fd = lwt_arg_int(call);
+  if (call->failed) return NULL;
+  int status = check_watchable(fd);
+  return lwt_number(call->env, status < 0 ? status : add_watcher(call->loop, fd, true, true));
 }
 
 static napi_value watch(lwt_call *call) {
@@ -68,7 +95,7 @@ static napi_value watch(lwt_call *call) {
   bool blocking = lwt_arg_bool(call);
   if (call->failed) return NULL;
 
-  int status = directions && !lwt_table_get(&loop->watchers, fd) ? add_watcher(loop, fd, blocking) : 0;
+  int status = directions && !lwt_table_get(&loop->watchers, fd) ? add_watcher(loop, fd, blocking, false) : 0;
   watcher *self = lwt_table_get(&loop->watchers, fd);
   if (self && directions) {
     status = uv_poll_start(&self->poll, directions, on_ready);
@@ -83,7 +110,7 @@ static void count_handle(uv_handle_t *handle, void *count) {
 }
 
 static napi_value count_watchers(lwt_call *call) {
-  int count = 0;
+  int count = lwt_poller_size(call->loop);
   uv_walk(&call->loop->uv, count_handle, &count);
   return lwt_number(call->env, count);
 }
@@ -96,4 +123,5 @@ void lwt_watchers_close(lwt_loop *loop) {
 
 LWT_FUNCTIONS(
     {"watch", watch},
+    {"copyForWatching", copy_for_watching},
     {"countWatchers", count_watchers})

@@ -1,0 +1,171 @@
+/* The two built-in engines. They differ only in how the addon watches a descriptor, and each `turn` serves both. */
+import { Lwt } from "../../lwt/index.js";
+import { checkDuration, checkFunction, misuse, realTimeline, report } from "../../lwt/internal.js";
+import { native, READABLE, WRITABLE, type Direction } from "../addon.js";
+import { errorNumbers } from "../builtins.js";
+import { UnixError } from "../errors.js";
+import type { Callback, Engine, Event } from "./engine.js";
+import { currentBatch, hold, receive, release, turn } from "./loop.js";
+
+/** A worker can be terminated only while it runs JavaScript, so no blocking wait is longer than this. */
+const LONGEST_WAIT = 100;
+
+/** How many whole milliseconds the loop may block for: at most `timeout`, and not past the next timer. */
+export function boundWait(timeout: number): number {
+  const untilTimer = (realTimeline.nextDeadline ?? Infinity) - realTimeline.source.now();
+  return Math.ceil(Math.max(Math.min(timeout, untilTimer, LONGEST_WAIT), 0));
+}
+
+/** An event whose first `stop` calls `end`. */
+export function makeEvent(end: () => void): Event {
+  let isStopped = false;
+  function stop(): void {
+    if (isStopped) return;
+    isStopped = true;
+    end();
+  }
+  return { stop, [Symbol.dispose]: stop };
+}
+
+export function notify(callback: Callback, event: Event): void {
+  try {
+    callback(event);
+  } catch (error) {
+    report(error);
+  }
+}
+
+export function checkWatch(who: string, fd: number, callback: Callback): void {
+  if (!(Number.isInteger(fd) && fd >= 0 && fd < 2 ** 31)) throw misuse(who, "the number of a file descriptor", fd);
+  checkFunction(who, callback);
+}
+
+export function checkTimer(ms: number, repeat: boolean, callback: Callback): void {
+  checkDuration("Engine.onTimer", ms);
+  if (typeof repeat !== "boolean") throw misuse("Engine.onTimer", "true or false for whether it repeats", repeat);
+  checkFunction("Engine.onTimer", callback);
+}
+
+/** A descriptor of this library, which is sure to stop watching before it closes, and holds the loop by itself. */
+export interface Owner {
+  readonly fd: number;
+  /** The descriptor may be shared with other processes, so its flags must be left alone. */
+  readonly blocking: boolean;
+}
+
+let registering: Owner | undefined;
+
+/** Makes `owner` known to whichever built-in engine `register` reaches, through any wrappers. */
+export function onBehalfOf(owner: Owner, register: () => Event): Event {
+  const outer = registering;
+  registering = owner;
+  try {
+    return register();
+  } finally {
+    registering = outer;
+  }
+}
+
+interface Listener {
+  readonly direction: Direction;
+  readonly callback: Callback;
+  readonly event: Event;
+  /** The events of this batch may be of an earlier descriptor with the same number. Infinity once stopped. */
+  since: number;
+}
+
+/** By the id in their events: twice the number watched, plus one for poll(2). The arrays are replaced, never changed. */
+const listeners = new Map<number, readonly Listener[]>();
+
+function deliver(id: number, directions: number): void {
+  for (const { direction, callback, event, since } of listeners.get(id) ?? [])
+    if (direction & directions && since < currentBatch()) notify(callback, event);
+}
+
+for (const kind of [READABLE, WRITABLE, READABLE | WRITABLE]) receive(kind, deliver);
+
+function listen(
+  fd: number,
+  polled: boolean,
+  owner: Owner | undefined,
+  direction: Direction,
+  callback: Callback,
+): Event {
+  const id = 2 * fd + Number(polled);
+  function update(all: readonly Listener[]): number {
+    const directions = all.reduce((sum, listener) => sum | listener.direction, 0);
+    const status = polled ? native.pollWatch(fd, directions) : native.watch(fd, directions, owner?.blocking ?? true);
+    if (all.length === 0) listeners.delete(id);
+    else if (status >= 0) listeners.set(id, all);
+    return status;
+  }
+  const event = makeEvent(() => {
+    added.since = Infinity;
+    update(listeners.get(id)!.filter((listener) => listener !== added));
+    if (!owner) release();
+  });
+  const added: Listener = { direction, callback, event, since: currentBatch() };
+  const status = update([...(listeners.get(id) ?? []), added]);
+  if (status < 0) throw new UnixError(status, "poll");
+  if (!owner) hold();
+  return event;
+}
+
+function onTimer(ms: number, repeat: boolean, callback: Callback): Event {
+  checkTimer(ms, repeat, callback);
+  let sleep: Lwt.Thread<void>;
+  const event = makeEvent(() => Lwt.cancel(sleep));
+  function start(): void {
+    sleep = realTimeline.sleep(ms);
+    Lwt.onSuccess(sleep, () => {
+      if (repeat) start();
+      notify(callback, event);
+    });
+  }
+  start();
+  return event;
+}
+
+function iter(timeout: number): void {
+  checkDuration("Engine.iter", timeout);
+  turn(boundWait(timeout));
+  realTimeline.wakeDue();
+}
+
+function makeEngine(polled: boolean): Engine {
+  function watch(who: string, direction: Direction, fd: number, callback: Callback): Event {
+    checkWatch(who, fd, callback);
+    const owner = registering?.fd === fd ? registering : undefined;
+    if (polled || owner) return listen(fd, polled, owner, direction, callback);
+    // libuv aborts if a descriptor is closed under it, so it gets a copy. What it cannot watch at all, poll(2) can.
+    const copy = native.copyForWatching(fd);
+    if (copy === -errorNumbers.EPERM) return listen(fd, true, undefined, direction, callback);
+    if (copy < 0) throw new UnixError(copy, "poll");
+    return listen(copy, false, undefined, direction, callback);
+  }
+  return {
+    onReadable: (fd, callback) => watch("Engine.onReadable", READABLE, fd, callback),
+    onWritable: (fd, callback) => watch("Engine.onWritable", WRITABLE, fd, callback),
+    onTimer,
+    iter,
+  };
+}
+
+const libuvEngine = makeEngine(false);
+let pollEngine: Engine | undefined;
+
+/** The default engine: epoll or kqueue, through libuv. A wait costs the same however many descriptors are idle. */
+export function libuv(): Engine {
+  return libuvEngine;
+}
+
+/**
+ * The engine on poll(2), whose every wait takes time in proportion to the descriptors watched. The first call opens a
+ * pipe and starts a helper thread, for good, and throws `UnixError` if it cannot.
+ */
+export function poll(): Engine {
+  // No descriptor has this number, so the call only starts the helper.
+  const status = native.pollWatch(2 ** 31 - 1, 0);
+  if (status < 0) throw new UnixError(status, "poll");
+  return (pollEngine ??= makeEngine(true));
+}
