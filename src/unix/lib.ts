@@ -1,1 +1,9 @@
-export {};
+export {
+  getaddrinfo,
+  gethostbyname,
+  getnameinfo,
+  LookupError,
+  type AddressInfo,
+  type AddressInfoOptions,
+  type NameInfoOptions,
+} from "./net/lookup.js";
