@@ -8,7 +8,7 @@
 import { computed, signal, type Signal } from "@preact/signals-core";
 import { Lwt } from "../../lwt/index.js";
 import { ambient, type Owned, type Reason } from "./scope.js";
-import { fault, open, submit, time, type Origin } from "./step.js";
+import { fault, open, sendDirectly, submit, time, type Origin } from "./step.js";
 import { depend } from "./tree.js";
 
 /** What a rule gives for a step in which its event does not occur. */
@@ -17,6 +17,11 @@ export type Maybe<T> = T | typeof NONE;
 
 export function orNone<T>(value: T | undefined): Maybe<T> {
   return value === undefined ? NONE : value;
+}
+
+/** Tests the type first: V8 compares a value of unknown type with a symbol by a call. */
+export function isNone(value: unknown): value is typeof NONE {
+  return typeof value === "symbol" && value === NONE;
 }
 
 /** How an event ended. */
@@ -127,7 +132,9 @@ export abstract class Anchor<T> extends Node<T> implements Origin {
 }
 
 export class Source<T> extends Anchor<T> {
-  readonly listeners = new Set<Listener>();
+  private readonly listeners = new Set<Listener>();
+  /** `listeners` as an array, which is faster to walk. One that is added during a step checks for itself. */
+  private lineUp: Listener[] | undefined = undefined;
 
   constructor() {
     super([], 0);
@@ -139,10 +146,18 @@ export class Source<T> extends Anchor<T> {
   }
 
   override alert(): void {
-    for (const listener of this.listeners) listener.check();
+    const lineUp = (this.lineUp ??= [...this.listeners]);
+    for (let i = 0; i < lineUp.length; i++) lineUp[i]!.check();
   }
 
-  readonly send = (value: T): void => submit<Source<T>, T>(this, occur, value);
+  setListening(listener: Listener, isListening: boolean): void {
+    this.listeners[isListening ? "add" : "delete"](listener);
+    this.lineUp = undefined;
+  }
+
+  readonly send = (value: T): void => {
+    if (!sendDirectly<Source<T>, T>(this, occur, value)) submit<Source<T>, T>(this, occur, value);
+  };
 }
 
 export function occur<T>(source: Source<T>, value: T): void {
@@ -196,14 +211,15 @@ export class Link<A, B, State = undefined> extends Node<B> implements Self<State
   }
 
   poll(): boolean {
-    if (!this.stopped) {
-      const { input } = this;
+    const { anchor, input } = this;
+    // A tracked anchor must be polled even if nothing is new, or the computed that is running would not depend on it.
+    if (!this.stopped && (anchor.isTracked || this.seenPulse !== anchor.pulse)) {
       const occurs = input.poll();
-      if (this.seenPulse !== this.anchor.pulse) {
-        this.seenPulse = this.anchor.pulse;
+      if (this.seenPulse !== anchor.pulse) {
+        this.seenPulse = anchor.pulse;
         this.end = input.end;
         this.stamp = 0;
-        rewind(this);
+        if (anchor.isTracked) rewind(this);
         if (occurs) this.evaluate(input.value);
       }
     }
@@ -213,7 +229,7 @@ export class Link<A, B, State = undefined> extends Node<B> implements Self<State
   private evaluate(input: A): void {
     try {
       const value = this.rule(input, this);
-      if (value === NONE) return;
+      if (isNone(value)) return;
       this.value = value;
       this.stamp = time.now;
     } catch (error) {

@@ -26,8 +26,8 @@ export function enqueue<T>(job: Job<T>, value: T): void {
   jobs.push(value);
 }
 
-export function enqueueStep(start: () => void): void {
-  nextSteps.push(start);
+export function enqueueStep<T>(start: (argument: T) => void, argument: T): void {
+  nextSteps.push(() => start(argument));
 }
 
 export function hasWork(): boolean {
@@ -35,10 +35,10 @@ export function hasWork(): boolean {
 }
 
 /** Runs the steps that are waiting now, not those that they ask for. */
-export function runNextSteps(afterEach?: () => void): void {
+export function runNextSteps(afterStep?: () => void): void {
   for (let left = nextSteps.size; left > 0 && nextSteps.size > 0; left--) {
     nextSteps.shift()();
-    afterEach?.();
+    afterStep?.();
   }
 }
 
@@ -46,19 +46,25 @@ export function runNow<T>(job: Job<T>, value: T): void {
   outside(() => runJob(job, value));
 }
 
+/** What the `runQueue` under way was given. It is never nested, and this spares it a closure. */
+let afterEach: (() => void) | undefined;
+
 /** Runs jobs and steps until there are none. Throws if there is no end to them. */
-export function runQueue(afterEach: (() => void) | undefined): void {
-  outside(() => {
-    for (let round = 0, late = 0; hasWork(); round++) {
-      if (round > EARLY_ROUNDS) late += jobs.size / 2 + nextSteps.size;
-      if (round > MAX_ROUNDS || late > MAX_LATE_CALLBACKS) giveUp();
-      for (let left = jobs.size; left > 0; left -= 2) {
-        runJob(jobs.shift() as Job<unknown>, jobs.shift());
-        afterEach?.();
-      }
-      runNextSteps(afterEach);
+export function runQueue(afterEachJob: (() => void) | undefined): void {
+  afterEach = afterEachJob;
+  outside(runRounds);
+}
+
+function runRounds(): void {
+  for (let round = 0, late = 0; hasWork(); round++) {
+    if (round > EARLY_ROUNDS) late += jobs.size / 2 + nextSteps.size;
+    if (round > MAX_ROUNDS || late > MAX_LATE_CALLBACKS) giveUp();
+    for (let left = jobs.size; left > 0; left -= 2) {
+      runJob(jobs.shift() as Job<unknown>, jobs.shift());
+      afterEach?.();
     }
-  });
+    runNextSteps(afterEach);
+  }
 }
 
 /** Runs observers' code: untracked, and in no scope. */

@@ -1,7 +1,7 @@
 import { computed, Signal, type ReadonlySignal } from "@preact/signals-core";
 import { checkFunction, misuse } from "../../lwt/internal.js";
 import { isObservable, isSignalLike } from "./event.js";
-import { checkDepth, NONE, rewind, type Maybe, type Node } from "./node.js";
+import { checkDepth, isNone, NONE, rewind, type Maybe, type Node } from "./node.js";
 import { ambient, closeWhenCollected, own, Scope, type Owned, type Reason } from "./scope.js";
 import { build, fault, open, time } from "./step.js";
 import { depend } from "./tree.js";
@@ -80,7 +80,7 @@ class Cell<T> implements Owned {
   }
 
   private evaluate(): T {
-    if (this.stopped && this.state !== NONE) return this.state;
+    if (this.stopped && !isNone(this.state)) return this.state;
     if (this.remembers) {
       open();
       rewind(this);
@@ -91,7 +91,7 @@ class Cell<T> implements Owned {
     time.computing++;
     try {
       const next = compute!(state as T);
-      if (state === NONE || !eq(state, next)) this.state = next;
+      if (isNone(state) || !(eq === Object.is ? Object.is(state, next) : eq(state, next))) this.state = next;
     } catch (error) {
       if (state === NONE) throw error;
       fault(error);

@@ -46,6 +46,8 @@ export const time = {
 
 /** Whether a step of ours is under way, which will close itself. */
 let stepping = false;
+/** Whether `writeSignal` is under way, which will close the step unless Preact is batching. */
+let writing = false;
 /** Whether anything in Preact's graph has taken part in the open step. */
 let opened = false;
 /** Above 0 when a caller up the stack will run the queue. */
@@ -78,7 +80,7 @@ export function listen(): Signal<number> {
 export function open(): void {
   if (opened) return;
   opened = true;
-  if (!stepping) listen().value = ++rings;
+  if (!stepping && !writing) listen().value = ++rings;
 }
 
 function afterOutsideWrite(): void {
@@ -166,7 +168,7 @@ function runStep(write: Write): void {
  */
 function advance<T>(start: (argument: T) => void, argument: T): void {
   if (time.computing > 0) {
-    enqueueStep(() => start(argument));
+    enqueueStep(start, argument);
     if (!stepping) open();
     return;
   }
@@ -186,10 +188,54 @@ export function submit<O extends Origin, T>(origin: O, apply: (origin: O, value:
   else advance(runStep, write);
 }
 
-/** Calls `write(value)`, which writes a signal. That is a step, unless Preact is batching. */
+/** The one send that `sendDirectly` is making. A closure for each would be a third of the cost. */
+let direct: Origin | undefined;
+
+/**
+ * `submit`, for the common case of a send from outside any step to a source that bypasses Preact. If it is not that
+ * case, does nothing and says so.
+ */
+export function sendDirectly<O extends Origin, T>(origin: O, apply: (origin: O, value: T) => void, value: T): boolean {
+  if (origin.isTracked || opened || gathered || time.computing > 0 || holding > 0 || ambient.scope) return false;
+  apply(origin, value);
+  direct = origin;
+  untracked(finishDirect);
+  return true;
+}
+
+function finishDirect(): void {
+  const origin = direct!;
+  direct = undefined;
+  holding++;
+  stepping = true;
+  time.computing++;
+  try {
+    origin.alert();
+    if (opened) refresh();
+  } finally {
+    time.computing--;
+    close();
+    stepping = false;
+    letGo();
+  }
+}
+
+/** Calls `write(value)`, which calls `writeSignal`. That is a step, unless Preact is batching. */
 export function assign<T>(write: (value: T) => void, value: T): void {
   if (gathered && time.computing === 0) write(value);
   else advance(write, value);
+}
+
+/** Outside a batch the graph is up to date when the write returns, so the step can close without our effect running. */
+export function writeSignal<T>(cell: Signal<T>, value: T): void {
+  if (opened || writing) return void (cell.value = value);
+  writing = true;
+  try {
+    cell.value = value;
+  } finally {
+    writing = false;
+    if (opened) close();
+  }
 }
 
 function gather(changes: () => void): void {

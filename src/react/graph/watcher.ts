@@ -27,9 +27,9 @@ export abstract class Watcher implements Listener, Owned {
     if (!source) event?.anchor.track();
     event?.retain();
     const slot = source ? -1 : this.plant();
-    source?.listeners.add(this);
+    source?.setListening(this, true);
     this.leave = () => {
-      if (source) source.listeners.delete(this);
+      if (source) source.setListening(this, false);
       else detach(slot);
       event?.release();
     };

@@ -5,7 +5,7 @@ import { same } from "../graph/event.js";
 import { gateKeeper, type Gate } from "../graph/gate.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
 import { depthOf, eagerSignal, equalityOf, remember, type Operator, type Options } from "../graph/signal.js";
-import { assign, invoke } from "../graph/step.js";
+import { assign, invoke, writeSignal } from "../graph/step.js";
 import { depend } from "../graph/tree.js";
 import { Keeper, SignalObserver } from "../graph/watcher.js";
 import { holding } from "./from-event.js";
@@ -19,20 +19,27 @@ export interface LimitOptions<T> extends Options<T> {
 
 function limited<T>(gate: Gate, input: ReadonlySignal<T>, options: LimitOptions<T> | undefined): ReadonlySignal<T> {
   const initial = input.peek();
-  const isOpen = cell(false);
-  const setOpen = (value: boolean): void => void (isOpen.value = value);
-  // While shut it depends on `isOpen` alone, so Preact unwatches the input and all that is derived above it.
-  const output = remember(initial, (past) => (isOpen.value ? input.value : past), equalityOf("S.limit", options));
+  let isShut = true;
+  const swings = cell(0);
+  const swing = (shut: boolean): void => {
+    isShut = shut;
+    writeSignal(swings, swings.peek() + 1);
+  };
+  // While shut it depends on `swings` alone, so Preact unwatches the input and all that is derived above it.
+  const next = (past: T): T => {
+    depend(swings);
+    return isShut ? past : input.value;
+  };
+  const output = remember(initial, next, equalityOf("S.limit", options));
   if (options?.eager) new Keeper(() => void depend(input)).start();
 
-  const keeper = gateKeeper("S.limit", gate, () => assign(setOpen, true));
-  // Shut as the step closes, not when its observers run: one of them could slip another step through.
-  const observer = new SignalObserver(
-    output,
-    initial,
-    () => keeper.push(),
-    () => setOpen(false),
-  );
+  const keeper = gateKeeper("S.limit", gate, () => assign(swing, false));
+  const onOutput = (): void => {
+    assign(swing, true);
+    keeper.push();
+  };
+  // It counts as shut from the close of the step: an observer that runs before ours could slip another step through.
+  const observer = new SignalObserver(output, initial, onOutput, () => (isShut = true));
   invoke(observer, initial);
   return output;
 }
