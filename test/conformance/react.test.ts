@@ -1,4 +1,4 @@
-import { signal } from "@preact/signals-core";
+import { batch, effect, signal, untracked } from "@preact/signals-core";
 import { Lwt } from "lwt-ts";
 import { E, S, step } from "lwt-ts/react";
 import { Subject } from "rxjs";
@@ -125,5 +125,27 @@ test.each([
 ])("on %s, events and signals do what OCaml's did in 800 recorded scenarios", (_name, sources) => {
   using reports = captureReports();
   replayAll("react.jsonl", machine(sources));
+  expect(reports.errors).toEqual([]);
+});
+
+/** Calls `perform` from the observer of a node that `create` makes, which `write` sets off. */
+function fromObserver(module, [node, write]) {
+  let pending;
+  module.notify(() => pending?.(), node);
+  return (perform) => write((pending = perform));
+}
+
+test.each([
+  ["a batch", batch],
+  ["an effect", (perform) => effect(() => void untracked(perform))()],
+  ["an observer of an event", fromObserver(E, E.create())],
+  ["an observer of a plain signal", fromObserver(S, plainSignal(undefined) as never)],
+  ["a thread's callback", (perform) => Lwt.bind(Lwt.return(), () => Lwt.return(perform()))],
+])("they do the same when each operation comes from inside %s", (_name, within) => {
+  using reports = captureReports();
+  replayAll("react.jsonl", (note) => {
+    const perform = machine({ event: E.create, signal: S.create })(note);
+    return (operation) => within(() => void perform(operation));
+  });
   expect(reports.errors).toEqual([]);
 });
