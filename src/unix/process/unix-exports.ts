@@ -1,1 +1,1 @@
-export {};
+export { waitpid, type ProcessStatus } from "./child.js";

@@ -1,0 +1,89 @@
+// What to run and how, checked before anything is started.
+import { Lwt } from "../../lwt/index.js";
+import { checkDuration, checkOptions, misuse } from "../../lwt/internal.js";
+import { checkPath } from "../errors.js";
+import { FileDescr } from "../sys/descriptor.js";
+
+/** A program and its arguments, which reach it as they are. A name without a slash is looked for on the `PATH`. */
+export type Command = readonly string[];
+
+/**
+ * What a child gets as a standard descriptor: ours (`"keep"`), /dev/null, nothing (`"close"`), or a copy of a
+ * descriptor. `{ move: fd }` also closes `fd` here, even if the child cannot be started.
+ */
+export type Redirection = "keep" | "devNull" | "close" | FileDescr | { readonly move: FileDescr };
+
+/** How to start a child. */
+export interface Options {
+  readonly cwd?: string | undefined;
+  /** The whole environment; by default `process.env`. Its `PATH`, if it has one, is the one that is searched. */
+  readonly env?: Readonly<Record<string, string | undefined>> | undefined;
+  /** The child is killed after this many milliseconds. */
+  readonly timeout?: number | undefined;
+  readonly stdin?: Redirection | undefined;
+  readonly stdout?: Redirection | undefined;
+  /** `"stdout"` sends it wherever the child's output goes. */
+  readonly stderr?: Redirection | "stdout" | undefined;
+}
+
+export const STANDARD = ["stdin", "stdout", "stderr"] as const;
+export type Standard = (typeof STANDARD)[number];
+
+/** A checked request for a child. */
+export interface Plan {
+  readonly who: string;
+  readonly command: Command;
+  readonly options: Options;
+  /** The descriptors that become pipes to us. */
+  readonly piped: readonly Standard[];
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === "string" && !value.includes("\0");
+}
+
+/** The command that has /bin/sh run `script`. Never build a script from untrusted text: pass that as an argument. */
+export function shell(script: string): Command {
+  if (!isText(script)) throw misuse("Process.shell", "a script: a string without NUL", script);
+  return ["/bin/sh", "-c", "--", script];
+}
+
+function checkCommand(who: string, command: Command): void {
+  if (!Array.isArray(command) || command.length === 0) {
+    const mend = 'Write ["ls", "-l"], or Process.shell("ls -l") to go through a shell';
+    throw misuse(who, "a command: an array of a program and its arguments", command, mend);
+  }
+  for (const word of command) if (!isText(word)) throw misuse(who, "each argument to be a string without NUL", word);
+}
+
+function checkEnvironment(who: string, env: NonNullable<Options["env"]>): void {
+  if (typeof env !== "object" || env === null || Symbol.iterator in env)
+    throw misuse(who, "env to be an object of names and values", env);
+  for (const [name, value] of Object.entries(env)) {
+    if (!/^[^=]+$/.test(name) || !isText(name)) throw misuse(who, 'a variable name without "=" or NUL', name);
+    // The value may be a secret, so it stays out of the message.
+    if (value !== undefined && !isText(value))
+      throw new Lwt.InvalidArgument(`${who}: expected env.${name} to be a string without NUL`);
+  }
+}
+
+function checkRedirection(who: string, name: Standard, to: NonNullable<Options[Standard]>): void {
+  const words = ["keep", "devNull", "close", ...(name === "stderr" ? ["stdout"] : [])];
+  if (typeof to === "string" ? words.includes(to) : to instanceof FileDescr || to?.move instanceof FileDescr) return;
+  throw misuse(who, `${name} to be "${words.join('", "')}", a file descriptor or { move: fd }`, to);
+}
+
+export function plan(who: string, command: Command, options: Options, piped: readonly Standard[]): Plan {
+  checkCommand(who, command);
+  checkOptions(who, options);
+  if (options.cwd !== undefined) checkPath(who, options.cwd);
+  if (options.env !== undefined) checkEnvironment(who, options.env);
+  if (options.timeout !== undefined) checkDuration(who, options.timeout);
+  for (const name of STANDARD) {
+    const to = options[name];
+    if (to === undefined) continue;
+    if (piped.includes(name)) throw misuse(who, `no ${name} option, since the child's ${name} is a pipe to us`, to);
+    checkRedirection(who, name, to);
+  }
+  return { who, command: [...command], options: { ...options }, piped };
+}
