@@ -28,7 +28,7 @@ function* run(pipeline: string[][]): Lwt.Steps<number> {
 }
 
 function* shell(): Lwt.Steps<number> {
-  for (let code = 0; ; ) {
+  for (let code = 0; ;) {
     yield* Io.eprint("$ ");
     yield* Io.flush(Io.stderr);
     const line = (yield* Io.readLineOpt(Io.stdin))?.trim();

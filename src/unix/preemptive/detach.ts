@@ -34,7 +34,8 @@ function locate(target: Export): Task["code"] {
   if (typeof name !== "string") throw misuse(WHO, "the name of an export", name);
   if (typeof module === "string" && module.startsWith("/"))
     return { url: process.getBuiltinModule("node:url").pathToFileURL(module).href, name };
-  if (module instanceof URL || (typeof module === "string" && URL.canParse(module))) return { url: String(module), name };
+  if (module instanceof URL || (typeof module === "string" && URL.canParse(module)))
+    return { url: String(module), name };
   throw misuse(WHO, "the URL or absolute path of a module", module, 'Write new URL("./work.js", import.meta.url)');
 }
 

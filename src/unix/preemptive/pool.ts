@@ -103,7 +103,7 @@ export function getBounds(): [min: number, max: number] {
 
 /** Sets the bounds, which hold from the next task to start. Those that are running or waiting are not disturbed. */
 export function setBounds(wanted: readonly [min: number, max: number]): void {
-  const [min, max] = Array.isArray(wanted) ? wanted : [];
+  const [min, max] = Array.isArray(wanted) ? wanted : [NaN, NaN];
   if (!(Number.isInteger(min) && Number.isInteger(max) && min >= 0 && max >= Math.max(min, 1)))
     throw misuse("Preemptive.setBounds", "[min, max]: whole numbers, with 0 <= min <= max and max >= 1", wanted);
   if (bounds && min === bounds[0] && max === bounds[1]) return;

@@ -16,7 +16,11 @@ export function settled(thread: Thread<unknown>): Thread<void> {
 
 /** A child is free to leave its input unread: its status says whether that was a failure. */
 export function unlessUnread(writing: Thread<void>): Thread<void> {
-  return branch(writing, Lwt.return, (error) => (hasCode(error, "EPIPE") ? unit : Lwt.fail(error)));
+  return branch(
+    writing,
+    () => unit,
+    (error) => (hasCode(error, "EPIPE") ? unit : Lwt.fail(error)),
+  );
 }
 
 /** A child process. Disposing it closes it. */

@@ -47,7 +47,10 @@ export function openProcess(command: Command, options: Omit<Options, "stdin" | "
 }
 
 /** `openProcessNone`, with pipes for its stdin, stdout and stderr. */
-export function openProcessFull(command: Command, options: Omit<Options, "stdin" | "stdout" | "stderr"> = {}): ProcessFull {
+export function openProcessFull(
+  command: Command,
+  options: Omit<Options, "stdin" | "stdout" | "stderr"> = {},
+): ProcessFull {
   return open(plan("Process.openProcessFull", command, options, ["stdin", "stdout", "stderr"]));
 }
 
@@ -55,26 +58,46 @@ export function openProcessFull(command: Command, options: Omit<Options, "stdin"
  * Starts a child with no pipes and gives it to `f`. When `f` returns, closes the child and waits for its end, whatever
  * its status. If `f` fails, the thread is canceled or `timeout` runs out (`TimedOut`), kills and reaps it instead.
  */
-export function withProcessNone<T>(command: Command, f: (child: ProcessNone) => Awaitable<T>, options: Options = {}): Thread<T> {
+export function withProcessNone<T>(
+  command: Command,
+  f: (child: ProcessNone) => Awaitable<T>,
+  options: Options = {},
+): Thread<T> {
   return use(plan("Process.withProcessNone", command, options, []), f);
 }
 
 /** `withProcessNone`, with a pipe from its stdout. */
-export function withProcessIn<T>(command: Command, f: (child: ProcessIn) => Awaitable<T>, options: Omit<Options, "stdout"> = {}): Thread<T> {
+export function withProcessIn<T>(
+  command: Command,
+  f: (child: ProcessIn) => Awaitable<T>,
+  options: Omit<Options, "stdout"> = {},
+): Thread<T> {
   return use(plan("Process.withProcessIn", command, options, ["stdout"]), f);
 }
 
 /** `withProcessNone`, with a pipe to its stdin. */
-export function withProcessOut<T>(command: Command, f: (child: ProcessOut) => Awaitable<T>, options: Omit<Options, "stdin"> = {}): Thread<T> {
+export function withProcessOut<T>(
+  command: Command,
+  f: (child: ProcessOut) => Awaitable<T>,
+  options: Omit<Options, "stdin"> = {},
+): Thread<T> {
   return use(plan("Process.withProcessOut", command, options, ["stdin"]), f);
 }
 
 /** `withProcessNone`, with pipes for its stdin and stdout. */
-export function withProcess<T>(command: Command, f: (child: Process) => Awaitable<T>, options: Omit<Options, "stdin" | "stdout"> = {}): Thread<T> {
+export function withProcess<T>(
+  command: Command,
+  f: (child: Process) => Awaitable<T>,
+  options: Omit<Options, "stdin" | "stdout"> = {},
+): Thread<T> {
   return use(plan("Process.withProcess", command, options, ["stdin", "stdout"]), f);
 }
 
 /** `withProcessNone`, with pipes for its stdin, stdout and stderr. */
-export function withProcessFull<T>(command: Command, f: (child: ProcessFull) => Awaitable<T>, options: Omit<Options, "stdin" | "stdout" | "stderr"> = {}): Thread<T> {
+export function withProcessFull<T>(
+  command: Command,
+  f: (child: ProcessFull) => Awaitable<T>,
+  options: Omit<Options, "stdin" | "stdout" | "stderr"> = {},
+): Thread<T> {
   return use(plan("Process.withProcessFull", command, options, ["stdin", "stdout", "stderr"]), f);
 }

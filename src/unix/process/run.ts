@@ -128,7 +128,9 @@ export function pread(command: Command, options: ReadOptions = {}): Thread<strin
 export function preadLine(command: Command, options: ReadOptions = {}): Thread<string> {
   const request = plan("Process.preadLine", command, options, ["stdout"]);
   return Lwt.bind(collect(request, undefined, "line"), (text) =>
-    text === "" ? Lwt.fail(new EndOfFile(`${request.who}: there was no output`)) : Lwt.return(text.split(/\r?\n/, 1)[0]!),
+    text === ""
+      ? Lwt.fail(new EndOfFile(`${request.who}: there was no output`))
+      : Lwt.return(text.split(/\r?\n/, 1)[0]!),
   );
 }
 
