@@ -1,6 +1,6 @@
 // Loggers that write lines to a channel, and the default one.
 import { Lwt } from "../../lwt/index.js";
-import { checkOptions, misuse } from "../../lwt/internal.js";
+import { checkOptions, misuse, type Thread } from "../../lwt/internal.js";
 import { native } from "../addon.js";
 import { openFlags } from "../builtins.js";
 import { checkPath, UnixError } from "../errors.js";
@@ -33,12 +33,18 @@ export interface FileOptions {
 
 let defaultLogger: Logger | undefined;
 
+/** One write, so that the lines stay together. */
+export function emit(output: OutputChannel, lines: readonly string[]): Thread<void> {
+  return Lwt.bind(write(output, `${lines.join("\n")}\n`), () => flush(output));
+}
+
 function onChannel(output: OutputChannel, render: (entry: Entry) => string, onClose: typeof flush): Logger {
   return new Logger(
-    ({ name: section }, level, lines) => {
-      const text = lines.map((message) => `${render({ section, level, message })}\n`).join("");
-      return Lwt.bind(write(output, text), () => flush(output));
-    },
+    ({ name: section }, level, lines) =>
+      emit(
+        output,
+        lines.map((message) => render({ section, level, message })),
+      ),
     () => onClose(output),
   );
 }

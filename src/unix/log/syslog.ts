@@ -1,0 +1,103 @@
+/*
+ * The syslog daemon, as an output channel whose every line is a datagram. The channel brings back-pressure and the flush
+ * at exit. The socket is never connected, so a daemon that has restarted is found again.
+ */
+import { Lwt } from "../../lwt/index.js";
+import { checkOptions, misuse, unit } from "../../lwt/internal.js";
+import { WRITABLE } from "../addon.js";
+import { checkPath } from "../errors.js";
+import type { Device } from "../io/device.js";
+import { flush, OutputChannel } from "../io/output.js";
+import { sendto } from "../net/messages.js";
+import { socket } from "../net/socket.js";
+import type { FileDescr } from "../sys/descriptor.js";
+import { compileTemplate } from "./format.js";
+import { Logger } from "./logger.js";
+import { emit } from "./outputs.js";
+import type { Level } from "./sections.js";
+
+// oxfmt-ignore
+const FACILITIES = {
+  kernel: 0, user: 1, mail: 2, daemon: 3, auth: 4, syslog: 5, lpr: 6, news: 7, uucp: 8, cron: 9, authpriv: 10, ftp: 11,
+  local0: 16, local1: 17, local2: 18, local3: 19, local4: 20, local5: 21, local6: 22, local7: 23,
+} as const;
+const SEVERITIES: Record<Level, number> = { debug: 7, info: 6, notice: 5, warning: 4, error: 3, fatal: 2 };
+
+/** The kernel refuses a datagram that is too large, so lines are cut to this many bytes. */
+const LONGEST_LINE = 8192;
+
+/** The kind of program that a syslog message comes from. */
+export type Facility = keyof typeof FACILITIES;
+
+/** What `Log.syslog` takes. */
+export interface SyslogOptions {
+  /** By default `"user"`. */
+  facility?: Facility;
+  /** The daemon's datagram socket. By default `"/dev/log"`. */
+  path?: string;
+  /** What follows the priority and the time. By default `"$(name)[$(pid)]: $(section): $(message)"`. */
+  template?: string;
+}
+
+/** Local time as syslog(3) writes it: `Mar  7 09:05:00`. */
+function timestamp(): string {
+  const [, month, day, , time] = new Date().toString().split(" ");
+  return `${month} ${day!.replace(/^0/, " ")} ${time}`;
+}
+
+function cut(line: string): string {
+  if (Buffer.byteLength(line) <= LONGEST_LINE) return line;
+  return line.slice(0, new TextEncoder().encodeInto(line, new Uint8Array(LONGEST_LINE)).read);
+}
+
+function datagramDevice(fd: FileDescr, path: string): Device {
+  return {
+    transfer(buffer, offset) {
+      const length = buffer.indexOf(0x0a, offset) - offset;
+      return Lwt.map(() => length + 1, sendto(fd, buffer, offset, length, [], { path }));
+    },
+    close: () => unit,
+    push(timeout) {
+      // Readiness says nothing of the daemon's queue, so give the daemon a moment and try again.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.min(timeout, 1));
+      fd.inner.onReady(WRITABLE);
+    },
+  };
+}
+
+/**
+ * Logs to the syslog daemon, one datagram of at most 8 KiB a line. A message waits while the daemon is behind, and fails
+ * with a `UnixError` while it is absent; later ones try again.
+ */
+export function syslog(options: SyslogOptions = {}): Logger {
+  checkOptions("Log.syslog", options);
+  const { facility = "user", path = "/dev/log", template = "$(name)[$(pid)]: $(section): $(message)" } = options;
+  if (!Object.hasOwn(FACILITIES, facility))
+    throw misuse("Log.syslog", `a facility among ${Object.keys(FACILITIES).join(", ")}`, facility);
+  checkPath("Log.syslog", path);
+  if (path === "") throw misuse("Log.syslog", "the path of a socket", path);
+  const render = compileTemplate("Log.syslog", template);
+  if (template.includes("\n")) throw misuse("Log.syslog", "a template of one line", template);
+
+  const fd = socket("PF_UNIX", "SOCK_DGRAM");
+  let output = new OutputChannel(datagramDevice(fd, path));
+  /** A failure ends a channel, but datagrams stand alone, so a new channel can carry on. */
+  function working(): OutputChannel {
+    if (output.writer.failure) output = new OutputChannel(datagramDevice(fd, path));
+    return output;
+  }
+  return new Logger(
+    ({ name: section }, level, lines) => {
+      const header = `<${8 * FACILITIES[facility] + SEVERITIES[level]}>${timestamp()} `;
+      return emit(
+        working(),
+        lines.map((message) => cut(header + render({ section, level, message }))),
+      );
+    },
+    () =>
+      Lwt.finalize(
+        () => flush(working()),
+        () => fd.inner.close(),
+      ),
+  );
+}
