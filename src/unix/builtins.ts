@@ -1,4 +1,4 @@
 // Importing one of these modules evaluates all of its lazy exports, which costs several milliseconds each.
 export const { errno: errorNumbers, signals: signalNumbers } = process.getBuiltinModule("node:os").constants;
 export const openFlags = process.getBuiltinModule("node:fs").constants;
-export const { inspect } = process.getBuiltinModule("node:util");
+export const { format, inspect } = process.getBuiltinModule("node:util");

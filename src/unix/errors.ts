@@ -1,4 +1,4 @@
-import { misuse } from "../lwt/internal.js";
+import { checkIterable, misuse } from "../lwt/internal.js";
 import { native } from "./addon.js";
 import { errorNumbers } from "./builtins.js";
 
@@ -14,16 +14,20 @@ export class UnixError extends Error {
   readonly errno: number;
   readonly syscall: string;
   readonly path: string | undefined;
+  /** The second path of a call that has two. */
+  readonly dest: string | undefined;
 
   /** `errno` may have either sign. */
-  constructor(errno: number, syscall: string, path?: string) {
+  constructor(errno: number, syscall: string, path?: string, dest?: string) {
     if (!Number.isInteger(errno)) throw misuse("Unix.UnixError", "an error number", errno);
     const [code, description] = native.describeError(Math.abs(errno));
-    super(`${code}: ${description}, ${syscall}${path === undefined ? "" : ` ${JSON.stringify(path)}`}`);
+    const paths = [path, dest].flatMap((name) => (name === undefined ? [] : ` ${JSON.stringify(name)}`));
+    super(`${code}: ${description}, ${syscall}${paths.join(" ->")}`);
     this.code = code;
     this.errno = -Math.abs(errno);
     this.syscall = syscall;
     this.path = path;
+    this.dest = dest;
   }
 }
 
@@ -49,4 +53,36 @@ export function checkRange(who: string, buffer: Uint8Array, offset: number, leng
   if (!(Number.isInteger(length) && length >= 0 && length <= rest))
     throw misuse(who, `a length from 0 to ${rest}`, length);
   return length;
+}
+
+export function checkPerm(who: string, perm: number): number {
+  if (Number.isInteger(perm) && perm >= 0 && perm <= 0o7777) return perm;
+  throw misuse(who, "permissions from 0 to 0o7777", perm);
+}
+
+export function checkOwner(who: string, id: number): number {
+  if (Number.isInteger(id) && id >= -1 && id < 2 ** 32) return id;
+  throw misuse(who, "the number of a user or group, or -1", id);
+}
+
+export function checkOffset(who: string, what: string, offset: number): number {
+  if (Number.isSafeInteger(offset) && offset >= 0) return offset;
+  throw misuse(who, `${what}: a whole number of bytes, from 0`, offset);
+}
+
+/** Checks that `flags` are among those `allowed`, and gives the union of their `values`. */
+export function checkChoices<Flag extends string>(
+  who: string,
+  flags: Iterable<Flag>,
+  allowed: readonly Flag[],
+  values: Record<NoInfer<Flag>, number>,
+): number {
+  if (typeof flags === "string") throw misuse(who, `a list of flags, such as ["${allowed[0]}"]`, flags);
+  checkIterable(who, flags);
+  let bits = 0;
+  for (const flag of flags) {
+    if (!allowed.includes(flag)) throw misuse(who, `a flag among ${allowed.join(", ")}`, flag);
+    bits |= values[flag];
+  }
+  return bits;
 }

@@ -1,7 +1,56 @@
-export { read, readChar, readInto, readLine, readLineOpt, readLines, type InputChannel } from "./io/input.js";
+export * from "./io/binary.js";
+export * from "./io/channel.js";
+export * from "./io/memory.js";
+export * from "./io/streams.js";
+export * from "./io/temp.js";
+export {
+  read,
+  readChar,
+  readCharOpt,
+  readInto,
+  readLine,
+  readLineOpt,
+  readLines,
+  type InputChannel,
+} from "./io/input.js";
 export { EndOfFile, LineTooLong } from "./io/lines.js";
 export { make, type MakeOptions } from "./io/make.js";
-export { close, ofFd, openFile, pipe, withFile, type Channel, type FileOptions, type Mode } from "./io/open.js";
-export { flush, write, writeChar, writeLine, type OutputChannel } from "./io/output.js";
-export { eprint, eprintl, print, printl, stderr, stdin, stdout } from "./io/standard.js";
+export {
+  close,
+  linesOfFile,
+  linesToFile,
+  ofFd,
+  openFile,
+  pipe,
+  withFile,
+  type Channel,
+  type FileOptions,
+  type Mode,
+} from "./io/open.js";
+export {
+  flush,
+  fprintf,
+  fprintlf,
+  write,
+  write as fprint,
+  writeChar,
+  writeLine,
+  writeLine as fprintl,
+  writeLines,
+  type LineSource,
+  type OutputChannel,
+} from "./io/output.js";
+export {
+  eprint,
+  eprintf,
+  eprintl,
+  eprintlf,
+  print,
+  printf,
+  printl,
+  printlf,
+  stderr,
+  stdin,
+  stdout,
+} from "./io/standard.js";
 export * from "./net/io-exports.js";

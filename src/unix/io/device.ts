@@ -1,9 +1,7 @@
 import type { Thread } from "../../lwt/internal.js";
+import { seek, type Whence } from "../sys/control.js";
 import type { Descriptor } from "../sys/descriptor.js";
 import { readFrom, writeTo } from "../sys/transfer.js";
-
-/** What an offset counts from: the start, the present offset or the end. */
-export type Whence = "SEEK_SET" | "SEEK_CUR" | "SEEK_END";
 
 /** What a channel is built on. A channel makes one transfer at a time. */
 export interface Device {
@@ -12,7 +10,7 @@ export interface Device {
   /** Called once. */
   close(): Thread<void>;
   /** Gives the new offset. Called only between transfers. */
-  seek?(offset: number, whence: Whence): Thread<number>;
+  seek?: (offset: number, whence: Whence) => Thread<number>;
   /** Helps a pending write along without the loop, blocking for up to `timeout` milliseconds. */
   push?(timeout: number): void;
 }
@@ -21,6 +19,7 @@ export function inputDevice(source: Descriptor): Device {
   return {
     transfer: (buffer, offset, length) => readFrom(source, buffer, offset, length),
     close: () => source.close(),
+    seek: (offset, whence) => seek(source, offset, whence),
   };
 }
 
@@ -28,6 +27,7 @@ export function outputDevice(sink: Descriptor): Device {
   return {
     transfer: (buffer, offset, length) => writeTo(sink, buffer, offset, length),
     close: () => sink.close(),
+    seek: (offset, whence) => seek(sink, offset, whence),
     push: (timeout) => sink.push(timeout),
   };
 }

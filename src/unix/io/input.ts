@@ -3,8 +3,9 @@ import { Lwt, Stream } from "../../lwt/index.js";
 import { checkCount, checkOptions, misuse, type Thread } from "../../lwt/internal.js";
 import { checkRange } from "../errors.js";
 import type { Device } from "./device.js";
+import { Gate } from "./gate.js";
 import { EndOfFile, Lines } from "./lines.js";
-import { Reader } from "./reader.js";
+import { Reader, type Take } from "./reader.js";
 
 const LINE_LIMIT = 16 * 1024 * 1024;
 
@@ -18,18 +19,31 @@ export class InputChannel implements AsyncDisposable {
   readonly lines: Lines;
 
   /** @internal */
-  constructor(device: Device) {
-    this.reader = new Reader(device);
-    this.lines = new Lines(this.reader);
+  readonly gate = new Gate();
+
+  /** @internal On another channel, it shares all but the gate. */
+  constructor(source: Device | InputChannel) {
+    this.reader = source instanceof InputChannel ? source.reader : new Reader(source);
+    this.lines = source instanceof InputChannel ? source.lines : new Lines(this.reader);
+  }
+
+  /** @internal */
+  read<T>(take: Take<T>): Thread<T> {
+    return this.gate.isOpen ? this.reader.read(take) : this.gate.pass(() => this.reader.read(take));
+  }
+
+  /** @internal */
+  close(): Thread<void> {
+    return this.reader.close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
-    return this.reader.close().then();
+    return this.close().then();
   }
 }
 
-export function checkInput(who: string, channel: InputChannel): Reader {
-  if (channel instanceof InputChannel) return channel.reader;
+export function checkInput(who: string, channel: InputChannel): InputChannel {
+  if (channel instanceof InputChannel) return channel;
   throw misuse(who, "an input channel", channel);
 }
 
@@ -83,17 +97,23 @@ function takeChar(reader: Reader, atEnd: boolean): string | undefined {
  * but always a whole character, and `""` only at the end. A canceled read takes nothing.
  */
 export function read(channel: InputChannel, options: { count?: number } = {}): Thread<string> {
-  const reader = checkInput("Io.read", channel);
+  checkInput("Io.read", channel);
   checkOptions("Io.read", options);
   const { count } = options;
-  if (count === undefined) return reader.read(takeAll);
+  if (count === undefined) return channel.read(takeAll);
   checkCount("Io.read", "count", count, 1);
-  return reader.read((_, atEnd) => takeSome(reader, atEnd, count));
+  return channel.read((reader, atEnd) => takeSome(reader, atEnd, count));
 }
 
 /** Reads one code point; bytes that are not UTF-8 give U+FFFD. Fails with `EndOfFile`. A canceled read takes nothing. */
 export function readChar(channel: InputChannel): Thread<string> {
   return checkInput("Io.readChar", channel).read(takeChar);
+}
+
+/** `readChar`, but gives `undefined` at the end. */
+export function readCharOpt(channel: InputChannel): Thread<string | undefined> {
+  const reading = checkInput("Io.readCharOpt", channel).read((reader, atEnd) => takeSome(reader, atEnd, 1));
+  return Lwt.map((char) => char || undefined, reading);
 }
 
 export function lineLimit(who: string, options: { limit?: number } | undefined): number {
@@ -106,8 +126,8 @@ export function lineLimit(who: string, options: { limit?: number } | undefined):
 
 export function nextLine<Last = never>(channel: InputChannel, limit: number, last?: Last): Thread<string | Last> {
   const { reader, lines } = channel;
-  const line = reader.isFree ? lines.next(limit) : undefined;
-  return line === undefined ? reader.read(lines.take(limit, last)) : Lwt.return(line);
+  const line = reader.isFree && channel.gate.isOpen ? lines.next(limit) : undefined;
+  return line === undefined ? channel.read(lines.take(limit, last)) : Lwt.return(line);
 }
 
 /**
@@ -141,9 +161,10 @@ export function readLines(channel: InputChannel, options?: { limit?: number }): 
  * takes nothing, and leaves the buffer alone.
  */
 export function readInto(channel: InputChannel, buffer: Uint8Array, offset = 0, length?: number): Thread<number> {
-  const reader = checkInput("Io.readInto", channel);
+  checkInput("Io.readInto", channel);
   const most = checkRange("Io.readInto", buffer, offset, length);
-  return reader.read(({ start, end }, atEnd) => {
+  return channel.read((reader, atEnd) => {
+    const { start, end } = reader;
     if (start === end) return atEnd || most === 0 ? 0 : undefined;
     const count = reader.buffer.copy(buffer, offset, start, Math.min(start + most, end));
     reader.start += count;

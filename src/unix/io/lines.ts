@@ -56,6 +56,11 @@ export class Lines {
     return text.slice(index, newline - cr);
   }
 
+  /** The reader has moved, and what comes next may be other bytes at the same position. */
+  forget(): void {
+    this.position = -1;
+  }
+
   /** A read of one line. After the last, it gives `last`, or without one fails. */
   take<Last = never>(limit: number, last?: Last): Take<string | Last> {
     let searched = 0;

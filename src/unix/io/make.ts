@@ -1,6 +1,7 @@
 import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { callToEnd, checkFunction, misuse, unit, type Thread } from "../../lwt/internal.js";
-import type { Device, Whence } from "./device.js";
+import type { Whence } from "../sys/control.js";
+import type { Device } from "./device.js";
 import { channelOn, checkMode, type Channel, type Mode } from "./open.js";
 
 /** What a channel from `make` has besides its transfers. */

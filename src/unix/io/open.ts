@@ -1,10 +1,11 @@
-import { Lwt, type Awaitable } from "../../lwt/index.js";
+import { Lwt, Stream, type Awaitable } from "../../lwt/index.js";
 import { callToEnd, checkFunction, checkOptions, ensure, misuse, type Thread } from "../../lwt/internal.js";
+import { checkPath } from "../errors.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { openAs, pipe as makePipe, type OpenFlag } from "../sys/files.js";
 import { inputDevice, outputDevice, type Device } from "./device.js";
-import { InputChannel } from "./input.js";
-import { OutputChannel } from "./output.js";
+import { InputChannel, lineLimit, nextLine } from "./input.js";
+import { checkLines, OutputChannel, writeLinesAs, type LineSource } from "./output.js";
 
 /** Which way a channel goes. */
 export type Mode = "input" | "output";
@@ -76,7 +77,30 @@ export function withFile<T, M extends Mode = "input">(
  * the close, but the descriptor is freed. Closing again only waits for the first close, and canceling does not stop it.
  */
 export function close(channel: InputChannel | OutputChannel): Thread<void> {
-  if (channel instanceof InputChannel) return channel.reader.close();
-  if (channel instanceof OutputChannel) return channel.writer.close();
+  if (channel instanceof InputChannel || channel instanceof OutputChannel) return channel.close();
   throw misuse("Io.close", "a channel", channel);
+}
+
+/**
+ * `readLines` for a file, which is opened when the first line is wanted. It is closed when the stream ends, fails or is
+ * released; a stream that is left half read must be disposed.
+ */
+export function linesOfFile(path: string, options?: { limit?: number }): Stream.Stream<string> {
+  checkPath("Io.linesOfFile", path);
+  const limit = lineLimit("Io.linesOfFile", options);
+  let channel: InputChannel | undefined;
+  function next(): Thread<string | Stream.End> {
+    if (channel) return nextLine(channel, limit, Stream.END);
+    return Lwt.bind(openFile(path), (opened) => nextLine((channel = opened), limit, Stream.END));
+  }
+  return Stream.from<string>(next, { cancelable: true, onRelease: () => channel?.close() });
+}
+
+/** `writeLines` to a file, which is opened for output as by `openFile`, and closed however the writing ends. */
+export function linesToFile(path: string, lines: LineSource, options: Omit<FileOptions, "mode"> = {}): Thread<void> {
+  checkLines("Io.linesToFile", lines);
+  checkOptions("Io.linesToFile", options);
+  return Lwt.bind(openChannel("Io.linesToFile", path, { ...options, mode: "output" }), (channel) =>
+    ensure(writeLinesAs("Io.linesToFile", channel, lines), () => close(channel)),
+  );
 }

@@ -1,6 +1,9 @@
-import { misuse, type Thread } from "../../lwt/internal.js";
+import { Lwt, Stream } from "../../lwt/index.js";
+import { checkIterable, misuse, StreamClass, type Thread } from "../../lwt/internal.js";
+import { format } from "../builtins.js";
 import { afterWrite } from "../main/exit.js";
 import type { Device } from "./device.js";
+import { Gate } from "./gate.js";
 import { push } from "./urgent.js";
 import { Writer, type Data } from "./writer.js";
 
@@ -13,18 +16,25 @@ export class OutputChannel implements AsyncDisposable {
   readonly mode = "output";
   /** @internal */
   readonly writer: Writer;
+  /** @internal */
+  readonly gate = new Gate();
+
+  /** @internal On another channel, it shares all but the gate. */
+  constructor(sink: Device | OutputChannel) {
+    this.writer = sink instanceof OutputChannel ? sink.writer : new Writer(sink);
+  }
 
   /** @internal */
-  constructor(device: Device) {
-    this.writer = new Writer(device);
+  close(): Thread<void> {
+    return Lwt.protected(this.gate.pass(() => this.writer.close()));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
-    return this.writer.close().then();
+    return this.close().then();
   }
 }
 
-function checkOutput(who: string, channel: OutputChannel): Writer {
+export function checkOutput(who: string, channel: OutputChannel): Writer {
   if (channel instanceof OutputChannel) return channel.writer;
   throw misuse(who, "an output channel", channel);
 }
@@ -32,7 +42,7 @@ function checkOutput(who: string, channel: OutputChannel): Writer {
 export function writeAs(who: string, channel: OutputChannel, data: Data): Thread<void> {
   const writer = checkOutput(who, channel);
   if (typeof data !== "string" && !(data instanceof Uint8Array)) throw misuse(who, "a string or a Uint8Array", data);
-  const thread = writer.write(data);
+  const thread = channel.gate.isOpen ? writer.write(data) : channel.gate.pass(() => writer.write(data));
   afterWrite();
   return thread;
 }
@@ -63,9 +73,54 @@ export function writeLine(channel: OutputChannel, line: string): Thread<void> {
   return writeLineAs("Io.writeLine", channel, line);
 }
 
+/** Lines to write, without their endings. */
+export type LineSource = Stream.Stream<string> | Iterable<string>;
+
+export function checkLines(who: string, lines: LineSource): void {
+  if (typeof lines === "string") throw misuse(who, "a stream or a list of lines", lines);
+  if (!(lines instanceof StreamClass)) checkIterable(who, lines);
+}
+
+export function writeLinesAs(who: string, channel: OutputChannel, lines: LineSource): Thread<void> {
+  if (lines instanceof StreamClass) return Stream.iter_s((line) => writeLineAs(who, channel, line), lines);
+  return Lwt.gen(function* () {
+    for (const line of lines) yield* writeLineAs(who, channel, line);
+  });
+}
+
+/**
+ * `writeLine` for each of `lines`, taking the next only when there is room. Other writes may come between them. If it
+ * fails or is canceled, the rest stay in their stream, but the one that it had taken may not be written.
+ */
+export function writeLines(channel: OutputChannel, lines: LineSource): Thread<void> {
+  checkOutput("Io.writeLines", channel);
+  checkLines("Io.writeLines", lines);
+  return writeLinesAs("Io.writeLines", channel, lines);
+}
+
+export function formatAs(who: string, template: string, values: unknown[]): string {
+  if (typeof template !== "string") throw misuse(who, "a format string", template);
+  // Given no values, Node leaves even %% as it is.
+  return values.length > 0 ? format(template, ...values) : template.replaceAll("%%", "%");
+}
+
+/**
+ * `write` for `template` filled in as by `util.format`: `%s`, `%d`, `%i`, `%f`, `%j`, `%o`, `%O`, and `%%` for `%`. There
+ * are no widths. A `%` in one of the values is only text.
+ */
+export function fprintf(channel: OutputChannel, template: string, ...values: unknown[]): Thread<void> {
+  return writeAs("Io.fprintf", channel, formatAs("Io.fprintf", template, values));
+}
+
+/** `fprintf` and an LF, in one write. */
+export function fprintlf(channel: OutputChannel, template: string, ...values: unknown[]): Thread<void> {
+  return writeLineAs("Io.fprintlf", channel, formatAs("Io.fprintlf", template, values));
+}
+
 /** Waits until the device has taken all that was written so far. Canceling gives up the wait, not the bytes. */
 export function flush(channel: OutputChannel): Thread<void> {
-  return checkOutput("Io.flush", channel).flush();
+  const writer = checkOutput("Io.flush", channel);
+  return channel.gate.pass(() => writer.flush());
 }
 
 /**

@@ -23,7 +23,7 @@ export class Reader {
   end = 0;
   /** How many bytes were read before the first of the buffer, so `base + start` is the position in the input. */
   base = 0;
-  private readonly device: Device;
+  readonly device: Device;
   private readonly waiting = new WaitQueue<unknown, Take<unknown>>();
   private size = FIRST_SIZE;
   private transfer: Thread<number> | undefined = undefined;
@@ -42,6 +42,14 @@ export class Reader {
     return this.waiting.size === 0 && !this.closing.hasBegun;
   }
 
+  get isClosed(): boolean {
+    return this.closing.hasBegun;
+  }
+
+  get position(): number {
+    return this.base + this.start;
+  }
+
   /** Runs `take`, after the reads that came before it, until it gives a value or throws. */
   read<T>(take: Take<T>): Thread<T> {
     if (this.closing.hasBegun) return Lwt.fail(new UnixError(BAD_DESCRIPTOR, "read"));
@@ -56,10 +64,22 @@ export class Reader {
     return thread;
   }
 
+  /** Waits for the reads that came before it, and for a transfer that has outlived its read. */
+  rest(): Thread<unknown> {
+    return this.read(() => (this.transfer ? undefined : true));
+  }
+
+  /** Drops what is buffered: the device is now at `position`. */
+  moveTo(position: number): void {
+    this.base = position;
+    this.start = this.end = 0;
+    this.stop = undefined;
+  }
+
   close(): Thread<void> {
     return this.closing.run(() => {
       this.buffer = NO_BYTES;
-      this.start = this.end = 0;
+      this.moveTo(this.position);
       const closed = this.device.close();
       if (this.waiting.size > 0) this.waiting.rejectAll(new UnixError(BAD_DESCRIPTOR, "read"));
       return closed;

@@ -4,7 +4,7 @@ import { hasCode } from "../errors.js";
 import * as files from "../sys/files.js";
 import { inputDevice, outputDevice } from "./device.js";
 import { InputChannel } from "./input.js";
-import { OutputChannel, writeAs, writeLineAs } from "./output.js";
+import { formatAs, OutputChannel, writeAs, writeLineAs } from "./output.js";
 import { PATIENCE } from "./urgent.js";
 import { unfinished } from "./writer.js";
 
@@ -53,6 +53,26 @@ export function eprint(data: string | Uint8Array): Thread<void> {
 /** `writeLine` to `stderr`. */
 export function eprintl(line = ""): Thread<void> {
   return writeLineAs("Io.eprintl", stderr, line);
+}
+
+/** `fprintf` to `stdout`. */
+export function printf(template: string, ...values: unknown[]): Thread<void> {
+  return writeAs("Io.printf", stdout, formatAs("Io.printf", template, values));
+}
+
+/** `fprintlf` to `stdout`. */
+export function printlf(template: string, ...values: unknown[]): Thread<void> {
+  return writeLineAs("Io.printlf", stdout, formatAs("Io.printlf", template, values));
+}
+
+/** `fprintf` to `stderr`. */
+export function eprintf(template: string, ...values: unknown[]): Thread<void> {
+  return writeAs("Io.eprintf", stderr, formatAs("Io.eprintf", template, values));
+}
+
+/** `fprintlf` to `stderr`. */
+export function eprintlf(template: string, ...values: unknown[]): Thread<void> {
+  return writeLineAs("Io.eprintlf", stderr, formatAs("Io.eprintlf", template, values));
 }
 
 /** Flushes `stdout` and `stderr`, waiting for a bounded time. A reader that has gone is no failure. */

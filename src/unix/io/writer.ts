@@ -32,7 +32,9 @@ export class Writer {
   sent = 0;
   /** A failed transfer ends the channel: what follows a gap would be corrupt. */
   failure: { readonly error: unknown } | undefined = undefined;
-  private readonly device: Device;
+  readonly device: Device;
+  /** The position in the output, less `sent`. */
+  private base = 0;
   /** The bytes from `start` to `end` are unsent. The device may be reading them, so they are never moved in place. */
   private buffer: Buffer = NO_BYTES;
   private start = 0;
@@ -53,6 +55,19 @@ export class Writer {
     return this.end > this.start;
   }
 
+  get isClosed(): boolean {
+    return this.closing.hasBegun;
+  }
+
+  get position(): number {
+    return this.base + this.sent + this.end - this.start;
+  }
+
+  /** The buffer is empty, and the device is now at `position`. */
+  moveTo(position: number): void {
+    this.base = position - this.sent;
+  }
+
   write(data: Data): Thread<void> {
     return this.closing.hasBegun ? Lwt.fail(new UnixError(BAD_DESCRIPTOR, "write")) : this.submit(data, CAPACITY);
   }
@@ -63,6 +78,16 @@ export class Writer {
 
   close(): Thread<void> {
     return this.closing.run(() => ensure(this.submit("", 0), () => this.device.close()));
+  }
+
+  /** Closes without flushing. Failing the flush of a close that has begun lets that close go on. */
+  abort(): Thread<void> {
+    const { error } = (this.failure ??= { error: new UnixError(BAD_DESCRIPTOR, "write") });
+    this.start = this.end;
+    unfinished.delete(this);
+    const closed = this.closing.run(() => this.device.close());
+    this.waiting.rejectAll(error);
+    return closed;
   }
 
   /**
@@ -144,7 +169,7 @@ export class Writer {
         if (isPending && !this.isPushing) this.advance();
       };
       observe("Io.flush", transfer, finish, (error) => {
-        this.failure = { error };
+        this.failure ??= { error };
         this.start = this.end;
         finish(0);
       });

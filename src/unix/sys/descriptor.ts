@@ -138,6 +138,13 @@ export class Descriptor implements Watcher {
     });
   }
 
+  abort(error: unknown): void {
+    if (this.state.kind === "closed") return;
+    this.state = { kind: "aborted", error };
+    watch(this, 0);
+    this.dismiss();
+  }
+
   /** While a job may still use the number, closing would let the kernel give it to another file. */
   private closeIfIdle(): void {
     if (this.readers.job === undefined && this.writers.job === undefined) resolve(this.idle, undefined);
@@ -165,7 +172,8 @@ export class Descriptor implements Watcher {
     return new UnixError(errno, syscall, this.path);
   }
 
-  private refusal(syscall: string): unknown {
+  /** The error of an operation, the descriptor being no longer open. */
+  refusal(syscall: string): unknown {
     return this.state.kind === "aborted" ? this.state.error : this.failure(BAD_DESCRIPTOR, syscall);
   }
 

@@ -1,8 +1,8 @@
 import { Lwt } from "../../lwt/index.js";
-import { checkIterable, misuse, type Thread } from "../../lwt/internal.js";
+import type { Thread } from "../../lwt/internal.js";
 import { native } from "../addon.js";
 import { openFlags } from "../builtins.js";
-import { checkPath, UnixError } from "../errors.js";
+import { checkChoices, checkPath, checkPerm, UnixError } from "../errors.js";
 import { runJob } from "../loop/jobs.js";
 import { checkDescriptor, Descriptor, FileDescr } from "./descriptor.js";
 
@@ -33,14 +33,8 @@ export const stderr: FileDescr = new FileDescr(new Descriptor(2));
 
 export function openAs(who: string, path: string, flags: Iterable<OpenFlag>, perm = 0o666): Thread<FileDescr> {
   checkPath(who, path);
-  if (typeof flags === "string") throw misuse(who, 'a list of flags, such as ["O_RDONLY"]', flags);
-  checkIterable(who, flags);
-  let bits = 0;
-  for (const flag of flags) {
-    if (!OPEN_FLAGS.includes(flag)) throw misuse(who, `a flag among ${OPEN_FLAGS.join(", ")}`, flag);
-    bits |= openFlags[flag];
-  }
-  if (!(Number.isInteger(perm) && perm >= 0 && perm <= 0o7777)) throw misuse(who, "permissions from 0 to 0o7777", perm);
+  const bits = checkChoices(who, flags, OPEN_FLAGS, openFlags);
+  checkPerm(who, perm);
   return Lwt.map(
     ([fd, isFile]) => new FileDescr(new Descriptor(fd, isFile ? "file" : "blocking", path)),
     runJob(native.openJob(path, bits, perm), "open", path),
@@ -70,7 +64,10 @@ export function pipe(): [input: FileDescr, output: FileDescr] {
   return [new FileDescr(new Descriptor(ends[0], "nonblocking")), new FileDescr(new Descriptor(ends[1], "nonblocking"))];
 }
 
-/** The names in a directory, in byte order, without `.` and `..`. Fails with a `UnixError`. Cancelable. */
+/**
+ * The names in a directory, in byte order, without `.` and `..`. Bytes that are not UTF-8 become U+FFFD, and such a name
+ * no longer leads to its file. Fails with a `UnixError`. Cancelable.
+ */
 export function readdir(path: string): Thread<string[]> {
   checkPath("Unix.readdir", path);
   return runJob(native.readdirJob(path), "readdir", path);

@@ -8,7 +8,7 @@ function isOpen(who: string, fd: FileDescr): boolean {
 
 /** Whether `fd` is a terminal. */
 export function isatty(fd: FileDescr): boolean {
-  return isOpen("isatty", fd) && native.isatty(fd.fd);
+  return isOpen("Unix.isatty", fd) && native.isatty(fd.fd);
 }
 
 /** The size of the terminal at `fd`; `undefined` if it is none, or does not know its size. */

@@ -1,7 +1,8 @@
 import { Lwt } from "../../lwt/index.js";
-import type { Thread } from "../../lwt/internal.js";
-import { native, READABLE, WRITABLE, type Direction } from "../addon.js";
+import { checkIterable, misuse, type Thread } from "../../lwt/internal.js";
+import { native, nativeAs, READABLE, WRITABLE, type Direction } from "../addon.js";
 import { AGAIN, checkRange } from "../errors.js";
+import { forgetUnread } from "./calls.js";
 import { BUSY, checkDescriptor, type Attempt, type Descriptor, type FileDescr } from "./descriptor.js";
 
 /** A job works on its own copy of the bytes, so it takes no more than is likely to be used. */
@@ -35,13 +36,6 @@ function readByJob(source: Descriptor, buffer: Uint8Array, offset: number, lengt
   buffer.set(unread.subarray(0, count), offset);
   source.unread = count < unread.length ? unread.subarray(count) : undefined;
   return count;
-}
-
-/** Drops what was read from a file but never taken, and gives how far that had moved the offset. */
-function forgetUnread(file: Descriptor): number {
-  const { unread } = file;
-  file.unread = undefined;
-  return typeof unread === "object" ? unread.length : 0;
 }
 
 function writeByJob(sink: Descriptor, buffer: Uint8Array, offset: number, length: number): Attempt {
@@ -86,6 +80,42 @@ export function read(fd: FileDescr, buffer: Uint8Array, offset = 0, length?: num
  */
 export function write(fd: FileDescr, buffer: Uint8Array, offset = 0, length?: number): Thread<number> {
   return writeTo(checkDescriptor("Unix.write", fd), buffer, offset, checkRange("Unix.write", buffer, offset, length));
+}
+
+const vectors = nativeAs<Record<"readv" | "writev", (fd: number, buffers: Uint8Array[]) => number>>();
+
+/** The buffers that are not empty, and the sum of their lengths. */
+function checkBuffers(who: string, buffers: Iterable<Uint8Array>): [parts: Uint8Array[], length: number] {
+  checkIterable(who, buffers);
+  const parts = [...buffers];
+  let length = 0;
+  for (const part of parts) {
+    if (!(part instanceof Uint8Array)) throw misuse(who, "a list of Uint8Arrays", part);
+    length += part.length;
+  }
+  return [parts.filter((part) => part.length > 0), length];
+}
+
+/** One `read` that fills `buffers` in order, and gives the count over all of them. It fails and is canceled alike. */
+export function readv(fd: FileDescr, buffers: Iterable<Uint8Array>): Thread<number> {
+  const source = checkDescriptor("Unix.readv", fd);
+  const [parts, length] = checkBuffers("Unix.readv", buffers);
+  if (!source.blocking) return source.perform(READABLE, "readv", () => vectors.readv(source.fd, parts));
+  const whole = Buffer.allocUnsafe(Math.min(length, jobBytes(source)));
+  function scatter(count: number): number {
+    for (let index = 0, done = 0; done < count; index++) done += whole.copy(parts[index]!, 0, done, count);
+    return count;
+  }
+  return Lwt.map(scatter, readFrom(source, whole, 0, whole.length));
+}
+
+/** One `write` of `buffers` in order, which gives the count over all of them. It fails and is canceled alike. */
+export function writev(fd: FileDescr, buffers: Iterable<Uint8Array>): Thread<number> {
+  const sink = checkDescriptor("Unix.writev", fd);
+  const [parts, length] = checkBuffers("Unix.writev", buffers);
+  if (!sink.blocking) return sink.perform(WRITABLE, "writev", () => vectors.writev(sink.fd, parts));
+  const whole = Buffer.concat(parts, Math.min(length, jobBytes(sink)));
+  return writeTo(sink, whole, 0, whole.length);
 }
 
 function waitFor(target: Descriptor, direction: Direction): Thread<void> {
