@@ -1,5 +1,7 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
+import { Lwt } from "lwt-ts";
+import { Io } from "lwt-ts/unix";
 
 export const LOOPBACK = { host: "127.0.0.1", port: 0 };
 
@@ -35,3 +37,9 @@ export async function listening(server: Server, where: object = LOOPBACK) {
 export async function exchange(socket: Socket, data: string | Uint8Array): Promise<Buffer> {
   return Buffer.concat(await socket.end(data).toArray());
 }
+
+/** A handler that sends back what it gets. */
+export const echo = Lwt.fn(function* ([input, output]: Io.Channels) {
+  const buffer = new Uint8Array(64 * 1024);
+  for (let count; (count = yield* Io.readInto(input, buffer)) > 0;) yield* Io.write(output, buffer.subarray(0, count));
+});

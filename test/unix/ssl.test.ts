@@ -1,0 +1,208 @@
+import { execFileSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import net from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import tls from "node:tls";
+import { Lwt } from "lwt-ts";
+import { Io, Ssl, Unix } from "lwt-ts/unix";
+import { afterAll, expect, test, vi } from "vitest";
+import { echo, exchange, listening, LOOPBACK } from "../support/net.js";
+import { fixture, runProgram } from "../support/program.js";
+import { Canceled, misuse, raise } from "../support/threads.js";
+import { checkForLeaks, failureOf } from "../support/unix.js";
+
+const cwd = mkdtempSync(join(tmpdir(), "lwt-ca-"));
+afterAll(() => rmSync(cwd, { recursive: true }));
+
+function issue(name: string, signer?: string) {
+  const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=${name}`;
+  const signing = signer ? `-CA ${signer}.pem -CAkey ${signer}.key -addext subjectAltName=DNS:${name}` : "";
+  const args = `${request} -keyout ${name}.key -out ${name}.pem ${signing}`.trim().split(" ");
+  execFileSync("openssl", args, { cwd, stdio: "pipe" });
+  return { cert: readFileSync(join(cwd, `${name}.pem`)), key: readFileSync(join(cwd, `${name}.key`)) };
+}
+
+const ca = issue("authority").cert;
+const [local, other, stranger] = [issue("localhost", "authority"), issue("other.test", "authority"), issue("stranger")];
+const trust = { ca, host: "localhost" };
+
+checkForLeaks();
+
+const nodeEcho = (options = {}) => listening(tls.createServer({ ...local, ...options }, (peer) => peer.pipe(peer)));
+const nodeClient = ({ address }, options = {}) => tls.connect({ ...address, ca, servername: "localhost", ...options });
+const secureEcho = ({ input, output }) => echo([input, output]);
+const sslError = (code) => expect.objectContaining({ name: "SslError", code });
+
+async function pair(serverOptions = {}, clientOptions = {}) {
+  const [near, far] = Unix.socketpair();
+  return Promise.all([
+    Ssl.connect(near, { ...trust, ...clientOptions }),
+    Ssl.accept(far, { ...local, ...serverOptions }),
+  ]);
+}
+
+test("a client verifies node:tls, agrees on a protocol, and reads on after sending the end", async () => {
+  await using peer = await nodeEcho({ ALPNProtocols: ["b", "a"] });
+  await using socket = await Ssl.openConnection({ ...peer.address, host: "localhost" }, { ca, alpn: ["a", "b"] });
+  expect(socket).toMatchObject({ alpn: "b", servername: "localhost", version: "TLSv1.3" });
+  expect(socket.peerCertificate?.subject).toBe("CN=localhost");
+  const text = randomBytes(1_000_000).toString("hex");
+  const reading = Io.read(socket.input);
+  await Io.write(socket.output, text);
+  await Io.close(socket.output);
+  expect((await reading) === text).toBe(true);
+});
+
+test("a server echoes megabytes to node:tls", async () => {
+  await using server = await Ssl.establishServer(LOOPBACK, secureEcho, local);
+  const data = randomBytes(3_000_000);
+  expect((await exchange(nodeClient(server), data)).equals(data)).toBe(true);
+});
+
+test("an unknown authority and a wrong host are refused, whatever the environment says, unless verify is off", async () => {
+  await using peer = await nodeEcho();
+  const refusal = (options) => failureOf(Ssl.openConnection(peer.address, options));
+  expect(await refusal({ host: "localhost" })).toEqual(sslError("UNABLE_TO_VERIFY_LEAF_SIGNATURE"));
+  expect(await refusal({ ca, host: "other.test" })).toEqual(sslError("ERR_TLS_CERT_ALTNAME_INVALID"));
+  vi.stubEnv("NODE_TLS_REJECT_UNAUTHORIZED", "0");
+  using _quiet = vi.spyOn(process, "emitWarning").mockReturnValue();
+  const byNumber = await refusal({ ca });
+  vi.unstubAllEnvs();
+  expect(byNumber).toEqual(sslError("ERR_TLS_CERT_ALTNAME_INVALID"));
+  expect(await Ssl.withConnection(peer.address, () => Lwt.return("in"), { verify: false })).toBe("in");
+});
+
+test("a server chooses its certificate by SNI, and its protocol by ALPN", async () => {
+  const onError = vi.fn();
+  const sni = (name) => (name === "other.test" ? other : name === "broken.test" ? raise() : undefined);
+  const tell = ({ output, servername, alpn }) => Io.write(output, `${servername} ${alpn}`);
+  await using server = await Ssl.establishServer(LOOPBACK, tell, { ...local, sni, alpn: ["h2"], onError });
+  for (const servername of ["other.test", "localhost"])
+    expect(String(await exchange(nodeClient(server, { servername, ALPNProtocols: ["h2"] }), ""))).toBe(
+      `${servername} h2`,
+    );
+  await expect(once(nodeClient(server, { servername: "broken.test" }), "secureConnect")).rejects.toThrow(/disconnected|reset/i);
+  await vi.waitFor(() => expect(onError.mock.calls[0][0].message).toMatch(/sni failed.*boom/));
+});
+
+test("a server with a ca lets in only the clients that it has signed", async () => {
+  const onError = vi.fn();
+  const handler = vi.fn(({ output, peerCertificate }) => Io.write(output, peerCertificate.subject));
+  await using server = await Ssl.establishServer(LOOPBACK, handler, { ...local, ca, onError });
+  const visit = (credentials) =>
+    Ssl.withConnection(server.address, ({ input }) => Io.read(input), { ...trust, ...credentials });
+  expect(await visit(other)).toBe("CN=other.test");
+  for (const [credentials, code] of [
+    [stranger, "DEPTH_ZERO_SELF_SIGNED_CERT"],
+    [{}, "ERR_SSL_PEER_DID_NOT_RETURN_A_CERTIFICATE"],
+  ]) {
+    await visit(credentials).catch(() => {});
+    await vi.waitFor(() => expect(onError).toHaveBeenLastCalledWith(sslError(code), expect.anything()));
+  }
+  expect(handler).toHaveBeenCalledOnce();
+});
+
+test("a server drops clients that speak no TLS, leave, or say nothing", async () => {
+  const onError = vi.fn();
+  await using server = await Ssl.establishServer(LOOPBACK, secureEcho, { ...local, onError });
+  await exchange(net.connect(server.address), "GET / HTTP/1.0\r\n\r\n");
+  await exchange(net.connect(server.address), "");
+  await vi.waitFor(() =>
+    expect(onError.mock.calls.map(([error]) => error)).toEqual([
+      sslError("ERR_SSL_HTTP_REQUEST"),
+      sslError("ECONNRESET"),
+    ]),
+  );
+  const [near, far] = Unix.socketpair();
+  expect(await failureOf(Ssl.accept(far, { ...local, handshakeTimeout: 1 }))).toEqual(
+    sslError("ERR_TLS_HANDSHAKE_TIMEOUT"),
+  );
+  await Unix.close(near);
+});
+
+test("a canceled handshake frees the socket, on either side", async () => {
+  for (const begin of [(fd) => Ssl.connect(fd, trust), (fd) => Ssl.accept(fd, local)]) {
+    const [near, far] = Unix.socketpair();
+    const handshake = begin(near);
+    await Lwt.pause();
+    Lwt.cancel(handshake);
+    expect(Lwt.state(handshake)).toEqual(Canceled);
+    await using input = Io.ofFd(far);
+    await Io.read(input);
+  }
+});
+
+test("a canceled read loses nothing, and closing wakes a reader", async () => {
+  const [client, server] = await pair();
+  await Io.write(server.output, "half ");
+  expect(await failureOf(Lwt.withTimeout(20, () => Io.readLine(client.input)))).toBeInstanceOf(Lwt.Timeout);
+  await Io.writeLine(server.output, "a line");
+  expect(await Io.readLine(client.input)).toBe("half a line");
+  const reading = failureOf(Io.readLine(client.input));
+  await Promise.all([client[Symbol.asyncDispose](), server[Symbol.asyncDispose]()]);
+  expect(await reading).toMatchObject({ code: "EBADF" });
+});
+
+test("canceling frees a connection whose peer takes nothing", async () => {
+  await using server = await Ssl.establishServer(LOOPBACK, () => Lwt.task()[0], local);
+  const [writing, wakener] = Lwt.wait<void>();
+  const flood = ({ output }) =>
+    Lwt.join([Io.write(output, new Uint8Array(30_000_000)), Lwt.return(Lwt.wakeup(wakener, undefined))]);
+  const used = Ssl.withConnection(server.address, flood, trust);
+  await writing;
+  Lwt.cancel(used);
+  expect(await failureOf(used)).toBeInstanceOf(Lwt.Canceled);
+});
+
+test("what a client writes arrives though it closes at once", async () => {
+  const heard: string[] = [];
+  const listen = ({ input }) => Lwt.map((text) => heard.push(text), Io.read(input));
+  await using server = await Ssl.establishServer(LOOPBACK, listen, local);
+  await Ssl.withConnection(server.address, ({ output }) => Io.write(output, "bye"), trust);
+  await vi.waitFor(() => expect(heard).toEqual(["bye"]));
+});
+
+test("a corrupt record and a reset each fail the read", async () => {
+  for (const [spoil, expected] of [
+    [(plain) => plain.write("this is no record"), expect.any(Ssl.SslError)],
+    [(plain) => plain.resetAndDestroy(), expect.objectContaining({ name: "UnixError", code: "ECONNRESET" })],
+  ]) {
+    const onError = vi.fn();
+    await using server = await Ssl.establishServer(LOOPBACK, secureEcho, { ...local, onError });
+    let upstream;
+    await using proxy = await listening(
+      net.createServer((socket) =>
+        socket.pipe((upstream = net.connect(server.address).on("error", () => {}))).pipe(socket),
+      ),
+    );
+    const client = nodeClient(proxy).on("error", () => {});
+    client.write("ping");
+    await once(client, "data");
+    spoil(upstream);
+    await vi.waitFor(() => expect(onError).toHaveBeenCalledWith(expected, expect.anything()));
+    client.destroy();
+    upstream.destroy();
+  }
+});
+
+test("under runSync a handshake gives Deadlock, which points to Main.run", async () => {
+  const { stdout } = await runProgram([fixture(import.meta.url, "servers.mjs"), "blocked"]);
+  expect(stdout).toMatch(/^Deadlock: .*Main\.run\b/);
+});
+
+test("bad credentials fail before the server listens, and misuse leaves the socket with its owner", async () => {
+  const mismatched = Ssl.establishServer(LOOPBACK, secureEcho, { cert: local.cert, key: other.key });
+  expect(await failureOf(mismatched)).toEqual(sslError("ERR_OSSL_X509_KEY_VALUES_MISMATCH"));
+  await using fd = Unix.socket("PF_UNIX", "SOCK_STREAM");
+  expect(() => Ssl.connect(fd, {} as never)).toThrow(misuse(/Ssl.connect: .*host/));
+  expect(() => Ssl.connect(fd, { ...trust, ca: "ca.pem" })).toThrow(misuse(/Ssl.connect: .*ca to be PEM/));
+  expect(() => Ssl.connect(fd, { ...trust, verify: 0 as never })).toThrow(misuse(/verify to be true or false/));
+  expect(() => Ssl.accept(fd, { ...local, verify: true })).toThrow(misuse(/Ssl.accept: .*ca to be PEM/));
+  expect(Unix.getsockname(fd)).toEqual({ path: "" });
+  const [near, far] = Unix.socketpair();
+  await Lwt.join([Unix.close(near), Unix.close(far)]);
+  expect(await failureOf(Ssl.connect(near, trust))).toMatchObject({ code: "EBADF" });
+});
