@@ -7,10 +7,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import tls from "node:tls";
 import { Lwt } from "lwt-ts";
-import { Io, Ssl, Unix } from "lwt-ts/unix";
+import { Io, Main, Ssl, Unix } from "lwt-ts/unix";
 import { afterAll, expect, test, vi } from "vitest";
 import { echo, exchange, listening, LOOPBACK } from "../support/net.js";
-import { fixture, runProgram } from "../support/program.js";
 import { Canceled, misuse, raise } from "../support/threads.js";
 import { checkForLeaks, failureOf } from "../support/unix.js";
 
@@ -84,7 +83,9 @@ test("a server chooses its certificate by SNI, and its protocol by ALPN", async 
     expect(String(await exchange(nodeClient(server, { servername, ALPNProtocols: ["h2"] }), ""))).toBe(
       `${servername} h2`,
     );
-  await expect(once(nodeClient(server, { servername: "broken.test" }), "secureConnect")).rejects.toThrow(/disconnected|reset/i);
+  await expect(once(nodeClient(server, { servername: "broken.test" }), "secureConnect")).rejects.toThrow(
+    /disconnected|reset/i,
+  );
   await vi.waitFor(() => expect(onError.mock.calls[0][0].message).toMatch(/sni failed.*boom/));
 });
 
@@ -188,9 +189,11 @@ test("a corrupt record and a reset each fail the read", async () => {
   }
 });
 
-test("under runSync a handshake gives Deadlock, which points to Main.run", async () => {
-  const { stdout } = await runProgram([fixture(import.meta.url, "servers.mjs"), "blocked"]);
-  expect(stdout).toMatch(/^Deadlock: .*Main\.run\b/);
+test("under runSync a handshake fails with Deadlock, even while a server listens", async () => {
+  await using server = await Ssl.establishServer(LOOPBACK, secureEcho, { ...local, onError() {} });
+  const error = Main.runSync(() => failureOf(Ssl.openConnection(server.address, trust)));
+  expect(error).toBeInstanceOf(Main.Deadlock);
+  expect(String(error)).toMatch(/Use Main\.run$/);
 });
 
 test("bad credentials fail before the server listens, and misuse leaves the socket with its owner", async () => {

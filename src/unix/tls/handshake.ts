@@ -4,6 +4,7 @@ import type { ConnectionOptions, TlsOptions, TLSSocket } from "node:tls";
 import { Lwt } from "../../lwt/index.js";
 import { reject, resolve, sleeping, type Thread } from "../../lwt/internal.js";
 import { native } from "../addon.js";
+import { Deadlock } from "../main/drive.js";
 import { callNow, sockets } from "../net/calls.js";
 import type { FileDescr } from "../sys/descriptor.js";
 import { SslError, translate } from "./transport.js";
@@ -24,6 +25,16 @@ function handOver(fd: FileDescr): Socket {
     native.close(copy);
     throw translate(error);
   }
+}
+
+/**
+ * Calls `f` if threads get a turn before microtasks do, which means that `Main.runSync` is blocking Node's loop. It would
+ * notice by itself only if nothing else were awaited, and a listening server always is.
+ */
+function ifBlocked(f: () => void): void {
+  const turn = Lwt.pause();
+  queueMicrotask(() => Lwt.cancel(turn));
+  Lwt.onSuccess(turn, f);
 }
 
 /** `adopt` is called in the turn in which the handshake ends, so that no event of the socket is missed. */
@@ -48,6 +59,7 @@ function handshake<T>(fd: FileDescr, adopt: (secure: TLSSocket) => T, begin: Beg
     reject(thread, error);
   }
   plain.on("error", (error) => fail(translate(error)));
+  ifBlocked(() => fail(new Deadlock("Ssl: TLS needs Node's own loop, which Main.runSync blocks. Use Main.run")));
   try {
     begin(plain, succeed, fail);
   } catch (error) {
