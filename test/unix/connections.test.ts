@@ -158,13 +158,15 @@ test("failures to accept are reported once, and retried after pauses that the vi
 
 async function addressOf(program: Program) {
   await program.says("\n");
+  expect(program.stderr).toBe("");
   return { ...LOOPBACK, port: Number(program.stdout) };
 }
 
 test("a server that runs out of descriptors serves the queue when some are freed", async () => {
-  const program = new Program("/bin/sh", ["-c", 'ulimit -n 80; exec "$@"', "sh", process.execPath, SERVERS, "echo"]);
+  // The limit leaves room for Node to load modules, many of which it opens at once.
+  const program = new Program("/bin/sh", ["-c", 'ulimit -n 400; exec "$@"', "sh", process.execPath, SERVERS, "echo"]);
   const address = await addressOf(program);
-  const clients = Array.from({ length: 120 }, () => connect(address));
+  const clients = Array.from({ length: 500 }, () => connect(address));
   await program.says("EMFILE");
   const answers = await Promise.all(clients.map((client, index) => exchange(client, `${index}\n`)));
   expect(answers.map(String)).toEqual(clients.map((_, index) => `${index}\n`));
