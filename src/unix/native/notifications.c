@@ -135,7 +135,8 @@ static napi_value make_notification(lwt_call *call) {
 
 static lwt_unix_notification id_argument(lwt_call *call) {
   lwt_unix_notification id = 0;
-  if (napi_get_value_int64(call->env, call->arguments[call->taken++], &id) != napi_ok) lwt_throw(call, "expected an id");
+  if (napi_get_value_int64(call->env, call->arguments[call->taken++], &id) != napi_ok || id <= 0)
+    lwt_throw(call, "expected an id");
   return id;
 }
 

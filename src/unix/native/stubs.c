@@ -101,7 +101,8 @@ static void release_job(lwt_job *job) {
 static napi_value start_stub(lwt_call *call) {
   static const lwt_job kind = {.work = work_stub, .result = give_ticket, .release = release_job};
   stub *ticket = ticket_argument(call, READY);
-  if (!ticket || !ticket->kind) return lwt_string(call->env, ticket ? "spent" : "foreign");
+  if (!ticket) return lwt_throw(call, "expected a job");
+  if (!ticket->kind) return lwt_string(call->env, "spent");
   stub_job *self = lwt_job_new(call, sizeof *self, &kind);
   if (!self) return NULL;
   napi_value name = lwt_string(call->env, ticket->kind->name);

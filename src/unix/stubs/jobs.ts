@@ -18,7 +18,7 @@ export interface StubApi {
 
 const native = nativeAs<{
   stubApi(): StubApi;
-  startStub<T>(job: Job<T>): [started: PoolJob<Job<T>>, name: string] | "spent" | "foreign";
+  startStub<T>(job: Job<T>): [started: PoolJob<Job<T>>, name: string] | "spent";
   finishStub<T>(finished: Job<T>): T;
 }>();
 
@@ -36,8 +36,12 @@ export function runJob<T>(job: Job<T>, options: { path?: string } = {}): Thread<
   checkOptions("Unix.runJob", options);
   const { path } = options;
   if (path !== undefined) checkPath("Unix.runJob", path);
-  const started = native.startStub(job);
-  if (started === "foreign") throw misuse("Unix.runJob", "a job from make_job of lwt_unix.h", job);
+  let started;
+  try {
+    started = native.startStub(job);
+  } catch (cause) {
+    throw Object.assign(misuse("Unix.runJob", "a job from make_job of lwt_unix.h", job), { cause });
+  }
   if (started === "spent") throw new Lwt.InvalidArgument("Unix.runJob: the job has already been run. Make a new one");
   return Lwt.map((finished) => native.finishStub(finished), runInPool(...started, path));
 }
