@@ -8,6 +8,7 @@ export type Direction = typeof READABLE | typeof WRITABLE;
 /** An event of the private loop is `id * EVENT_KINDS + kind`. A kind below `JOB_DONE` is a set of directions. */
 export const JOB_DONE = 4;
 export const SIGNALED = 5;
+export const NOTIFIED = 7;
 export const EVENT_KINDS = 8;
 
 /** Why Node's loop calls us. After `followHost(true)` the last three come once in each of its iterations. */
@@ -24,6 +25,7 @@ export type Job<T> = number & { readonly gives: T };
 
 /** The functions of src/unix/native that the whole layer uses, file by file. */
 interface Addon {
+  /** The code is empty if libuv has none. */
   describeError(errno: number): [code: string, description: string];
 
   attach(onPhase: (phase: number) => void): void;

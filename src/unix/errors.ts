@@ -20,7 +20,9 @@ export class UnixError extends Error {
   /** `errno` may have either sign. */
   constructor(errno: number, syscall: string, path?: string, dest?: string) {
     if (!Number.isInteger(errno)) throw misuse("Unix.UnixError", "an error number", errno);
-    const [code, description] = native.describeError(Math.abs(errno));
+    const [known, description] = native.describeError(Math.abs(errno));
+    const code =
+      known || (Object.entries(errorNumbers).find(([, number]) => number === Math.abs(errno))?.[0] ?? "UNKNOWN");
     const paths = [path, dest].flatMap((name) => (name === undefined ? [] : ` ${JSON.stringify(name)}`));
     super(`${code}: ${description}, ${syscall}${paths.join(" ->")}`);
     this.code = code;

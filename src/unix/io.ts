@@ -53,4 +53,6 @@ export {
   stdin,
   stdout,
 } from "./io/standard.js";
-export * from "./net/io-exports.js";
+export type { Channels } from "./net/connection.js";
+export { establishServer, shutdownServer, type AddressLike, type Server, type ServerOptions } from "./net/server.js";
+export { openConnection, withConnection, type ConnectionOptions } from "./net/stream.js";

@@ -23,6 +23,23 @@ export * from "./sys/paths.js";
 export * from "./sys/stats.js";
 export { isatty } from "./sys/terminal.js";
 export { read, readv, waitRead, waitWrite, write, writev } from "./sys/transfer.js";
-export * from "./net/unix-exports.js";
-export * from "./process/unix-exports.js";
-export * from "./stubs/unix-exports.js";
+export type { Address, InetAddress, PathAddress, SocketDomain, SocketType } from "./net/address.js";
+export { recv, recvfrom, send, sendto, type MessageFlag } from "./net/messages.js";
+export {
+  accept,
+  bind,
+  connect,
+  getpeername,
+  getsockname,
+  getsockopt,
+  listen,
+  setsockopt,
+  shutdown,
+  socket,
+  socketpair,
+  type ShutdownCommand,
+  type SocketOptions,
+} from "./net/socket.js";
+export { waitpid, type ProcessStatus } from "./process/child.js";
+export { runJob, stubApi, type Job, type StubApi } from "./stubs/jobs.js";
+export { makeNotification, sendNotification, stopNotification, type Notification } from "./stubs/notifications.js";

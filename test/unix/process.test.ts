@@ -63,7 +63,7 @@ describe("starting", () => {
     ] as const) {
       const error = await failureOf(Process.pmap(command, "input", options));
       expect(error).toBeInstanceOf(Unix.UnixError);
-      expect(error).toMatchObject({ errno: -constants.errno[code], syscall, path });
+      expect(error).toMatchObject({ code, errno: -constants.errno[code], syscall, path });
     }
     expect(() => Process.openProcessFull(["no-such-program"])).toThrow(Unix.UnixError);
     await expect(Stream.toArray(Process.preadLines(["no-such-program"]))).rejects.toThrow(Unix.UnixError);
@@ -299,7 +299,7 @@ describe("beside the rest of Node", () => {
     const theirs = codes.map((code) => promisify(execFile)("sh", ["-c", `exit ${code}`]));
     const caught = theirs.map((run) => run.catch((error) => error.code));
     const ours = Lwt.all(codes.map((code) => Process.exec(shell(`exit ${code}`))));
-    await expect(Unix.waitpid(theirs[0]!.child.pid!)).rejects.toMatchObject({ errno: -constants.errno.ECHILD });
+    await expect(Unix.waitpid(theirs[0]!.child.pid!)).rejects.toMatchObject({ code: "ECHILD" });
     expect(await ours).toEqual(codes.map(exited));
     expect(await Promise.all(caught)).toEqual(codes);
   });

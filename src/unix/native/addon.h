@@ -25,7 +25,7 @@
 /* loop.c: the private loop. There is one for each JavaScript thread, and only that thread touches it. */
 
 /* What can happen in a turn. The two directions of a descriptor are bits; src/unix/addon.ts has the same numbers. */
-enum { LWT_READABLE = 1, LWT_WRITABLE = 2, LWT_JOB_DONE = 4, LWT_SIGNALED = 5, LWT_EVENT_KINDS = 8 };
+enum { LWT_READABLE = 1, LWT_WRITABLE = 2, LWT_JOB_DONE = 4, LWT_SIGNALED = 5, LWT_NOTIFIED = 7, LWT_EVENT_KINDS = 8 };
 
 typedef struct lwt_pool lwt_pool;
 typedef struct lwt_poller lwt_poller;

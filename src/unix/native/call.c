@@ -126,6 +126,8 @@ static napi_value describe_error(lwt_call *call) {
   char name[64], text[128];
   uv_err_name_r(-number, name, sizeof name);
   uv_strerror_r(-number, text, sizeof text);
+  /* libuv knows only the errors that it has a use for, and gives the others a sentence for a name. */
+  if (strchr(name, ' ')) return lwt_pair(call->env, lwt_string(call->env, ""), lwt_string(call->env, strerror(number)));
   return lwt_pair(call->env, lwt_string(call->env, name), lwt_string(call->env, text));
 }
 

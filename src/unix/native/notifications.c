@@ -7,8 +7,6 @@
 
 #include "stubs.h"
 
-/* The kind of event; src/unix/stubs/notifications.ts has the same number. */
-enum { NOTIFIED = 7 };
 /* So that a flood of sends starves nothing else. */
 enum { MOST_IN_A_TURN = 1024 };
 
@@ -80,7 +78,7 @@ static void on_wake(uv_async_t *wake) {
   pthread_mutex_lock(&lock);
   uint64_t pending = self->pending;
   pthread_mutex_unlock(&lock);
-  for (uint64_t index = 0; index < pending && index < MOST_IN_A_TURN; index++) lwt_emit(self->loop, NOTIFIED, 0);
+  for (uint64_t index = 0; index < pending && index < MOST_IN_A_TURN; index++) lwt_emit(self->loop, LWT_NOTIFIED, 0);
   if (pending > MOST_IN_A_TURN) uv_async_send(wake);
 }
 

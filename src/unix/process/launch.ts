@@ -3,7 +3,6 @@ import { Lwt } from "../../lwt/index.js";
 import { nativeAs } from "../addon.js";
 import { errorNumbers } from "../builtins.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
-import { watch } from "../loop/engine.js";
 import { FileDescr, type Descriptor } from "../sys/descriptor.js";
 import * as files from "../sys/files.js";
 import { adopt, type Child } from "./child.js";
@@ -47,15 +46,6 @@ function locate(program: string, cwd: string | undefined, path = "/usr/bin:/bin"
     if (errno === errorNumbers.EACCES) reason = errno;
   }
   throw new UnixError(reason, "spawn", program);
-}
-
-/** The child needs O_NONBLOCK off, and the flag is shared, so from now on our own calls are made by jobs. */
-function share(descriptor: Descriptor): void {
-  if (descriptor.blocking) return;
-  const { directions } = descriptor;
-  watch(descriptor, 0);
-  descriptor["knownKind"] = "blocking";
-  watch(descriptor, directions);
 }
 
 function sourceOf(descriptor: Descriptor): number {

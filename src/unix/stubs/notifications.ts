@@ -1,6 +1,6 @@
 import { Lwt } from "../../lwt/index.js";
 import { checkFunction, checkOptions, current, isThenable, misuse, withStorage } from "../../lwt/internal.js";
-import { nativeAs } from "../addon.js";
+import { nativeAs, NOTIFIED } from "../addon.js";
 import { hold, receive, release } from "../loop/loop.js";
 
 /** A handler that any thread of the process can have called. Disposing it stops it. */
@@ -16,9 +16,6 @@ const native = nativeAs<{
   /** Takes one pending send, and gives its id, or 0 if there is none. */
   takeNotification(): number;
 }>();
-
-/** The kind of event; native/notifications.c has the same number. */
-const NOTIFIED = 7;
 
 const live = new Map<number, { readonly deliver: () => void; readonly keepAlive: boolean }>();
 

@@ -66,6 +66,15 @@ export class Descriptor implements Watcher {
     return this.kind !== "nonblocking";
   }
 
+  /** A child that gets it needs O_NONBLOCK off, and the flag is shared, so from now on our own calls are made by jobs. */
+  share(): void {
+    if (this.blocking) return;
+    const { directions } = this;
+    watch(this, 0);
+    this.knownKind = "blocking";
+    watch(this, directions);
+  }
+
   /** Makes `attempt`, after those that came before it, until it succeeds or fails. Cancelable. */
   perform(direction: Direction, syscall: string, attempt: Attempt): Thread<number> {
     if (this.state.kind !== "open") return Lwt.fail(this.refusal(syscall));

@@ -1,1 +1,0 @@
-export { waitpid, type ProcessStatus } from "./child.js";
