@@ -3,3 +3,5 @@
  * @module lwt-ts/text
  */
 export * as Term from "./term.js";
+export * as Text from "./text.js";
+export * as ReadLine from "./read-line.js";
