@@ -86,7 +86,7 @@ export function launch(plan: Plan): Launched {
     }
     if (typeof to === "string") return to === "keep" ? FROM.fd + number : FROM[to];
     if (!(to instanceof FileDescr)) return sourceOf(to.move.inner);
-    share(to.inner);
+    to.inner.share();
     return sourceOf(to.inner);
   }
 
