@@ -4,7 +4,7 @@ import { fit, toRuns, type FitOptions, type Run } from "../style/measure.js";
 import { PLAIN, restyle, toSpans, type Pen } from "../style/pen.js";
 import type { Style, Styled } from "../style/styled.js";
 import { glyphs, glyphWidth } from "../unicode/glyphs.js";
-import { intersect, Row, TAIL, type Rectangle, type Size } from "./grid.js";
+import { intersect, Row, TAIL, type Point, type Rectangle, type Size } from "./grid.js";
 import { divide, type Extent } from "./layout.js";
 
 /** Across, down, and the corners in reading order. */
@@ -150,6 +150,11 @@ export class Zone implements Size {
     return this.snapshot()
       .map((row) => row.glyphs.slice(0, row.glyphs.findLastIndex((glyph) => glyph !== " ") + 1).join(""))
       .join("\n");
+  }
+
+  /** @internal Where a cell of this zone lies in the outermost one. */
+  onFrame({ x, y }: Point): Point {
+    return { x: this.area.x + x, y: this.area.y + y };
   }
 
   /** @internal A copy of the cells that can be seen. */

@@ -149,3 +149,12 @@ export class KeyParser {
     if (key) this.emit(key);
   }
 }
+
+/** The keys in all that a terminal has sent. */
+export function parseKeys(sent: string): Key[] {
+  const keys: Key[] = [];
+  const parser = new KeyParser((key) => keys.push(key));
+  for (const byte of new TextEncoder().encode(sent)) parser.push(byte);
+  parser.expire();
+  return keys;
+}
