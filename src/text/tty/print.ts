@@ -1,6 +1,7 @@
 import type { Thread } from "../../lwt/index.js";
 import { Io, Unix } from "../../unix/index.js";
 import { flushNow, isatty } from "../../unix/internal.js";
+import { eprint, eprintl, print, printl } from "../encoding/standard.js";
 import { detectDepth, type Depth } from "../style/color.js";
 import { toEscapes } from "../style/pen.js";
 import type { Styled } from "../style/styled.js";
@@ -25,7 +26,7 @@ export function sendNow(codes: string): void {
 }
 
 /**
- * Writes styled text to `Io.stdout`, and ends as `Io.print` does.
+ * Writes styled text to `Text.stdout`, and ends as `Text.print` does.
  *
  *     Term.printc([Term.fg("blue"), Term.bold, Term.text("foo")]);
  *
@@ -33,20 +34,20 @@ export function sendNow(codes: string): void {
  * drops colours alone. Line ends and tabs in the text are kept, and every other control code is shown as a picture.
  */
 export function printc(text: Styled): Thread<void> {
-  return Io.print(toEscapes("Term.printc", text, depthOf(Unix.stdout)));
+  return print(toEscapes("Term.printc", text, depthOf(Unix.stdout)));
 }
 
 /** `printc`, and a line end. */
 export function printlc(text: Styled): Thread<void> {
-  return Io.printl(toEscapes("Term.printlc", text, depthOf(Unix.stdout)));
+  return printl(toEscapes("Term.printlc", text, depthOf(Unix.stdout)));
 }
 
-/** `printc` to `Io.stderr`. */
+/** `printc` to `Text.stderr`. */
 export function eprintc(text: Styled): Thread<void> {
-  return Io.eprint(toEscapes("Term.eprintc", text, depthOf(Unix.stderr)));
+  return eprint(toEscapes("Term.eprintc", text, depthOf(Unix.stderr)));
 }
 
-/** `printlc` to `Io.stderr`. */
+/** `printlc` to `Text.stderr`. */
 export function eprintlc(text: Styled): Thread<void> {
-  return Io.eprintl(toEscapes("Term.eprintlc", text, depthOf(Unix.stderr)));
+  return eprintl(toEscapes("Term.eprintlc", text, depthOf(Unix.stderr)));
 }
