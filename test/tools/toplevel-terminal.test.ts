@@ -153,7 +153,8 @@ test("what threads print or fail with appears above the line being typed", async
   toplevel.kill("SIGUSR2");
   await toplevel.waitFor(/\nundefined\na\nb\nc\nUncaught Error: d\nlwt> 1 \+$/);
   toplevel.send("2\r");
-  await toplevel.waitFor(/\nlwt> 1 \+ 2\n3\nlwt>$/);
+  await toplevel.waitFor(/\n3\nlwt>$/);
+  expect(toplevel.text.split("\n").slice(3)).toEqual(["a", "b", "c", "Uncaught Error: d", "lwt> 1 + 2", "3", "lwt>"]);
 });
 
 test("Tab completes, and an open input goes on in the next line", async () => {
@@ -182,8 +183,9 @@ test("Ctrl-C drops a line, cancels an await and breaks off a loop", async () => 
   await interrupt("const [t, u] = Lwt.wait(); setImmediate(go); await t; var resumed = true");
   expect(await toplevel.enter("Lwt.wakeup(u, 1); await Lwt.pause(); resumed")).toEqual(["undefined"]);
 
-  await interrupt("const [s, push] = Stream.create(); setImmediate(go); for await (const x of s);");
-  expect(await toplevel.enter("push(1); Stream.next(s)")).toEqual(["Thread <Return 1>"]);
+  // Leaving the loop closes the stream, as `break` does.
+  await interrupt("const [s] = Stream.create(); setImmediate(go); for await (const x of s);");
+  expect(await toplevel.enter("Lwt.state(Stream.next(s)).error instanceof Stream.Empty")).toEqual(["true"]);
 
   await interrupt("setImmediate(go); for (;;) await null");
   await interrupt("await Lwt.bind(Term.withRawMode(() => Lwt.pause()), () => (setImmediate(go), Lwt.sleep(1e9)))");

@@ -29,7 +29,9 @@ export class History {
   add(input: string): void {
     this.entries = ReadLine.addEntry(input, this.entries, LIMIT);
     void this.withFile((file) =>
-      Lwt.bind(ReadLine.loadHistory(file), (saved) => ReadLine.saveHistory(file, ReadLine.addEntry(input, saved, LIMIT))),
+      Lwt.bind(ReadLine.loadHistory(file), (saved) =>
+        ReadLine.saveHistory(file, ReadLine.addEntry(input, saved, LIMIT)),
+      ),
     );
   }
 

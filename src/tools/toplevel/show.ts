@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { inspect, types, type InspectOptionsStylized } from "node:util";
 import { Signal } from "@preact/signals-core";
 import { Observable } from "rxjs/internal/Observable";
+import { Condition, Mutex, Mvar, Semaphore, Switch } from "../../lwt/index.js";
 import { StreamClass } from "../../lwt/internal.js";
 import { Io, Unix } from "../../unix/index.js";
 import type { Outcome } from "./evaluate.js";
@@ -28,6 +29,10 @@ function abbreviate<T extends object>(prototype: T, brief: Brief<T>): void {
   });
 }
 
+function prototypeOf<T extends object>(sample: T): T {
+  return Object.getPrototypeOf(sample) as T;
+}
+
 function showSignal(signal: Signal<unknown>, show: (inner: unknown) => string): string {
   try {
     return `Signal <${show(signal.peek())}>`;
@@ -41,12 +46,17 @@ export function abbreviateValues(): void {
   abbreviate(Signal.prototype as Signal<unknown>, showSignal);
   abbreviate(Observable.prototype, () => "Event");
   abbreviate(StreamClass.prototype, () => "Stream");
+  abbreviate(prototypeOf(Mutex.create()), (mutex) => `Mutex <${Mutex.isLocked(mutex) ? "locked" : "unlocked"}>`);
+  abbreviate(prototypeOf(Mvar.create(0)), (mvar) => `Mvar <${Mvar.isEmpty(mvar) ? "empty" : "full"}>`);
+  abbreviate(prototypeOf(Switch.create()), (owner) => `Switch <${Switch.isOn(owner) ? "on" : "off"}>`);
+  abbreviate(prototypeOf(Semaphore.create(1)), () => "Semaphore");
+  abbreviate(prototypeOf(Condition.create()), () => "Condition");
   for (const channel of [Io.stdin, Io.stdout])
     abbreviate(
-      Object.getPrototypeOf(channel) as typeof channel,
+      prototypeOf(channel),
       (value) => `${value.mode === "input" ? "Input" : "Output"}Channel${Io.isClosed(value) ? " <closed>" : ""}`,
     );
-  abbreviate(Object.getPrototypeOf(Unix.stdin) as Unix.FileDescr, ({ fd }) => `FileDescr <${fd}>`);
+  abbreviate(prototypeOf(Unix.stdin), ({ fd }) => `FileDescr <${fd}>`);
 }
 
 /** Drops the frames of the library and of Node. Those of an input lose their column, which rewriting has moved. */
