@@ -57,7 +57,9 @@ test("the examples on threads, streams and events can be typed in one by one", a
     output = OutputChannel
     > const t = Io.readChar(input)
     t = Thread <Sleep>
-    > await Io.writeChar(output, "a"); await t; Lwt.state(t)
+    > Io.writeChar(output, "a")
+    Thread <Return undefined>
+    > await t; Lwt.state(t)
     { kind: 'Return', value: 'a' }
     > Lwt.return(42)
     Thread <Return 42>
@@ -146,7 +148,7 @@ test("inputs can use the terminal themselves", async () => {
 test("what threads print or fail with appears above the line being typed", async () => {
   const toplevel = await Toplevel.start();
   await toplevel.enter(
-    `void Unix.onSignal("SIGUSR2", () => { Io.printl("a"); console.log("b"); Io.eprintl("c"); throw new Error("d") })`,
+    `void Unix.onSignal("SIGUSR2", () => { Text.printl("a"); console.log("b"); Io.eprintl("c"); throw new Error("d") })`,
   );
   toplevel.begin("1 + ");
   await toplevel.waitFor(/lwt> 1 \+$/);

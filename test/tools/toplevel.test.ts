@@ -34,7 +34,7 @@ describe("with its input piped", () => {
     expectAnswers(
       ["const [count] = S.create(1)", "count = Signal <1>"],
       ["({ event: E.create()[0], double: S.map((n) => 2 * n, count) })", "{ event: Event, double: Signal <2> }"],
-["[Mutex.create(), Mvar.create(1), Switch.create()]", "[ Mutex <unlocked>, Mvar <full>, Switch <on> ]"],
+      ["[Mutex.create(), Mvar.create(1), Switch.create()]", "[ Mutex <unlocked>, Mvar <full>, Switch <on> ]"],
     ));
 
   test("every kind of declaration outlives its input, and can be made again", () =>
