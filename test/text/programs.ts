@@ -6,8 +6,8 @@ import { Terminal, type TerminalOptions } from "../support/terminal.js";
 export function program(body: string): string[] {
   const source = `
     import { Clock, Lwt } from "lwt-ts";
-    import { Term } from "lwt-ts/text";
-    import { Io, Main, Unix } from "lwt-ts/unix";
+    import { ReadLine, Term } from "lwt-ts/text";
+    import { Io, Log, Main, Unix } from "lwt-ts/unix";
     const nextKey = (name) => {
       const [key, wakener] = Lwt.wait();
       const subscription = Term.keys.subscribe((each) => {

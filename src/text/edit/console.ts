@@ -151,11 +151,13 @@ export class Console implements Host {
 
   /** The prompt is off the terminal when this returns, so that anything may write there. */
   private takeDown(): void {
-    if (!this.screen) return;
-    void this.screen.erase();
-    this.screen.close();
+    if (!this.isDrawn) return;
+    void this.screen?.erase();
+    this.screen?.close();
     this.screen = undefined;
+    // The two channels share the screen, so neither may hold back a line that the other would overtake.
     flushNow(Io.stdout);
+    flushNow(Io.stderr);
   }
 
   /** A key is asked for only when the last has been dealt with, so what follows Enter stays for the next reader. */
