@@ -14,7 +14,9 @@ async function start(body = ONE_LINE, options?: TerminalOptions): Promise<Termin
 }
 
 async function shows(terminal: Terminal, text: string, x: number, y: number): Promise<void> {
-  await expect.poll(() => ({ text: terminal.text, ...terminal.cursor }), { timeout: 30_000, interval: 5 }).toEqual({ text, x, y });
+  await expect
+    .poll(() => ({ text: terminal.text, ...terminal.cursor }), { timeout: 30_000, interval: 5 })
+    .toEqual({ text, x, y });
 }
 
 async function endsWith(terminal: Terminal, keys: string, screen: string): Promise<void> {

@@ -23,11 +23,29 @@ interface Piece {
   readonly content: Styled;
 }
 
+/** Measuring is most of the cost of a picture, and a key changes one line, so each picture hands its measures on. */
+type Measures = Map<string, readonly Cell[]>;
+
+interface Cell {
+  readonly cluster: string;
+  /** For a tab, the most that it can take. */
+  readonly cells: number;
+}
+
 export interface Picture {
   readonly rows: readonly (readonly Piece[])[];
   readonly cursor: Point;
   /** The first row of the input that is shown. The next picture starts from it, so that the text holds still. */
   readonly top: number;
+  readonly measures: Measures;
+}
+
+function measureLine(line: string): Cell[] {
+  const known = new Map<string, Cell>();
+  return split(line).map((cluster) => {
+    if (!known.has(cluster)) known.set(cluster, { cluster, cells: widthAt(cluster, 0) });
+    return known.get(cluster)!;
+  });
 }
 
 /** Each cluster of `styled`, under the styles that hold for it. */
@@ -41,7 +59,12 @@ function* clustersOf(
     else styles = [...styles, part as Style];
 }
 
-function wrap(scene: Scene, columns: number): { rows: Piece[][]; cursor: Point } {
+function wrap(
+  scene: Scene,
+  columns: number,
+  earlier?: Measures,
+): { rows: Piece[][]; cursor: Point; measures: Measures } {
+  const measures: Measures = new Map();
   const rows: Piece[][] = [[]];
   let x = 0;
   let cursor: Point = { x, y: 0 };
@@ -50,31 +73,32 @@ function wrap(scene: Scene, columns: number): { rows: Piece[][]; cursor: Point }
     rows.push([]);
     x = 0;
   }
-  function place(cluster: string, content: Styled, hasCursor = false): void {
-    if (x > 0 && x + (cluster === "\t" ? 1 : widthAt(cluster, x)) > columns) breakRow();
+  function place({ cluster, cells }: Cell, content: Styled, hasCursor = false): void {
+    if (x > 0 && x + (cluster === "\t" ? 1 : cells) > columns) breakRow();
     if (hasCursor) cursor = { x, y: rows.length - 1 };
     if (cluster !== "\t") rows.at(-1)!.push({ x, content });
-    x += widthAt(cluster, x);
+    x += cluster === "\t" ? widthAt(cluster, x) : cells;
   }
   function placePrompt(prompt: Styled): void {
     toSpans("ReadLine: the prompt", prompt);
     for (const [cluster, styles] of clustersOf(prompt))
       if (cluster.endsWith("\n")) breakRow();
-      else place(cluster, [...styles, cluster]);
+      else place({ cluster, cells: widthAt(cluster, 0) }, [...styles, cluster]);
   }
 
   let offset = 0;
   for (const line of scene.text.split("\n")) {
     if (offset > 0) breakRow();
     placePrompt(offset === 0 ? scene.prompt : scene.continuation);
-    for (const cluster of split(line)) {
-      place(cluster, cluster, offset === scene.cursor);
-      offset += cluster.length;
+    measures.set(line, earlier?.get(line) ?? measureLine(line));
+    for (const cell of measures.get(line)!) {
+      place(cell, cell.cluster, offset === scene.cursor);
+      offset += cell.cluster.length;
     }
     // At the end of a line, the cursor needs a cell of its own.
-    if (offset++ === scene.cursor) place(" ", "", true);
+    if (offset++ === scene.cursor) place({ cluster: " ", cells: 1 }, "", true);
   }
-  return { rows, cursor };
+  return { rows, cursor, measures };
 }
 
 /** The notice, or the candidates in columns, in at most `rows` rows. */
@@ -97,17 +121,18 @@ function footer({ notice, candidates }: Scene, { columns, rows }: Size): Styled[
 }
 
 /** What fits of `scene` in `size`. It wraps and scrolls by rows, except in a single row, where it scrolls sideways. */
-export function compose(scene: Scene, size: Size, lastTop: number): Picture {
-  const { rows, cursor } = wrap(scene, size.rows === 1 ? Infinity : size.columns);
+export function compose(scene: Scene, size: Size, last: Picture | undefined): Picture {
+  const { rows, cursor, measures } = wrap(scene, size.rows === 1 ? Infinity : size.columns, last?.measures);
   const below = footer(scene, { ...size, rows: Math.max(size.rows - rows.length, size.rows >> 1) });
   const height = Math.max(1, size.rows - below.length);
-  const top = Math.max(0, cursor.y + 1 - height, Math.min(lastTop, cursor.y, rows.length - height));
+  const top = Math.max(0, cursor.y + 1 - height, Math.min(last?.top ?? 0, cursor.y, rows.length - height));
   const left = Math.max(0, cursor.x + 1 - Math.max(1, size.columns));
   const input = rows.slice(top, top + height).map((row) => row.map(({ x, content }) => ({ x: x - left, content })));
   return {
     rows: [...input, ...below.map((content) => [{ x: 0, content }])],
     cursor: { x: cursor.x - left, y: cursor.y - top },
     top,
+    measures,
   };
 }
 

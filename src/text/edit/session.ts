@@ -41,7 +41,7 @@ export class Session<T> {
   private readonly view: Signal<View>;
   /** Stands for the completion that is still wanted. */
   private request: { thread?: Thread<unknown> } | undefined = undefined;
-  private top = 0;
+  private lastPicture: Picture | undefined = undefined;
 
   constructor(question: Question<T>) {
     this.question = question;
@@ -93,9 +93,7 @@ export class Session<T> {
   }
 
   picture(size: Size): Picture {
-    const picture = compose(this.scene(), size, this.top);
-    this.top = picture.top;
-    return picture;
+    return (this.lastPicture = compose(this.scene(), size, this.lastPicture));
   }
 
   fail(error: unknown): void {
