@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -17,6 +18,8 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     typecheck: { enabled: true, include: ["test/types/*.test-d.ts"], tsconfig: "test/types/tsconfig.json" },
     pool: "forks",
+    // Many tests wait for a child or a terminal, so even two cores have room for three files at once.
+    maxWorkers: Math.max(availableParallelism(), 3),
     execArgv: ["--expose-gc"],
     expect: { requireAssertions: true },
     testTimeout: 60_000,

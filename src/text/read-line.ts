@@ -3,7 +3,7 @@ import type { KeywordOptions, Options, PasswordOptions, PromptOptions } from "./
 import * as questions from "./edit/questions.js";
 import { start } from "./edit/start.js";
 
-export { EndOfFile } from "../unix/io.js";
+export { EndOfFile } from "../unix/internal.js";
 export type { Command } from "./edit/commands.js";
 export type { Completion } from "./edit/completion.js";
 export { logger, print } from "./edit/console.js";

@@ -1,7 +1,7 @@
 import type { Stream, Thread } from "../../lwt/index.js";
 import { checkCount, checkOptions, misuse } from "../../lwt/internal.js";
 import { Io } from "../../unix/index.js";
-import { lineLimit } from "../../unix/io/input.js";
+import { lineLimit } from "../../unix/internal.js";
 import type { Codec } from "./codec.js";
 import { Decoder } from "./decoder.js";
 

@@ -1,10 +1,7 @@
 import { Lwt, Stream, type Awaitable, type Thread } from "../../lwt/index.js";
 import { callToEnd, checkFunction, checkOptions, ensure, misuse } from "../../lwt/internal.js";
-import { checkPath } from "../../unix/errors.js";
+import { ByteInput, ByteOutput, checkLines, checkMode, checkPath, lineLimit, nextLine } from "../../unix/internal.js";
 import { Io } from "../../unix/index.js";
-import { InputChannel as ByteInput, lineLimit, nextLine } from "../../unix/io/input.js";
-import { checkMode } from "../../unix/io/open.js";
-import { checkLines, OutputChannel as ByteOutput } from "../../unix/io/output.js";
 import { checkChoice } from "../check.js";
 import type { Errors } from "./encoder.js";
 import { InputChannel, type LineOptions } from "./input.js";

@@ -1,7 +1,7 @@
 import { Lwt, Stream, type Thread } from "../../lwt/index.js";
 import { misuse, StreamClass } from "../../lwt/internal.js";
 import { Io } from "../../unix/index.js";
-import { checkLines, formatAs } from "../../unix/io/output.js";
+import { checkLines, formatAs } from "../../unix/internal.js";
 import { checkString } from "../check.js";
 import type { Codec } from "./codec.js";
 import { encode, type Errors } from "./encoder.js";

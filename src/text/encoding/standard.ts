@@ -1,6 +1,6 @@
 import type { Thread } from "../../lwt/index.js";
 import { Io } from "../../unix/index.js";
-import { formatAs } from "../../unix/io/output.js";
+import { formatAs } from "../../unix/internal.js";
 import { InputChannel } from "./input.js";
 import { localeCodec } from "./names.js";
 import { OutputChannel, writeAs } from "./output.js";

@@ -1,13 +1,20 @@
 // Which calls are `Log`'s, and what can be known of their level and section before the program runs.
 import type { Node } from "oxc-parser";
-import type { Level } from "../../unix/log/sections.js";
+import type { Log } from "../../unix/index.js";
 import type { CallSite, Scope, Variable } from "./scopes.js";
 import { bare, childrenOf, nameOf, stringOf, type ChildKeys } from "./syntax.js";
 
 export const ENTRY = "lwt-ts/unix";
 
 /** The compiler keeps this complete. Importing the list itself would load the Unix layer into the bundler. */
-const LEVELS: Record<Level, true> = { debug: true, info: true, notice: true, warning: true, error: true, fatal: true };
+const LEVELS: Record<Log.Level, true> = {
+  debug: true,
+  info: true,
+  notice: true,
+  warning: true,
+  error: true,
+  fatal: true,
+};
 
 /** Syntax by which an argument changes a variable, or lets other threads do so. */
 const EFFECTS = new Set(["AssignmentExpression", "UpdateExpression", "AwaitExpression", "YieldExpression"]);
