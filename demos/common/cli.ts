@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import type { Awaitable } from "lwt-ts";
 import { Io, Main } from "lwt-ts/unix";
+import { escapeControls } from "./format.js";
 
 /** Something that the user can mend. It is shown as one line, without a stack. */
 export class UserError extends Error {
@@ -57,6 +58,6 @@ export async function runCommand(name: string, main: () => Awaitable<unknown>): 
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     process.exitCode = error.status;
-    await Main.run(Io.eprintl(`${name}: ${error.message}`));
+    await Main.run(Io.eprintl(`${name}: ${escapeControls(error.message)}`));
   }
 }

@@ -32,3 +32,13 @@ export function duration(seconds: number): string {
     .map(([name, count]) => `${Math.floor(count)}${name}`)
     .join(" ");
 }
+
+/** Spells control codes as JSON does, so that `text` stays one line and no terminal obeys it. */
+export function escapeControls(text: string): string {
+  return text.replace(/\p{Cc}/gu, (code) => `\\u${code.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+/** Indented JSON that is safe on a terminal: `JSON.stringify` alone lets the C1 control codes through. */
+export function toJson(value: unknown): string {
+  return JSON.stringify(value, undefined, 2).replace(/.+/g, escapeControls);
+}

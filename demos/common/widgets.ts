@@ -21,11 +21,20 @@ export function meter(share: number, columns: number, color: Term.Color): Term.S
   return [Term.fg(color), "■".repeat(filled), Term.fg("gray"), "·".repeat(width - filled)];
 }
 
-/** Fills `zone` with a column for each of the latest `values`, newest on the right. `top` is the full height. */
-export function chart(zone: Term.Zone, values: readonly number[], top: number, color: Term.Color): void {
+/**
+ * Fills `zone` with a column for each of the latest `values`, newest on the right. `top` is the full height. Without a
+ * `floor`, zero is blank.
+ */
+export function chart(
+  zone: Term.Zone,
+  values: readonly number[],
+  top: number,
+  color: Term.Color,
+  { floor = true } = {},
+): void {
   const eighths = values
     .slice(Math.max(values.length - zone.columns, 0))
-    .map((value) => Math.max(Math.round((value / top) * zone.rows * 8), 1));
+    .map((value) => Math.max(Math.round((value / top) * zone.rows * 8), floor || value > 0 ? 1 : 0));
   for (let row = 0; row < zone.rows; row++) {
     const line = eighths.map((height) => RISING[Math.min(Math.max(height - row * 8, 0), 8)]).join("");
     zone.text(zone.columns - eighths.length, zone.rows - 1 - row, [Term.fg(color), line]);

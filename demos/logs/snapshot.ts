@@ -9,6 +9,8 @@ export interface Snapshot {
   readonly status: Readonly<Record<string, number>>;
   /** Requests in each second, oldest first. `end` is the Unix time of the last, in seconds. */
   readonly perSecond: { readonly end: number; readonly counts: readonly number[] };
+  /** Whether `perSecond` runs up to the present, so that its last second is not over yet. */
+  readonly live?: boolean;
   /** Most requested first. */
   readonly topPaths: readonly { readonly path: string; readonly count: number }[];
   /** Requests with a status of 400 or more, newest first. `time` is in Unix milliseconds. */

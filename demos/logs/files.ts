@@ -1,0 +1,91 @@
+// The lines of a file: up to its end, or followed by its name as `tail -F` does.
+import { getSystemErrorMap } from "node:util";
+import { Lwt, Stream, type Thread } from "lwt-ts";
+import { Unix } from "lwt-ts/unix";
+import { UserError } from "../common/cli.js";
+import { linesOf, type Line, type Read } from "./lines.js";
+
+/** Milliseconds between looks at a file that has nothing new. */
+const POLL = 100;
+/** A file that no longer starts with the same bytes has been written anew, whatever its size. */
+const HEAD = 256;
+
+/** `thread`, with a failed system call put in words for the user. */
+function explained<T>(name: string, thread: Thread<T>): Thread<T> {
+  return Lwt.catch(
+    () => thread,
+    (error) => {
+      if (!(error instanceof Unix.UnixError)) throw error;
+      const cause = error.code === "EISDIR" ? "it is a directory" : getSystemErrorMap().get(error.errno)?.[1];
+      throw new UserError(`cannot read ${name}: ${cause ?? error.code}`);
+    },
+  );
+}
+
+/** The lines of what is open at `fd`, up to its end. */
+export function linesOfFd(name: string, fd: Unix.FileDescr): Stream.Stream<Line> {
+  return linesOf(name, (...range) => explained(name, Unix.read(fd, ...range)));
+}
+
+/** Opens `path` now, so that a wrong name is told at once. Only a regular file can be followed. */
+export const linesOfPath = Lwt.fn(function* (path: string, follow: boolean): Lwt.Steps<Stream.Stream<Line>> {
+  let fd = yield* explained(path, Unix.open(path));
+  const { kind } = yield* Unix.fstat(fd);
+  if (kind === "S_DIR") throw new UserError(`cannot read ${path}: it is a directory. Name the log files in it`);
+  const isFollowed = follow && kind === "S_REG";
+  let isFirst = true;
+  /** The file that has taken over the name. */
+  let successor: Unix.FileDescr | undefined;
+
+  /** Reads one life of the file. It waits for more at the end, and gives 0 only after a rotation or a truncation. */
+  function life(): Read {
+    let position = 0;
+    let head = Buffer.alloc(0);
+    let isOver = false;
+    return Lwt.fn(function* (buffer, offset, length) {
+      while (!isOver) {
+        const count = yield* Unix.pread(fd, buffer, position, offset, length);
+        if (count > 0 && (yield* startsWith(fd, head))) {
+          const wanted = Math.min(count, HEAD - head.length);
+          if (wanted > 0) head = Buffer.concat([head, buffer.subarray(offset, offset + wanted)]);
+          position += count;
+          return count;
+        }
+        isOver = count > 0 || successor !== undefined || (yield* Unix.fstat(fd)).size < position;
+        // With a successor found, the loop still reads the old file to its end.
+        if (!isOver && !(successor = yield* openSuccessor(path, fd))) yield* Lwt.sleep(POLL);
+      }
+      return 0;
+    });
+  }
+
+  const nextLife = Lwt.fn(function* (): Lwt.Steps<Stream.Stream<Line> | Stream.End> {
+    if (!isFollowed) return isFirst ? ((isFirst = false), linesOfFd(path, fd)) : Stream.END;
+    if (successor) {
+      yield* Unix.close(fd);
+      [fd, successor] = [successor, undefined];
+    }
+    const read = life();
+    return linesOf(path, (...range) => explained(path, read(...range)), true);
+  });
+  const onRelease = (): Thread<void> => Lwt.join([fd, successor ?? fd].map((each) => Unix.close(each)));
+  return Stream.concat(Stream.from(nextLife, { onRelease }));
+});
+
+function* startsWith(fd: Unix.FileDescr, head: Buffer): Lwt.Steps<boolean> {
+  const now = Buffer.alloc(head.length);
+  return (yield* Unix.pread(fd, now, 0)) === head.length && now.equals(head);
+}
+
+/** Opens the file that has replaced `fd` at `path`, once it has bytes: until then, the server may write to the old one. */
+function* openSuccessor(path: string, fd: Unix.FileDescr): Lwt.Steps<Unix.FileDescr | undefined> {
+  try {
+    const [old, named] = yield* Lwt.all([Unix.fstat(fd), Unix.stat(path)]);
+    const isNew = named.ino !== old.ino || named.dev !== old.dev;
+    return isNew && named.kind === "S_REG" && named.size > 0 ? yield* Unix.open(path) : undefined;
+  } catch (error) {
+    // In the middle of a rotation the name is absent, or its file has not got its permissions yet.
+    if (error instanceof Unix.UnixError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,116 @@
+// From bytes to numbered lines.
+import { Lwt, Stream, type Thread } from "lwt-ts";
+import { Text } from "lwt-ts/text";
+import { Io } from "lwt-ts/unix";
+import { UserError } from "../common/cli.js";
+import { parseLine } from "./parse.js";
+
+export interface Line {
+  readonly source: string;
+  readonly number: number;
+  readonly text: string;
+  /** Why `text` is not the whole line. */
+  readonly fault?: string;
+}
+
+/** Reads as `Unix.read` does. */
+export type Read = (buffer: Uint8Array, offset: number, length: number) => Thread<number>;
+
+const LONGEST_LINE = 1 << 20;
+/** The bytes taken in at one turn of the loop: about a millisecond of work. */
+const TURN = 1 << 16;
+/** For how many milliseconds a last line may lack its end, and still be taken for half-written. */
+const PATIENCE = 3000;
+
+const COMPRESSED = [
+  { magic: "1f8b", format: "gzip", tool: "zcat" },
+  { magic: "28b52ffd", format: "zstd", tool: "zstdcat" },
+  { magic: "fd377a58", format: "xz", tool: "xzcat" },
+  { magic: "425a6839", format: "bzip2", tool: "bzcat" },
+];
+
+/** Looks at the first bytes to learn what they are. A log starts in ASCII, so a zero there means UTF-16. */
+function* openText(source: string, read: Read): Lwt.Steps<Text.InputChannel> {
+  const start = Buffer.alloc(4);
+  let size = 0;
+  for (let count = 1; count > 0 && size < start.length; size += count) count = yield* read(start, size, 4 - size);
+  const packed = COMPRESSED.find(({ magic }) => start.toString("hex").startsWith(magic));
+  if (packed) throw new UserError(`${source} is compressed with ${packed.format}: pipe it through ${packed.tool}`);
+  const zeros = size === 4 ? start.map((byte) => Number(byte === 0)).join("") : "";
+  const encoding = { "0101": "utf-16le", "1010": "utf-16be" }[zeros] ?? "utf-8";
+  let replayed = 0;
+  const replay: Read = (buffer, offset, length) => {
+    if (replayed === size) return size < start.length ? Lwt.return(0) : read(buffer, offset, length);
+    const count = start.copy(buffer, offset, replayed, Math.min(size, replayed + length));
+    replayed += count;
+    return Lwt.return(count);
+  };
+  return Text.make(Io.make(replay), { encoding });
+}
+
+/** Cuts text into lines. Unlike `Text.readLines`, it goes on after one that is too long. */
+class Splitter {
+  private readonly source: string;
+  private number = 0;
+  private partial = "";
+  /** Whether the line under way has been given out already. */
+  private isSkipping = false;
+
+  constructor(source: string) {
+    this.source = source;
+  }
+
+  /** Whether the line under way would do as it is. */
+  get looksWhole(): boolean {
+    return this.partial !== "" && parseLine(this.partial) !== undefined;
+  }
+
+  push(chunk: string): Line[] {
+    const lines: Line[] = [];
+    const pieces = chunk.split("\n");
+    const rest = pieces.pop()!;
+    for (const piece of pieces) {
+      if (!this.isSkipping) this.give(this.partial + piece, lines);
+      this.partial = "";
+      this.isSkipping = false;
+    }
+    if (!this.isSkipping) this.partial += rest;
+    return this.partial.length > LONGEST_LINE ? [...lines, ...this.flush()] : lines;
+  }
+
+  /** Gives the line under way, and ignores whatever more comes of it. */
+  flush(): Line[] {
+    const lines: Line[] = [];
+    this.give(this.partial, lines);
+    this.partial = "";
+    this.isSkipping = true;
+    return lines;
+  }
+
+  private give(whole: string, lines: Line[]): void {
+    const { source } = this;
+    const number = ++this.number;
+    const text = whole.trim();
+    if (whole.length > LONGEST_LINE) lines.push({ source, number, text, fault: "longer than 1 MiB" });
+    else if (text !== "") lines.push({ source, number, text });
+  }
+}
+
+/** The lines that are not blank. With `isEndless`, a last line that parses does not wait for ever for its end. */
+export function linesOf(source: string, read: Read, isEndless = false): Stream.Stream<Line> {
+  const splitter = new Splitter(source);
+  let text: Text.InputChannel | undefined;
+  let hasEnded = false;
+  const nextLines = Lwt.fn(function* (): Lwt.Steps<Line[] | Stream.End> {
+    if (hasEnded) return Stream.END;
+    text ??= yield* openText(source, read);
+    // A read of what is ready does not sleep, so without this a flood would shut out frames and keys.
+    yield* Lwt.pause();
+    const reading = Text.read(text, { count: TURN });
+    const mayGiveUp = isEndless && Lwt.isSleeping(reading) && splitter.looksWhole;
+    const chunk = yield* mayGiveUp ? Lwt.pick([reading, Lwt.sleep(PATIENCE)]) : reading;
+    hasEnded = chunk === "";
+    return chunk ? splitter.push(chunk) : splitter.flush();
+  });
+  return Stream.flatten(Stream.from(nextLines, { cancelable: true, onRelease: () => text && Text.close(text) }));
+}
