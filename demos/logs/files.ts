@@ -22,18 +22,21 @@ function explained<T>(name: string, thread: Thread<T>): Thread<T> {
   );
 }
 
-/** The lines of what is open at `fd`, up to its end. */
+/** The lines of what is open at `fd`, up to its end, where it is closed. */
 export function linesOfFd(name: string, fd: Unix.FileDescr): Stream.Stream<Line> {
-  return linesOf(name, (...range) => explained(name, Unix.read(fd, ...range)));
+  return linesOf(name, (...range) => explained(name, Unix.read(fd, ...range)), { close: () => Unix.close(fd) });
 }
 
 /** Opens `path` now, so that a wrong name is told at once. Only a regular file can be followed. */
 export const linesOfPath = Lwt.fn(function* (path: string, follow: boolean): Lwt.Steps<Stream.Stream<Line>> {
-  let fd = yield* explained(path, Unix.open(path));
+  const fd = yield* explained(path, Unix.open(path));
   const { kind } = yield* Unix.fstat(fd);
   if (kind === "S_DIR") throw new UserError(`cannot read ${path}: it is a directory. Name the log files in it`);
-  const isFollowed = follow && kind === "S_REG";
-  let isFirst = true;
+  return follow && kind === "S_REG" ? followed(path, fd) : linesOfFd(path, fd);
+});
+
+/** The lines of `fd`, and of every file that takes its place. */
+function followed(path: string, fd: Unix.FileDescr): Stream.Stream<Line> {
   /** The file that has taken over the name. */
   let successor: Unix.FileDescr | undefined;
 
@@ -45,13 +48,14 @@ export const linesOfPath = Lwt.fn(function* (path: string, follow: boolean): Lwt
     return Lwt.fn(function* (buffer, offset, length) {
       while (!isOver) {
         const count = yield* Unix.pread(fd, buffer, position, offset, length);
-        if (count > 0 && (yield* startsWith(fd, head))) {
+        const isRewritten = !(yield* startsWith(fd, head));
+        if (count > 0 && !isRewritten) {
           const wanted = Math.min(count, HEAD - head.length);
           if (wanted > 0) head = Buffer.concat([head, buffer.subarray(offset, offset + wanted)]);
           position += count;
           return count;
         }
-        isOver = count > 0 || successor !== undefined || (yield* Unix.fstat(fd)).size < position;
+        isOver = isRewritten || successor !== undefined || (yield* Unix.fstat(fd)).size < position;
         // With a successor found, the loop still reads the old file to its end.
         if (!isOver && !(successor = yield* openSuccessor(path, fd))) yield* Lwt.sleep(POLL);
       }
@@ -59,18 +63,17 @@ export const linesOfPath = Lwt.fn(function* (path: string, follow: boolean): Lwt
     });
   }
 
-  const nextLife = Lwt.fn(function* (): Lwt.Steps<Stream.Stream<Line> | Stream.End> {
-    if (!isFollowed) return isFirst ? ((isFirst = false), linesOfFd(path, fd)) : Stream.END;
+  const nextLife = Lwt.fn(function* (): Lwt.Steps<Stream.Stream<Line>> {
     if (successor) {
       yield* Unix.close(fd);
       [fd, successor] = [successor, undefined];
     }
     const read = life();
-    return linesOf(path, (...range) => explained(path, read(...range)), true);
+    return linesOf(path, (...range) => explained(path, read(...range)), { isEndless: true });
   });
   const onRelease = (): Thread<void> => Lwt.join([fd, successor ?? fd].map((each) => Unix.close(each)));
   return Stream.concat(Stream.from(nextLife, { onRelease }));
-});
+}
 
 function* startsWith(fd: Unix.FileDescr, head: Buffer): Lwt.Steps<boolean> {
   const now = Buffer.alloc(head.length);

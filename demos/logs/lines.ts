@@ -96,8 +96,15 @@ class Splitter {
   }
 }
 
-/** The lines that are not blank. With `isEndless`, a last line that parses does not wait for ever for its end. */
-export function linesOf(source: string, read: Read, isEndless = false): Stream.Stream<Line> {
+interface Options {
+  /** Whether `read` waits at the end of a file. A last line that parses then does not wait for ever for its own end. */
+  readonly isEndless?: boolean;
+  /** Called when the stream has ended or is disposed. */
+  readonly close?: () => Thread<void>;
+}
+
+/** The lines that are not blank. */
+export function linesOf(source: string, read: Read, { isEndless, close }: Options = {}): Stream.Stream<Line> {
   const splitter = new Splitter(source);
   let text: Text.InputChannel | undefined;
   let hasEnded = false;
@@ -112,5 +119,6 @@ export function linesOf(source: string, read: Read, isEndless = false): Stream.S
     hasEnded = chunk === "";
     return chunk ? splitter.push(chunk) : splitter.flush();
   });
-  return Stream.flatten(Stream.from(nextLines, { cancelable: true, onRelease: () => text && Text.close(text) }));
+  const onRelease = (): Thread<void> => Lwt.join([text && Text.close(text), close?.()].filter((each) => !!each));
+  return Stream.flatten(Stream.from(nextLines, { cancelable: true, onRelease }));
 }

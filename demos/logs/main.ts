@@ -81,8 +81,10 @@ function* showInTerminal({ snapshot, reading }: Log, fps: number, frameLimit: nu
   // New figures wait for their time and for the reader. Keys come in below the limit, so they show at once.
   const gate = (): Thread<void> => Lwt.bind(Lwt.sleep(1000 / settings.value.fps), () => Io.flush(Io.stdout));
   const calm = S.limit(gate, snapshot);
+  const paused = computed(() => settings.value.paused);
+  const shown = computed(() => (paused.value ? calm.peek() : calm.value));
   const scene = computed((): Scene => ({
-    snapshot: settings.value.paused ? calm.peek() : calm.value,
+    snapshot: shown.value,
     settings: settings.value,
     filter: filter.text.value,
     column: filter.cursor.value,

@@ -1,0 +1,114 @@
+import fc from "fast-check";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { TopPaths } from "../../demos/logs/counters.js";
+import { parseLine } from "../../demos/logs/parse.js";
+import { Tally } from "../../demos/logs/tally.js";
+import { runProgram } from "../support/program.js";
+
+const AT = "[10/Oct/2025:13:55:36 -0700]";
+const TIME = Date.UTC(2025, 9, 10, 20, 55, 36);
+const PLAIN = { time: TIME, client: "192.0.2.1", method: "GET", path: "/a", status: 200, bytes: 12 };
+
+describe("parsing", () => {
+  test.each([
+    [`192.0.2.1 - - ${AT} "GET /a HTTP/1.0" 200 12`, {}],
+    [`192.0.2.1 - - ${AT} "GET /a?b=c HTTP/2.0" 200 12 "-" "x \\" 500 1" 0.003 up=1`, {}],
+    [`192.0.2.1 - - [11/Oct/2025:02:25:36 +0530] "GET /a" 200 12`, {}],
+    [`192.0.2.1 - - [2025-10-10T22:55:36+02:00] "GET /a HTTP/1.1" 200 12`, {}],
+    [`example.com:443 192.0.2.1 - - ${AT} "GET /a HTTP/1.1" 200 12`, {}],
+    [`example.com 192.0.2.1 - Jo [the] Doe ${AT} "GET /a HTTP/1.1" 200 12`, {}],
+    [`2001:db8::1 - jo ${AT} "GET /a HTTP/1.1" 304 -`, { client: "2001:db8::1", status: 304, bytes: 0 }],
+    [`192.0.2.1 - - ${AT} "GET /a\\" 404 1 \\\\ HTTP/1.1" 200 12`, { path: '/a" 404 1 \\' }],
+    [`192.0.2.1 - - ${AT} "-" 400 12`, { method: "-", path: "-", status: 400 }],
+    [`192.0.2.1 - - ${AT} "" 400 12`, { method: "-", path: "-", status: 400 }],
+    [`192.0.2.1 - - ${AT} "\\x16\\x03" 400 12`, { method: "-", path: "\\x16\\x03", status: 400 }],
+  ])("Common and Combined lines are read: %s", (line, changes) => {
+    expect(parseLine(line)).toEqual({ ...PLAIN, ...changes });
+  });
+
+  const nginx = { remote_addr: "192.0.2.1", status: "200", body_bytes_sent: "12", bytes_sent: "300" };
+  const caddy = { request: { remote_ip: "192.0.2.1", method: "GET", uri: "/a?b" }, status: 200, size: 12 };
+  test.each([
+    { ...nginx, time_local: AT.slice(1, -1), request: "GET /a HTTP/1.1" },
+    { ...nginx, time_iso8601: "2025-10-10T22:55:36+02:00", request_method: "GET", request_uri: "/a?b" },
+    { ...nginx, msec: `${TIME / 1000}.000`, method: "GET", uri: "/a" },
+    { ...nginx, time: "2025-10-10T20:55:36Z", method: "GET", path: "/a" },
+    { ...caddy, ts: TIME / 1000 },
+    { ...caddy, ts: TIME },
+    { ...caddy, ts: TIME * 1e6 },
+  ])("the JSON of nginx and Caddy is read: %j", (entry) => {
+    expect(parseLine(JSON.stringify(entry))).toEqual(PLAIN);
+  });
+
+  test.each([
+    "hello",
+    `192.0.2.1 - - ${AT} "GET /a HTTP/1.1" 200`,
+    `192.0.2.1 - - ${AT} "GET /a HTTP/1.1" 2000 1`,
+    `192.0.2.1 - - ${AT} "GET /a HTTP/1.1" 200 1x`,
+    `192.0.2.1 - - [10/Foo/2025:13:55:36 -0700] "GET /a HTTP/1.1" 200 1`,
+    '{"level":"info","msg":"serving"}',
+    '{"status":"ok"}',
+    '{"status":200,"size":-1}',
+    '{"status":200',
+  ])("anything else is malformed: %s", (line) => {
+    expect(parseLine(line)).toBeUndefined();
+  });
+});
+
+describe("the tally", () => {
+  function tallyAt(...times) {
+    const tally = new Tally();
+    for (const ts of times) tally.add({ source: "log", number: 1, text: JSON.stringify({ ts, status: 200 }) });
+    return tally;
+  }
+
+  test("an old log keeps its own shape, whatever the order of its lines", () => {
+    const { perSecond } = tallyAt(TIME, TIME - 2000, TIME - 300_000, TIME).snapshot("", Date.now(), false);
+    expect(perSecond.end).toBe(TIME / 1000);
+    expect(perSecond.counts.slice(-4)).toEqual([0, 1, 0, 2]);
+    expect(perSecond.counts.reduce((a, b) => a + b)).toBe(3);
+  });
+
+  test("the rate of a live log falls to zero when it goes quiet", () => {
+    vi.setSystemTime(TIME);
+    onTestFinished(() => void vi.useRealTimers());
+    const { perSecond } = tallyAt(TIME, TIME).snapshot("", TIME + 3000, false);
+    expect(perSecond.counts.slice(-4)).toEqual([2, 0, 0, 0]);
+  });
+
+  test("a date in the far future is counted, but does not move the chart", () => {
+    const snapshot = tallyAt(TIME, Date.UTC(2999, 0), TIME).snapshot("", Date.now(), false);
+    expect([snapshot.requests, snapshot.perSecond.end]).toEqual([3, TIME / 1000]);
+  });
+
+  test("a path's count is never too high, and too low by no more than the bound", () => {
+    const paths = fc.array(fc.oneof(fc.nat(2), fc.nat(200)).map(String), { maxLength: 600, size: "max" });
+    fc.assert(
+      fc.property(paths, (all) => {
+        const sketch = new TopPaths(10);
+        for (const path of all) sketch.add(path);
+        const counts = new Map(sketch.top(Infinity).map(({ path, count }) => [path, count]));
+        const errors = all.map((path) => all.filter((each) => each === path).length - (counts.get(path) ?? 0));
+        expect(counts.size).toBeLessThanOrEqual(20);
+        expect(errors.filter((error) => error < 0 || error > all.length / 10)).toEqual([]);
+      }),
+    );
+  });
+
+  test("it keeps alive nothing of the text that its lines were cut from", async () => {
+    const program = `
+      import { Tally } from "./dist/demos/logs/tally.js";
+      const tally = new Tally();
+      const used = () => (gc(), process.memoryUsage().heapUsed);
+      const before = used();
+      for (let n = 0; n < 5900; n++) {
+        const line = '2001:db8::aaaa:bbbb - - ${AT} "GET /a/long/enough/path/' + n + ' HTTP/1.1" 404 1';
+        tally.add({ source: "log", number: n, text: (line + " ".repeat(60_000)).slice(0, line.length) });
+      }
+      console.log(JSON.stringify([used() - before, tally.snapshot("", 0, true).requests]));`;
+    const { stdout } = await runProgram(["--expose-gc", "--input-type=module", "-e", program]);
+    const [growth, requests] = JSON.parse(stdout);
+    expect(requests).toBe(5900);
+    expect(growth).toBeLessThan(3e6);
+  });
+});
