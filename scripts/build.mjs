@@ -32,3 +32,4 @@ if (isStale("build/Release/lwt.node", ["binding.gyp", "include/lwt_unix.h", ...n
 }
 
 run("node_modules/.bin/tsc", "--build");
+run(process.execPath, "scripts/build-page.mjs");
