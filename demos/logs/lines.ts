@@ -48,13 +48,14 @@ function* openText(source: string, read: Read): Lwt.Steps<Text.InputChannel> {
   return Text.make(Io.make(replay), { encoding });
 }
 
-/** Cuts text into lines. Unlike `Text.readLines`, it goes on after one that is too long. */
+/** Cuts text into lines, at LF, CRLF or CR. Unlike `Text.readLines`, it goes on after one that is too long. */
 class Splitter {
   private readonly source: string;
   private number = 0;
   private partial = "";
   /** Whether the line under way has been given out already. */
   private isSkipping = false;
+  private isAfterCr = false;
 
   constructor(source: string) {
     this.source = source;
@@ -67,7 +68,9 @@ class Splitter {
 
   push(chunk: string): Line[] {
     const lines: Line[] = [];
-    const pieces = chunk.split("\n");
+    const fresh = this.isAfterCr && chunk.startsWith("\n") ? chunk.slice(1) : chunk;
+    this.isAfterCr = chunk.endsWith("\r");
+    const pieces = fresh.split(fresh.includes("\r") ? /\r\n?|\n/ : "\n");
     const rest = pieces.pop()!;
     for (const piece of pieces) {
       if (!this.isSkipping) this.give(this.partial + piece, lines);
@@ -108,15 +111,18 @@ export function linesOf(source: string, read: Read, { isEndless, close }: Option
   const splitter = new Splitter(source);
   let text: Text.InputChannel | undefined;
   let hasEnded = false;
+  /** The next read, which goes on while the lines of the last are being counted. */
+  let ahead: Thread<string> | undefined;
   const nextLines = Lwt.fn(function* (): Lwt.Steps<Line[] | Stream.End> {
     if (hasEnded) return Stream.END;
     text ??= yield* openText(source, read);
     // A read of what is ready does not sleep, so without this a flood would shut out frames and keys.
     yield* Lwt.pause();
-    const reading = Text.read(text, { count: TURN });
+    const reading = ahead ?? Text.read(text, { count: TURN });
     const mayGiveUp = isEndless && Lwt.isSleeping(reading) && splitter.looksWhole;
     const chunk = yield* mayGiveUp ? Lwt.pick([reading, Lwt.sleep(PATIENCE)]) : reading;
     hasEnded = chunk === "";
+    ahead = chunk ? Text.read(text, { count: TURN }) : undefined;
     return chunk ? splitter.push(chunk) : splitter.flush();
   });
   const onRelease = (): Thread<void> => Lwt.join([text && Text.close(text), close?.()].filter((each) => !!each));

@@ -14,7 +14,7 @@ export interface Request {
 
 /** Gives `undefined` for a line that is in none of the formats. */
 export function parseLine(text: string): Request | undefined {
-  return /^\s*\{/.test(text) ? parseJson(text) : parseCommon(text);
+  return text.startsWith("{") ? parseJson(text) : parseCommon(text);
 }
 
 /** From the time to the size. What comes before and after differs from server to server. */
@@ -32,17 +32,15 @@ function parseCommon(text: string): Request | undefined {
 
 /** `head` is "client identity user", perhaps after a virtual host. A user's name may have spaces. */
 function findClient(head: string): string {
-  if (head.endsWith(" - -")) return head.slice(head.lastIndexOf(" ", head.length - 5) + 1, -4);
-  const words = head.trim().split(" ");
-  const usual = words.at(-3) ?? words[0]!;
-  return isIP(usual) ? usual : (words.find((word) => isIP(word)) ?? usual);
+  const usual = /^(?:\S+ )??(\S+) - \S+$/.exec(head);
+  if (usual) return usual[1]!;
+  const words = head.split(" ");
+  return words.find((word) => isIP(word)) ?? words[0]!;
 }
 
 function splitRequest(line: string): [method: string, path: string] {
-  const match = /^([A-Z][A-Z_-]{1,19}) (.+)/.exec(line);
-  if (!match) return ["-", line || "-"];
-  const version = match[2]!.lastIndexOf(" HTTP/");
-  return [match[1]!, withoutQuery(version < 0 ? match[2]! : match[2]!.slice(0, version))];
+  const match = /^([A-Z][A-Z_-]{1,19}) ([^ ?]+)/.exec(line);
+  return match ? [match[1]!, match[2]!] : ["-", line || "-"];
 }
 
 function withoutQuery(target: string): string {

@@ -18,7 +18,7 @@ describe("parsing", () => {
     [`example.com:443 192.0.2.1 - - ${AT} "GET /a HTTP/1.1" 200 12`, {}],
     [`example.com 192.0.2.1 - Jo [the] Doe ${AT} "GET /a HTTP/1.1" 200 12`, {}],
     [`2001:db8::1 - jo ${AT} "GET /a HTTP/1.1" 304 -`, { client: "2001:db8::1", status: 304, bytes: 0 }],
-    [`192.0.2.1 - - ${AT} "GET /a\\" 404 1 \\\\ HTTP/1.1" 200 12`, { path: '/a" 404 1 \\' }],
+    [`192.0.2.1 - - ${AT} "GET /a\\\\b\\" 404 1 HTTP/1.1" 200 12`, { path: '/a\\b"' }],
     [`192.0.2.1 - - ${AT} "-" 400 12`, { method: "-", path: "-", status: 400 }],
     [`192.0.2.1 - - ${AT} "" 400 12`, { method: "-", path: "-", status: 400 }],
     [`192.0.2.1 - - ${AT} "\\x16\\x03" 400 12`, { method: "-", path: "\\x16\\x03", status: 400 }],

@@ -38,9 +38,10 @@ describe("--summary", () => {
       Buffer.from(CLEAN, "utf16le"),
       Buffer.from(CLEAN, "latin1"),
       CLEAN.replaceAll("\n", "\r\n \r\n\n"),
+      CLEAN.replaceAll("\n", "\r"),
       CLEAN.trimEnd(),
     ];
-    const totals = { requests: 24, bytes: 2400, malformed: 0, status: { 200: 16, 404: 8 } };
+    const totals = { requests: 27, bytes: 2700, malformed: 0, status: { 200: 18, 404: 9 } };
     expect(await summary([...forms, ""].map(logFile))).toMatchObject(totals);
   });
 
