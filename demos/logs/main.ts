@@ -91,6 +91,8 @@ function* showInTerminal({ snapshot, reading }: Log, fps: number, frameLimit: nu
     size: Term.size.value,
   }));
 
+  // Raw mode comes before the first frame, which invites keys.
+  const keyboard = isatty(0) && isatty(1) ? [readKeys()] : [];
   const [drawn, finish] = Lwt.task();
   let frames = 0;
   using screen = Term.renderer();
@@ -107,7 +109,7 @@ function* showInTerminal({ snapshot, reading }: Log, fps: number, frameLimit: nu
   });
 
   // Whichever of these ends first cancels the rest.
-  yield* Lwt.pick([drawn, Lwt.bind(reading, () => drawn), ...(isatty(0) && isatty(1) ? [readKeys()] : [])]);
+  yield* Lwt.pick([drawn, Lwt.bind(reading, () => drawn), ...keyboard]);
 }
 
 function* showOnWeb({ snapshot, reading }: Log, port: number): Lwt.Steps<void> {
