@@ -32,4 +32,5 @@ if (isStale("build/Release/lwt.node", ["binding.gyp", "include/lwt_unix.h", ...n
 }
 
 run("node_modules/.bin/tsc", "--build");
+run(process.execPath, "scripts/bundle.mjs");
 run(process.execPath, "scripts/build-page.mjs");

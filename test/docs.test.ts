@@ -42,7 +42,13 @@ test.each(examples)("the example at $place runs, and prints what the page says",
 });
 
 test("the examples pass a strict type check", async () => {
-  const compilerOptions = { composite: false, noEmit: true, noUnusedLocals: false, noUncheckedIndexedAccess: false };
+  const compilerOptions = {
+    composite: false,
+    emitDeclarationOnly: false,
+    noEmit: true,
+    noUnusedLocals: false,
+    noUncheckedIndexedAccess: false,
+  };
   writeFileSync(`${SCRATCH}/tsconfig.json`, JSON.stringify({ extends: "../../tsconfig.base.json", compilerOptions }));
   expect(await runProgram(["node_modules/typescript/bin/tsc", "-p", SCRATCH])).toMatchObject({ status: 0, stdout: "" });
 });

@@ -29,13 +29,14 @@ function callSite(): Site {
       place: match[3]!,
     }),
   );
-  const home = frames[0]?.place.replace(/(lwt.debug\.\w+)?(\?.*)?:\d+:\d+$/, "") ?? "";
+  const home = frames[0]?.place.replace(/(lwt.(debug|bundle)\.\w+)?(\?.*)?:\d+:\d+$/, "") ?? "";
   const outside = frames.findIndex(
     ({ place }) =>
       !place.startsWith("node:") &&
       !(place.startsWith(home) && /^(lwt|react|unix|text)\b/.test(place.slice(home.length))),
   );
-  const name = frames[outside - 1]?.name ?? "thread";
+  // Bundlers add "$1" to tell two functions of one name apart.
+  const name = frames[outside - 1]?.name.replace(/\$\d+$/, "") ?? "thread";
   return { name: PUBLIC_NAMES[name] ?? name, place: frames[outside]?.place };
 }
 

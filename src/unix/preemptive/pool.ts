@@ -35,8 +35,7 @@ function hire(): Crew {
   const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);
   const [minThreads, maxThreads] = getBounds();
   const workers = new (require("piscina") as typeof Piscina)<Task, Reply>({
-    // A worker needs compiled code, and this path leads to it from src/ as it does from dist/.
-    filename: new URL("../../../dist/unix/preemptive/worker.js", import.meta.url).href,
+    filename: require.resolve("#worker"),
     minThreads,
     maxThreads,
     idleTimeout: IDLE_TIME,
