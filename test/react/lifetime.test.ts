@@ -298,3 +298,14 @@ test("trace tells of values while its condition holds", () => {
     ],
   ]);
 });
+
+test("busy observers, more than the graph keeps close at hand, miss nothing and never unwatch their inputs", () => {
+  const unwatched = counted(() => {});
+  const sources = Array.from({ length: 40 }, () => signal(0, { unwatched }));
+  const seen = sources.map((source) => record(S.map(Number, source)));
+  const busy = (index) => index % 4 === 0;
+  for (let n = 1; n <= 1000; n++) sources.forEach((source, index) => busy(index) && (source.value = n));
+  for (let n = 1001; n <= 2000; n++) step(() => sources.forEach((source) => (source.value = n)));
+  expect(seen.map(({ length }) => length)).toEqual(sources.map((_, index) => (busy(index) ? 2001 : 1001)));
+  expect(unwatched.calls).toBe(0);
+});

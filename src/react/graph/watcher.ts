@@ -1,10 +1,10 @@
-import { computed, type ReadonlySignal } from "@preact/signals-core";
+import type { ReadonlySignal } from "@preact/signals-core";
 import { current, type Storage } from "../../lwt/internal.js";
 import { Source, type End, type Listener, type Node } from "./node.js";
 import { enqueue, type Job } from "./queue.js";
 import { ambient, type Owned, type Scope } from "./scope.js";
 import { build, fault, holdObservers, invoke, listen, markDue, open, time, type Due } from "./step.js";
-import { attach, depend, detach } from "./tree.js";
+import { depend, Leaf } from "./tree.js";
 
 let made = 0;
 
@@ -26,11 +26,11 @@ export abstract class Watcher implements Listener, Owned {
     const source = direct && event?.anchor instanceof Source ? event.anchor : undefined;
     if (!source) event?.anchor.track();
     event?.retain();
-    const slot = source ? -1 : this.plant();
+    const leaf = source ? undefined : this.plant();
     source?.setListening(this, true);
     this.leave = () => {
-      if (source) source.setListening(this, false);
-      else detach(slot);
+      source?.setListening(this, false);
+      leaf?.detach();
       event?.release();
     };
     this.scope?.add(this);
@@ -38,23 +38,21 @@ export abstract class Watcher implements Listener, Owned {
     return this;
   }
 
-  private plant(): number {
+  private plant(): Leaf {
     const guards = this.scope?.guards ?? [];
     listen();
     open();
-    return attach(
-      computed(() => {
-        time.computing++;
-        try {
-          for (const guard of guards) if (this.leave) depend(guard);
-          if (this.leave) this.check();
-        } catch (error) {
-          fault(error);
-        } finally {
-          time.computing--;
-        }
-      }),
-    );
+    return new Leaf(() => {
+      time.computing++;
+      try {
+        for (let i = 0; i < guards.length && this.leave; i++) depend(guards[i]);
+        if (this.leave) this.check();
+      } catch (error) {
+        fault(error);
+      } finally {
+        time.computing--;
+      }
+    });
   }
 
   /** Stops watching. What is already queued still arrives. */
