@@ -1,0 +1,51 @@
+// Measures one case: node --expose-gc measure.mjs SUITE INDEX. Prints a line of JSON for each peer.
+import { deepStrictEqual } from "node:assert";
+
+const WARM_UP = 2;
+const ROUNDS = 11;
+
+async function time(run, size) {
+  const start = performance.now();
+  const result = await run(size);
+  return [performance.now() - start, result];
+}
+
+function memory(run, size) {
+  const before = process.memoryUsage().heapUsed;
+  const held = run(size);
+  globalThis.gc();
+  // Less the array that holds them.
+  return [(process.memoryUsage().heapUsed - before) / size - 8, held.length];
+}
+
+const [suite, index] = process.argv.slice(2);
+const { default: cases } = await import(`./cases/${suite}.mjs`);
+const { ours, peers, size, rounds = ROUNDS, measure } = cases[index];
+const contenders = [ours, ...Object.values(peers)];
+const costs = contenders.map(() => []);
+let expected;
+
+for (let round = -WARM_UP; round < rounds; round++) {
+  for (let turn = 0; turn < contenders.length; turn++) {
+    // The order rotates, so that no one always runs in another's wake.
+    const who = (turn + round + WARM_UP) % contenders.length;
+    const { run, around } = contenders[who];
+    const tearDown = await around?.();
+    globalThis.gc();
+    const [cost, result] = await (measure === "memory" ? memory : time)(run, size);
+    await tearDown?.();
+    deepStrictEqual(result, (expected ??= result), "The contenders computed different results");
+    if (round >= 0) costs[who].push(cost);
+  }
+}
+
+const sorted = (values) => values.toSorted((a, b) => a - b);
+const at = (values, share) => sorted(values)[Math.round((values.length - 1) * share)];
+
+Object.entries(peers).forEach(([peer, { reach }], i) => {
+  const ratios = costs[i + 1].map((cost, round) => cost / costs[0][round]);
+  const [low, median, high] = [0.25, 0.5, 0.75].map((share) => at(ratios, share));
+  console.log(
+    JSON.stringify({ peer, reach, low, median, high, ours: at(costs[0], 0.5), theirs: at(costs[i + 1], 0.5) }),
+  );
+});
