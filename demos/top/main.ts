@@ -86,6 +86,8 @@ function* monitor(fps: number, frameLimit: number): Lwt.Steps<void> {
     }
   });
 
+  // Raw mode comes before the first frame, which invites keys.
+  const keyboard = isatty(0) && isatty(1) ? [readKeys()] : [];
   const [drawn, finish] = Lwt.task();
   let frames = 0;
   using screen = Term.renderer();
@@ -104,7 +106,7 @@ function* monitor(fps: number, frameLimit: number): Lwt.Steps<void> {
     drawn,
     sample(() => Math.min(COUNTERS_EVERY, 500 / controls.value.fps), readCounters, sendCounters),
     sample(() => CENSUS_EVERY, takeCensus, sendCensus),
-    ...(isatty(0) && isatty(1) ? [readKeys()] : []),
+    ...keyboard,
   ]);
 }
 

@@ -1,5 +1,6 @@
 // What the dashboard knows, as folds over samples and keys.
 import type { Term } from "lwt-ts/text";
+import { stepRate } from "../common/rate.js";
 import type { Census, Counters, Process } from "./proc.js";
 
 /** Rates are taken over this many milliseconds: the kernel counts CPU time too coarsely for less. */
@@ -109,7 +110,6 @@ export function sortRows({ rows }: Table, { sort, reversed }: Controls): Row[] {
 const SORT_KEYS = new Map<string, SortKey>(
   Object.entries({ c: "cpu", m: "memory", t: "time", p: "pid", n: "name" } as const),
 );
-const FPS_STEPS = [1, 2, 5, 10, 20, 30, 60];
 
 export function applyKey(controls: Controls, { name }: Term.Key): Controls {
   const sort = SORT_KEYS.get(name);
@@ -120,9 +120,9 @@ export function applyKey(controls: Controls, { name }: Term.Key): Controls {
       return { ...controls, paused: !controls.paused };
     case "+":
     case "=":
-      return { ...controls, fps: FPS_STEPS.find((step) => step > fps) ?? fps };
+      return { ...controls, fps: stepRate(fps, 1) };
     case "-":
-      return { ...controls, fps: FPS_STEPS.findLast((step) => step < fps) ?? fps };
+      return { ...controls, fps: stepRate(fps, -1) };
     default:
       return controls;
   }
