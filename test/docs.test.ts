@@ -44,7 +44,6 @@ test.each(examples)("the example at $place runs, and prints what the page says",
 test("the examples pass a strict type check", async () => {
   const compilerOptions = {
     composite: false,
-    emitDeclarationOnly: false,
     noEmit: true,
     noUnusedLocals: false,
     noUncheckedIndexedAccess: false,
