@@ -45,8 +45,8 @@ await build({
       includeDependenciesRecursively: false,
       groups: LAYERS.map((layer) => ({
         name: `${layer}/bundle`,
-        // A worker loads these by themselves, without the addon.
-        test: (id) => inSource(id)[0] === layer && !/preemptive\/(worker|messages)/.test(id),
+        // A worker loads its two without the addon, and bundlers must be able to drop the third.
+        test: (id) => inSource(id)[0] === layer && !/preemptive\/(worker|messages)|lwt\/environment/.test(id),
       })),
     },
   },

@@ -130,5 +130,3 @@ export function setDebug(on: boolean): void {
 export function dump(): string {
   return tracer instanceof Recorder ? tracer.dump() : "Debug mode is off: set LWT_DEBUG=1, or call Lwt.setDebug(true).";
 }
-
-if ((globalThis as { process?: { env?: Record<string, string> } }).process?.env?.LWT_DEBUG === "1") setDebug(true);

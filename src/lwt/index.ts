@@ -2,6 +2,9 @@
  * Cancelable cooperative threads. No dependencies; runs anywhere.
  * @module lwt-ts
  */
+// For its effect alone. A bare import would make esbuild warn when it drops it.
+export {} from "./environment.js";
+
 export * as List from "./list.js";
 export * as Lwt from "./lwt.js";
 export * as Stream from "./stream.js";
