@@ -18,9 +18,15 @@ function memory(run, size) {
   return [(process.memoryUsage().heapUsed - before) / size - 8, held.length];
 }
 
+/** For a contender that measures itself, such as a server that counts its own CPU time. */
+async function reported(run, size) {
+  const { cost, result } = await run(size);
+  return [cost, result];
+}
+
 const [suite, index] = process.argv.slice(2);
 const { default: cases } = await import(`./cases/${suite}.mjs`);
-const { ours, peers, size, rounds = ROUNDS, measure } = cases[index];
+const { ours, peers, size, rounds = ROUNDS, measure = "time" } = cases[index];
 const contenders = [ours, ...Object.values(peers)];
 const costs = contenders.map(() => []);
 let expected;
@@ -32,7 +38,7 @@ for (let round = -WARM_UP; round < rounds; round++) {
     const { run, around } = contenders[who];
     const tearDown = await around?.();
     globalThis.gc();
-    const [cost, result] = await (measure === "memory" ? memory : time)(run, size);
+    const [cost, result] = await { time, memory, reported }[measure](run, size);
     await tearDown?.();
     deepStrictEqual(result, (expected ??= result), "The contenders computed different results");
     if (round >= 0) costs[who].push(cost);

@@ -134,7 +134,10 @@ function alienDiamond(count) {
 /** 10,000 observers, half on events and half on signals, that nothing touches. */
 function idleObservers() {
   const idle = scope(() => {
-    for (let i = 0; i < 5000; i++) [S.keep(S.create(0)[0]), E.keep(E.create()[0])].at(0);
+    for (let i = 0; i < 5000; i++) {
+      S.keep(S.create(0)[0]);
+      E.keep(E.create()[0]);
+    }
   });
   return () => idle.dispose();
 }
@@ -149,7 +152,8 @@ const amongIdle = (title, run, size) => ({
 export default [
   {
     title: "20 derived signals behind S.limit, 1,000 changes a frame",
-    size: 100,
+    size: 500,
+    rounds: 7,
     ours: { run: limited },
     peers: {
       "RxJS throttle after combineLatest": {

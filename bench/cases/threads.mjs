@@ -7,22 +7,21 @@ import { Lwt, Mvar, Stream } from "lwt-ts";
 const LINKS = 100;
 
 /** Builds and wakes `count` chains, one after another, as each library's users would wait for one. */
-function chains(count) {
-  const next = (n) => Lwt.return(n + 1);
+const chains = (extend) => (count) => {
   let total = 0;
   for (let chain = 0; chain < count; chain++) {
     const [first, wakener] = Lwt.wait();
     let last = first;
-    for (let link = 0; link < LINKS; link++) last = Lwt.bind(last, next);
+    for (let link = 0; link < LINKS; link++) last = extend(last);
     Lwt.wakeup(wakener, chain);
     total += Lwt.state(last).value;
   }
   return total;
-}
+};
 
-// A `then` callback may give a plain value, which is its fastest form.
-const promiseChains = (Kind) => async (count) => {
-  const next = (n) => n + 1;
+const [increment, incrementLater] = [(n) => n + 1, (n) => Lwt.return(n + 1)];
+
+const promiseChains = (Kind, next) => async (count) => {
   let total = 0;
   for (let chain = 0; chain < count; chain++) {
     let resolve;
@@ -180,19 +179,29 @@ async function generatorPipeline() {
   return total;
 }
 
-/** Only the first of each pair is held, and holds the second. */
+/** `make` gives the sleeping thread or promise, which alone holds its waiter. */
 const holding = (make) => ({ run: (count) => Array.from({ length: count }, make) });
 
 export default [
   {
     title: "chain of 100 binds on a sleeping thread",
     size: 5000,
-    ours: { run: chains },
+    ours: { run: chains((last) => Lwt.bind(last, incrementLater)) },
     peers: {
-      "native promises": { run: promiseChains(Promise), reach: 1.5 },
+      "native promises, callbacks giving promises": {
+        run: promiseChains(Promise, (n) => Promise.resolve(n + 1)),
+        reach: 1.5,
+      },
+      "native promises, callbacks giving plain values": { run: promiseChains(Promise, increment), reach: 1.5 },
       Effect: { run: effectChains, reach: 2 },
-      Bluebird: { run: promiseChains(Bluebird), reach: 3 },
+      "Bluebird, callbacks giving plain values": { run: promiseChains(Bluebird, increment), reach: 3 },
     },
+  },
+  {
+    title: "chain of 100 maps on a sleeping thread",
+    size: 5000,
+    ours: { run: chains((last) => Lwt.map(increment, last)) },
+    peers: { "native promises, callbacks giving plain values": { run: promiseChains(Promise, increment) } },
   },
   {
     title: "generator loop over finished threads",

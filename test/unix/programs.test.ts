@@ -131,8 +131,7 @@ test("raw mode gives keys as they are, keeps output processing, and is undone wi
 
 test("with no addon and no compiler the install succeeds, threads work, and lwt-ts/unix says what to do", async () => {
   const copy = tempDir();
-  for (const path of ["package.json", "scripts", "dist"])
-    cpSync(path, join(copy, path), { recursive: true });
+  for (const path of ["package.json", "scripts", "dist"]) cpSync(path, join(copy, path), { recursive: true });
   symlinkSync(resolve("node_modules"), join(copy, "node_modules"));
   const install = await runProgram([join(copy, "scripts/install.mjs")], { env: { PATH: copy } });
   expect(install).toMatchObject({ status: 0, stderr: expect.stringContaining("could not be compiled") });

@@ -1,0 +1,38 @@
+// What `lwt-ts` and `lwt-ts/react` add to a page, minified and gzipped, without their peers. Fails over a budget.
+import { gzipSync } from "node:zlib";
+import { build } from "rolldown";
+
+const uses = (names) => `import { ${[...new Set(names.map((name) => name.split(".")[0]))].join()} } from "library";
+  console.log(${names.join()});`;
+const each = (module, names) => names.split(" ").map((name) => `${module}.${name}`);
+
+const PROGRAMS = [
+  ["A generator with a timeout", 4500, uses(each("Lwt", "gen sleep withTimeout cancel"))],
+  [
+    "A rate-limited UI: 30 functions of threads, events and signals",
+    12_000,
+    uses([
+      ...each("Lwt", "gen fn sleep bind catch cancel pick all retry withTimeout fromAbortable"),
+      ...each("E", "create map filter next notify limit fromEventTarget"),
+      ...each("S", "create map l2 hold fold changes limit notify notify_p"),
+      "step",
+      "scope",
+      "animationFrame",
+    ]),
+  ],
+  ["Every export of both entries", 27_000, 'export * from "library";'],
+];
+
+for (const [title, budget, code] of PROGRAMS) {
+  const modules = { program: code, library: 'export * from "lwt-ts"; export * from "lwt-ts/react";' };
+  const { output } = await build({
+    input: "program",
+    external: [/^rxjs/, /^@preact\//],
+    plugins: [{ name: "program", resolveId: (id) => (id in modules ? id : null), load: (id) => modules[id] }],
+    output: { minify: true },
+    write: false,
+  });
+  const bytes = gzipSync(output[0].code, { level: 9 }).length;
+  console.log(`| ${title} | ${(bytes / 1000).toFixed(1)} KB | ${budget / 1000} KB${bytes > budget ? ", OVER" : ""} |`);
+  if (bytes > budget) process.exitCode = 1;
+}
