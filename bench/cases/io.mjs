@@ -1,0 +1,99 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { createReadStream, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { Stream } from "lwt-ts";
+import { Io } from "lwt-ts/unix";
+import { openClient } from "../io/load.mjs";
+
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+
+/**
+ * A server in a process of its own, which lasts through all rounds so that it is warm, and ends with this one. The cost
+ * is its CPU time, in the kernel too: the time on the clock would mostly be that of the load.
+ */
+function echo(kind, { connections, ...messages }) {
+  let server, port, clients;
+  async function answer() {
+    server.channel.ref();
+    const [message] = await once(server, "message");
+    server.channel.unref();
+    return message;
+  }
+  function cpuTime() {
+    server.send("time");
+    return answer();
+  }
+  async function around() {
+    if (!server) {
+      server = fork(new URL("../io/echo-server.mjs", import.meta.url), [kind], { execArgv: [] });
+      server.unref();
+      port = await answer();
+    }
+    clients = await Promise.all(Array.from({ length: connections }, () => openClient(port, messages)));
+    // Once each has had an answer, the server has accepted them all.
+    await Promise.all(clients.map((client) => client.exchange(1)));
+    return () => Promise.all(clients.map((client) => client.close()));
+  }
+  async function run(count) {
+    const before = await cpuTime();
+    const echoed = await Promise.all(clients.map((client) => client.exchange(count / connections)));
+    return { cost: (await cpuTime()) - before, result: sum(echoed) };
+  }
+  return { around, run };
+}
+
+const echoCase = (title, size, reach, load) => ({
+  title: `${title} (the server's CPU time)`,
+  size,
+  measure: "reported",
+  ours: echo("lwt", load),
+  peers: {
+    "node:net, socket.pipe(socket)": { ...echo("pipe", load), reach },
+    "node:net with onread": echo("onread", load),
+  },
+});
+
+const LINES = 1_000_000;
+let log;
+
+/** Writes the file on first use: lines of 30 to 130 bytes. */
+function writeLog() {
+  if (log) return;
+  const directory = mkdtempSync(join(tmpdir(), "lwt-bench-"));
+  process.on("exit", () => rmSync(directory, { recursive: true }));
+  const line = (_, n) => `${1e9 + n} INFO GET /items/${"abcdefghij".repeat(n % 11)} 200\n`;
+  writeFileSync((log = join(directory, "log")), Array.from({ length: LINES }, line).join(""));
+}
+
+async function countWithLwt() {
+  const seen = { lines: 0, characters: 0 };
+  await Stream.iter((line) => tally(seen, line), Io.linesOfFile(log));
+  return seen;
+}
+
+async function countWithReadline() {
+  const seen = { lines: 0, characters: 0 };
+  const lines = createInterface({ input: createReadStream(log), crlfDelay: Infinity });
+  lines.on("line", (line) => tally(seen, line));
+  await once(lines, "close");
+  return seen;
+}
+
+function tally(seen, line) {
+  seen.lines++;
+  seen.characters += line.length;
+}
+
+export default [
+  echoCase("TCP echo, 64-byte messages on 100 connections", 20_000, 1.2, { connections: 100, bytes: 64, window: 1 }),
+  echoCase("TCP echo, 256 MiB on one connection", 1024, 1.5, { connections: 1, bytes: 256 * 1024, window: 8 }),
+  {
+    title: "Reading a million lines from a file",
+    size: LINES,
+    ours: { around: writeLog, run: countWithLwt },
+    peers: { "node:readline, the line event": { around: writeLog, run: countWithReadline, reach: 1.5 } },
+  },
+];
