@@ -192,7 +192,10 @@ describe("a send or a set from a combinator's function becomes the next step", (
     const [flag, setFlag] = S.create(false);
     const seen = record(
       E.map((n) => {
-        if (n === 1) [send(2), setFlag(true)].join();
+        if (n === 1) {
+          send(2);
+          setFlag(true);
+        }
         return `${n} ${flag.value}`;
       }, event),
     );

@@ -24,7 +24,7 @@ const UNGUARDED_STEPS = 16;
  */
 export class Request {
   readonly error: Canceled;
-  readonly parent: Request | undefined;
+  private readonly parent: Request | undefined;
   private taken = false;
 
   constructor(error: Canceled, parent?: Request) {
@@ -36,8 +36,10 @@ export class Request {
     return new Request(this.error, this);
   }
 
-  static take(request: Request | undefined): void {
-    for (; request && !request.taken; request = request.parent) request.taken = true;
+  /** Spends it, and the requests that it is a branch of. */
+  take(): void {
+    this.taken = true;
+    for (let above = this.parent; above && !above.taken; above = above.parent) above.taken = true;
   }
 
   /** Cancels `thread`, unless the request is spent. Returns the waiters to run. */
@@ -78,7 +80,7 @@ function search(targets: readonly Thread<unknown>[], first: Request): Waiters {
         requests.push(request);
       } else if (!isCanceled(input)) thread.value = request.branch(); // Its callback is due or running.
     } else if ("withdraw" in cause) {
-      Request.take(request);
+      request.take();
       enabled = concat(enabled, settle(thread, "Fail", request.error));
       cause.withdraw();
     } else {

@@ -1,4 +1,4 @@
-import { isCanceled, Request } from "./cancel.js";
+import { isCanceled, type Request } from "./cancel.js";
 import { checkFunction, InvalidArgument, misuse } from "./errors.js";
 import { call, defer, finishLater } from "./scheduler.js";
 import { enlist, returned, root, sleeping, Suspension, Watch, type Relay, type Thread } from "./thread.js";
@@ -44,7 +44,7 @@ class Runner<T> implements Relay {
 
   private resume(finished: Thread<unknown>): void {
     // The wait may have been shared, and have taken the cancellation from another branch.
-    if (this.request && isCanceled(finished)) Request.take(this.request);
+    if (this.request && isCanceled(finished)) this.request.take();
     let step: IteratorResult<Suspension, T>;
     try {
       step = advance(this.who, this.steps);

@@ -17,7 +17,7 @@ import {
   sleeping,
   Thread,
   type Awaitable,
-  type Claim,
+  type Cause,
   type Outcome,
   type Waiters,
   type Watch,
@@ -70,8 +70,8 @@ export function run(queue: Waiters): void {
   if (nesting >= MAX_NESTING) return defer(queue);
   const outerDeferred = deferred;
   const outerPatient = patient;
-  const outerStorage = current.storage;
-  deferred = patient = undefined;
+  const { storage: outerStorage, scope: outerScope } = current;
+  deferred = patient = current.scope = undefined;
   nesting++;
   try {
     while (queue !== undefined) {
@@ -92,6 +92,7 @@ export function run(queue: Waiters): void {
     deferred = outerDeferred;
     patient = outerPatient;
     current.storage = outerStorage;
+    current.scope = outerScope;
   }
 }
 
@@ -215,19 +216,6 @@ export function call<B>(who: string, f: (input?: unknown) => Awaitable<B>, input
   return depth < MAX_BODIES ? enter(who, f, input) : postpone(who, f, input);
 }
 
-/**
- * `call`, for a function that works while something is held for it (a lock, a file, a turn). An `async` function cannot
- * be stopped, so here its promise is not cancelable: what it uses stays held until it has really ended.
- */
-export function callToEnd<B>(who: string, f: () => Awaitable<B>): Thread<B>;
-export function callToEnd<A, B>(who: string, f: (input: A) => Awaitable<B>, input: A): Thread<B>;
-export function callToEnd<B>(who: string, f: (input?: unknown) => Awaitable<B>, input?: unknown): Thread<B> {
-  return call(who, () => {
-    const result = f(input);
-    return result instanceof Thread || !isThenable(result) ? result : fromPromise(result, undefined);
-  });
-}
-
 function enter<A, B>(who: string, f: (input: A) => Awaitable<B>, input: A): Thread<B> {
   let result: Thread<B>;
   depth++;
@@ -269,9 +257,9 @@ export function toThread<T>(who: string, result: Awaitable<T>): Thread<T> {
   );
 }
 
-/** A thread that ends as `promise` does. It is cancelable if there is a `claim`. */
-export function fromPromise<T>(promise: PromiseLike<T>, claim: Claim | undefined): Thread<T> {
-  const thread = sleeping<T>(claim);
+/** A thread that ends as `promise` does. It is cancelable if its `cause` is a claim. */
+export function fromPromise<T>(promise: PromiseLike<T>, cause: Cause): Thread<T> {
+  const thread = sleeping<T>(cause);
   Promise.resolve(promise).then(
     (value) => finish(thread, "Return", value),
     (error: unknown) => finish(thread, "Fail", error),

@@ -1,5 +1,6 @@
 import { checkFunction } from "./errors.js";
-import { call, callToEnd, proceed } from "./scheduler.js";
+import { callGuarded, callToEnd } from "./guard.js";
+import { call, proceed } from "./scheduler.js";
 import { current } from "./storage.js";
 import { checkThread, enlist, failed, returned, sleeping, type Awaitable, type Thread } from "./thread.js";
 import { tracer } from "./tracer.js";
@@ -81,12 +82,12 @@ export function branch<A, B>(
 
 /**
  * Waits for `body()`, then for `cleanup()`, and ends as the body did. The cleanup runs once, whether the body returns,
- * fails or is canceled; if it fails, its error wins. An `async` body cannot be canceled, so the cleanup waits for it.
+ * fails or is canceled; if it fails, its error wins. An `async` body cannot be stopped, so the cleanup waits for it.
  */
 export function finalize<T>(body: () => Awaitable<T>, cleanup: () => Awaitable<unknown>): Thread<T> {
   checkFunction("Lwt.finalize", body);
   checkFunction("Lwt.finalize", cleanup);
-  return ensure(callToEnd("Lwt.finalize", body), () => callToEnd("Lwt.finalize", cleanup));
+  return ensure(callGuarded("Lwt.finalize", body), () => callToEnd("Lwt.finalize", cleanup));
 }
 
 /** `finalize` on a thread that is already running. */

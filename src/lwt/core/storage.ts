@@ -8,8 +8,8 @@ export class Key<T> {
 /** Never changed once made, so a waiter keeps the storage of its maker by keeping the pointer. */
 export type Storage = ReadonlyMap<object, unknown> | undefined;
 
-/** The storage of the code that is running now. */
-export const current: { storage: Storage } = { storage: undefined };
+/** The context of the code that is running now. `scope` belongs to lwt-ts/react; a woken thread starts with none. */
+export const current: { storage: Storage; scope: unknown } = { storage: undefined, scope: undefined };
 
 /** A key for thread storage, with no value in any thread yet. */
 export function newKey<T>(): Key<T> {

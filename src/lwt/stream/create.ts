@@ -1,7 +1,8 @@
 import { checkCount, checkFunction, checkOptions, misuse } from "../core/errors.js";
 import { Fifo } from "../core/fifo.js";
 import { checkIterable } from "../core/group.js";
-import { callToEnd, resolve } from "../core/scheduler.js";
+import { callToEnd } from "../core/guard.js";
+import { resolve } from "../core/scheduler.js";
 import { map } from "../core/sequence.js";
 import { failed, returned, unit, type Awaitable, type Thread } from "../core/thread.js";
 import { WaitQueue } from "../core/wait-queue.js";

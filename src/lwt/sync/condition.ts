@@ -1,9 +1,10 @@
 import { noCancel } from "../core/cancel.js";
-import { checkInstance, checkOptions, InvalidArgument } from "../core/errors.js";
+import { checkDuration, checkInstance, checkOptions, InvalidArgument } from "../core/errors.js";
 import { resolve } from "../core/scheduler.js";
 import { ensure } from "../core/sequence.js";
 import type { Thread } from "../core/thread.js";
 import { WaitQueue } from "../core/wait-queue.js";
+import { withTimeout } from "../time/timeout.js";
 import { isLocked, lock, unlock, type Mutex } from "./mutex.js";
 
 /** A place where threads wait to be told a value. It has no memory: a signal with no one waiting is gone. */
@@ -21,16 +22,22 @@ export function create<T = void>(): Condition<T> {
 
 /**
  * Returns the value of the next signal or broadcast. A canceled wait uses up no signal. A `mutex`, which the caller must
- * hold, is unlocked meanwhile and locked again before the thread ends, even if it is canceled.
+ * hold, is unlocked meanwhile and locked again before the thread ends, even if it is canceled. A race does not wait
+ * for that, so to bound a wait with a mutex pass `timeout`, after which it fails with `Lwt.Timeout`.
  */
-export function wait<T>(condition: Condition<T>, options: { readonly mutex?: Mutex } = {}): Thread<T> {
+export function wait<T>(
+  condition: Condition<T>,
+  options: { readonly mutex?: Mutex; readonly timeout?: number } = {},
+): Thread<T> {
   const { waiters } = checkInstance("Condition.wait", condition, Condition);
   checkOptions("Condition.wait", options);
-  const { mutex } = options;
+  const { mutex, timeout } = options;
   if ("permits" in options || (mutex && !isLocked(mutex)))
     throw new InvalidArgument("Condition.wait: pass the mutex as { mutex }, and lock it first");
-  if (!mutex) return waiters.add();
-  const thread = ensure(waiters.add(), () => noCancel(lock(mutex)));
+  if (timeout !== undefined) checkDuration("Condition.wait", timeout);
+  const told = timeout === undefined ? waiters.add() : withTimeout(timeout, () => waiters.add());
+  if (!mutex) return told;
+  const thread = ensure(told, () => noCancel(lock(mutex)));
   unlock(mutex);
   return thread;
 }

@@ -1,5 +1,6 @@
 import { checkFunction } from "../core/errors.js";
-import { callToEnd, finishLater } from "../core/scheduler.js";
+import { callGuarded } from "../core/guard.js";
+import { finishLater } from "../core/scheduler.js";
 import { bind, ensure } from "../core/sequence.js";
 import { unit, type Awaitable, type Thread } from "../core/thread.js";
 import { WaitQueue } from "../core/wait-queue.js";
@@ -40,6 +41,6 @@ export class Permits {
 
   hold<T>(who: string, body: () => Awaitable<T>): Thread<T> {
     checkFunction(who, body);
-    return bind(this.acquire(), () => ensure(callToEnd(who, body), this.release));
+    return bind(this.acquire(), () => ensure(callGuarded(who, body), this.release));
   }
 }

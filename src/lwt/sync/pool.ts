@@ -3,7 +3,7 @@ import { Canceled, checkCount, checkFunction, checkInstance, checkOptions } from
 import { gen, type Steps } from "../core/generator.js";
 import { report } from "../core/hook.js";
 import { join } from "../core/join.js";
-import { callToEnd } from "../core/scheduler.js";
+import { callGuarded, callToEnd } from "../core/guard.js";
 import { bind, branch, ensure } from "../core/sequence.js";
 import { failed, returned, unit, type Awaitable, type Thread } from "../core/thread.js";
 import { Permits } from "./permits.js";
@@ -82,7 +82,7 @@ class Pool<in out T> implements AsyncDisposable {
 
   private lend<R>(member: Member<T>, body: (resource: T) => Awaitable<R>): Thread<R> {
     return branch(
-      callToEnd("Pool.use", body, member.resource),
+      callGuarded("Pool.use", body, member.resource),
       (value) => bind(this.restore(member), () => returned(value)),
       (error) => bind(noCancel(this.inspect(member)), () => failed(error)),
     );

@@ -1,9 +1,11 @@
 import { cancel, cancelAll, noCancel, protected as protect } from "../core/cancel.js";
 import { Canceled, checkFunction, checkInstance } from "../core/errors.js";
 import { join } from "../core/join.js";
-import { observe } from "../core/observe.js";
-import { callToEnd, resolve } from "../core/scheduler.js";
+import { observe, onFailure } from "../core/observe.js";
+import { callGuarded, callToEnd } from "../core/guard.js";
+import { resolve } from "../core/scheduler.js";
 import { bind, ensure } from "../core/sequence.js";
+import { current, withStorage } from "../core/storage.js";
 import { failed, sleeping, unit, type Awaitable, type Thread } from "../core/thread.js";
 
 /** Something was added to a switch that has been turned off. */
@@ -36,7 +38,7 @@ class Switch implements AsyncDisposable {
   /** @internal */
   spawn<T>(body: () => Awaitable<T>): Thread<T> {
     this.running++;
-    const child = callToEnd("Switch.spawn", body);
+    const child = callGuarded("Switch.spawn", body);
     const leave = (): void => {
       this.children.delete(child);
       this.running--;
@@ -44,15 +46,19 @@ class Switch implements AsyncDisposable {
     };
     this.children.add(child);
     observe("Switch.spawn", child, leave, (error) => {
-      if (!(error instanceof Canceled) && !this.failure) {
-        this.failure = failed(error);
-        this.turnOff();
-        this.onFailure?.();
-      }
+      this.fail(error);
       leave();
     });
     if (!this.isOn) cancel(child);
     return child;
+  }
+
+  /** @internal The first failure, other than a cancellation, turns the switch off and is its result. */
+  fail(error: unknown): void {
+    if (error instanceof Canceled || this.failure) return;
+    this.failure = failed(error);
+    this.turnOff();
+    this.onFailure?.();
   }
 
   /** @internal */
@@ -96,7 +102,8 @@ export function check(owner: Switch | undefined): void {
 /** Has `hook` called when `owner`, if there is one, is turned off. Throws `Off` if it already is. */
 export function addHook(owner: Switch | undefined, hook: () => Awaitable<unknown>): void {
   checkFunction("Switch.addHook", hook);
-  if (owner !== undefined) checkOn("Switch.addHook", owner).hooks.push(hook);
+  const { storage } = current;
+  if (owner !== undefined) checkOn("Switch.addHook", owner).hooks.push(() => withStorage(storage, hook));
 }
 
 /** `addHook`, but if `owner` is off it calls `hook` now, and waits for it. */
@@ -134,8 +141,9 @@ export function withSwitch<T>(body: (owner: Switch) => Awaitable<T>): Thread<T> 
   const owner = new Switch();
   let hasFailed = false;
   owner.onFailure = () => (hasFailed = true);
-  const thread = callToEnd("Switch.withSwitch", body, owner);
+  const thread = callGuarded("Switch.withSwitch", body, owner);
   owner.onFailure = () => cancel(thread);
   if (hasFailed) cancel(thread);
+  onFailure(thread, (error) => owner.fail(error));
   return ensure(thread, () => noCancel(turnOff(owner)));
 }

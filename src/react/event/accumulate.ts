@@ -1,7 +1,7 @@
 import type { Observable } from "rxjs";
 import { checkFunction } from "../../lwt/internal.js";
 import { eagerEvent, link, same, type Event, type Operator } from "../graph/event.js";
-import { NONE, type Maybe, type Node, type Self } from "../graph/node.js";
+import { COMPLETE, NONE, type Maybe, type Node, type Self } from "../graph/node.js";
 import { eagerPipeable } from "../graph/operator.js";
 import type { Tail } from "../graph/pipeable.js";
 import { equalityOf, type Options } from "../graph/signal.js";
@@ -97,7 +97,7 @@ export function once<T>(): Operator<T, T>;
 export function once<T>(...tail: Tail): Piped<T, T> {
   return eagerPipeable(tail, (event: Observable<T>) =>
     accumulate("E.once", event, undefined, (value, self) => {
-      self.finish();
+      self.end = COMPLETE;
       return value;
     }),
   );

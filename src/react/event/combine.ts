@@ -1,7 +1,7 @@
 import type { Observable } from "rxjs";
 import { checkFunction, checkIterable } from "../../lwt/internal.js";
 import { eagerEvent, join, lazyEvent, nodeOf, type Event, type Operator } from "../graph/event.js";
-import { endOf, NONE, type Maybe, type Node } from "../graph/node.js";
+import { COMPLETE, endOf, NONE, type Maybe, type Node } from "../graph/node.js";
 import { eagerPipeable } from "../graph/operator.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
 import { fault } from "../graph/step.js";
@@ -137,14 +137,13 @@ export function app<A, B>(functions: Observable<(value: A) => B>, event: Observa
 /** The node for `event`, less the occurrences that are simultaneous with `veto`. A `final` veto also ends it. */
 export function unless<T>(who: string, veto: Observable<unknown>, event: Observable<T>, final = false): Node<T> {
   const [vetoes, input] = [nodeOf(who, veto), nodeOf(who, event)];
-  return join<T, undefined>(who, [vetoes, input], {
-    state: undefined,
+  return join<T, boolean>(who, [vetoes, input], {
+    state: false,
     rule(self) {
-      const isVetoed = vetoes.poll();
-      if (isVetoed && final) self.finish();
-      return input.poll() && !isVetoed ? input.value : NONE;
+      self.state = vetoes.poll();
+      return input.poll() && !self.state ? input.value : NONE;
     },
-    end: () => endOf([vetoes, input], [input]),
+    end: ({ state: isVetoed }) => (isVetoed && final ? COMPLETE : endOf([vetoes, input], [input])),
   });
 }
 

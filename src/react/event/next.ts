@@ -80,7 +80,8 @@ class Taker<T> implements Claim, Owned {
  * A thread that returns the next occurrence of `event`. It fails with the event's error, or with `Stream.Empty` if the
  * event ends. Canceling it stops the observing.
  *
- * A generator that loops on `next` sees every occurrence. An `await` loop wakes a microtask late and can miss some:
+ * A generator that loops on `next` of one event sees every occurrence; for several, `select` them outside the loop.
+ * An `await` loop wakes a microtask late and can miss some:
  * there, use `for await` or `toStream`. Use them also for an Observable that replays a value to each subscriber, such
  * as a `BehaviorSubject`: each `next` would return that value at once.
  */

@@ -4,6 +4,7 @@ import { Lwt, Stream, type Awaitable, type Thread } from "../../lwt/index.js";
 import { call, checkFunction, isThenable, misuse, StreamClass } from "../../lwt/internal.js";
 import { eagerEvent, lazyEvent, type Event } from "../graph/event.js";
 import { Foreign } from "../graph/foreign.js";
+import { isSettled } from "../graph/step.js";
 import { switching } from "./combine.js";
 import { never } from "./create.js";
 
@@ -27,7 +28,7 @@ function produced<T>(produce: (emit: (value: T) => void, isWanted: () => boolean
 
 /**
  * Occurs with each result of `f`, which is called again and again while the event is observed. A result that is ready
- * at once waits for a `Lwt.pause`, so the loop starves nothing. A failure of `f` is the event's error.
+ * at once is followed by a `Lwt.pause`, so the loop starves nothing. A failure of `f` is the event's error.
  */
 export function from<T>(f: () => Awaitable<T>): Event<T> {
   checkFunction("E.from", f);
@@ -35,8 +36,9 @@ export function from<T>(f: () => Awaitable<T>): Event<T> {
     Lwt.fn(function* (emit, isWanted) {
       while (isWanted()) {
         const thread = call("E.from", f);
-        if (!Lwt.isSleeping(thread)) yield* Lwt.pause();
+        const wasReady = !Lwt.isSleeping(thread);
         emit(yield* thread);
+        if (wasReady || !isSettled()) yield* Lwt.pause();
       }
     }),
   );
@@ -53,7 +55,11 @@ export function ofStream<T>(stream: Stream.Stream<T>): Event<T> {
       const first = Stream.isEmpty(stream);
       yield* Lwt.isSleeping(first) ? first : Lwt.pause();
       try {
-        while (isWanted()) emit(yield* Stream.next(stream));
+        while (isWanted()) {
+          emit(yield* Stream.next(stream));
+          // Until its observers have seen this item, we cannot know that they want another.
+          if (!isSettled()) yield* Lwt.pause();
+        }
       } catch (error) {
         if (!(error instanceof Stream.Empty)) throw error;
       }

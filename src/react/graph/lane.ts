@@ -1,5 +1,6 @@
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
 import { call, callToEnd, cancelAll, current, Fifo, observe, report } from "../../lwt/internal.js";
+import { runNow } from "./queue.js";
 import { own, type Owned, type Reason } from "./scope.js";
 import { invoke } from "./step.js";
 
@@ -26,7 +27,7 @@ export class Lane<A, B> implements Owned {
   private readonly policy: Policy;
   private readonly f: (value: A) => Awaitable<B>;
   private readonly handlers: Handlers<A, B>;
-  private readonly storage = current.storage;
+  readonly storage = current.storage;
   private readonly waiting = new Fifo<A>();
   /** Those whose result is wanted. */
   private readonly running = new Set<Thread<B>>();
@@ -73,23 +74,22 @@ export class Lane<A, B> implements Owned {
 
   private pump(): void {
     if (this.pumping) return;
-    const { storage } = current;
-    current.storage = this.storage;
     this.pumping = true;
-    try {
-      while (this.waiting.size > 0) {
-        if (this.running.size === 0 || this.policy === "parallel") this.start(this.waiting.shift());
-        else if (this.policy === "restart") cancelAll(this.disown());
-        else break;
-      }
-    } finally {
-      this.pumping = false;
-      current.storage = storage;
-    }
+    runNow(this, undefined);
+    this.pumping = false;
     const { onIdle } = this;
     if (!onIdle || this.running.size > 0) return;
     this.onIdle = undefined;
     onIdle();
+  }
+
+  /** Starts what may start. It is a job, so that calls run as observers do, whoever woke the lane. */
+  run(): void {
+    while (this.waiting.size > 0) {
+      if (this.running.size === 0 || this.policy === "parallel") this.start(this.waiting.shift());
+      else if (this.policy === "restart") cancelAll(this.disown());
+      else break;
+    }
   }
 
   private start(value: A): void {

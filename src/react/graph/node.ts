@@ -171,7 +171,8 @@ export function occur<T>(source: Source<T>, value: T): void {
 export interface Self<State> {
   /** What the node remembers between steps. */
   state: State;
-  finish(end?: End): void;
+  /** A link may set this to end itself, which takes effect for good when the step closes. */
+  end: End | undefined;
   setInputs(inputs: readonly Node<unknown>[]): void;
 }
 
@@ -226,6 +227,12 @@ export class Link<A, B, State = undefined> extends Node<B> implements Self<State
     return this.stamp === time.now;
   }
 
+  /** While no one needed it, an input may have ended without a step. */
+  protected override connect(): void {
+    super.connect();
+    this.seenPulse = -1;
+  }
+
   private evaluate(input: A): void {
     try {
       const value = this.rule(input, this);
@@ -263,6 +270,12 @@ export class Join<T, State = undefined> extends Anchor<T> implements Self<State>
   poll(): boolean {
     depend(this.cell);
     return this.stamp === time.now;
+  }
+
+  /** While no one needed it, an input may have ended without a step. */
+  protected override connect(): void {
+    super.connect();
+    this.touch();
   }
 
   private evaluate(): number {

@@ -1,5 +1,5 @@
-import type { Awaitable } from "../../lwt/index.js";
-import { checkFunction } from "../../lwt/internal.js";
+import { Lwt, type Awaitable } from "../../lwt/index.js";
+import { checkFunction, isThenable } from "../../lwt/internal.js";
 import { Lane, reportUnlessCanceled, type Policy } from "./lane.js";
 import { ambient, Scope } from "./scope.js";
 
@@ -30,7 +30,8 @@ export function notifier<T>(
   checkFunction(`${who} (onError)`, onError);
   const direct = (value: T): void => {
     try {
-      f(value);
+      const result = f(value);
+      if (isThenable(result)) Lwt.onFailure(Lwt.from(result), onError);
     } catch (error) {
       onError(error);
     }

@@ -37,7 +37,12 @@ export function hasWork(): boolean {
 /** Runs the steps that are waiting now, not those that they ask for. */
 export function runNextSteps(afterStep?: () => void): void {
   for (let left = nextSteps.size; left > 0 && nextSteps.size > 0; left--) {
-    nextSteps.shift()();
+    try {
+      nextSteps.shift()();
+    } catch (error) {
+      // From a Preact effect that the step set off. Whoever asked for the step has long returned.
+      report(error);
+    }
     afterStep?.();
   }
 }

@@ -172,11 +172,15 @@ function advance<T>(start: (argument: T) => void, argument: T): void {
     if (!stepping) open();
     return;
   }
+  const { scope } = ambient;
+  // A write may set off others' effects. Only the function of a `step` is the caller's own code.
+  if (start !== gather) ambient.scope = undefined;
   holding++;
   try {
     runNextSteps();
     start(argument);
   } finally {
+    ambient.scope = scope;
     letGo();
   }
 }
@@ -294,6 +298,11 @@ export function holdObservers(f: () => void): void {
 
 function letGo(): void {
   if (--holding === 0 && hasWork()) drain(false);
+}
+
+/** Whether every step so far is over, and its observers have run. */
+export function isSettled(): boolean {
+  return holding === 0 && time.computing === 0;
 }
 
 const reporter: Job<unknown> = { storage: undefined, run: report };

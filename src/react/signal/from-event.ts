@@ -26,7 +26,7 @@ export function accumulate<A, B>(
     const occurs = node.poll();
     // A signal cannot fail, so the error of its event would have nowhere to go.
     if (node.end?.failed) fault(node.end.error);
-    if (node.end) endedAt = time.now;
+    endedAt = node.end ? time.now : Infinity;
     return occurs ? f(past, node.value) : past;
   };
   return eagerSignal(who, node.depth, () => remember(initial, next, equalityOf(who, options), node));

@@ -1,4 +1,4 @@
-import { Condition, Lwt, Mutex, Mvar, Semaphore } from "lwt-ts";
+import { Clock, Condition, List, Lwt, Mutex, Mvar, Semaphore } from "lwt-ts";
 import { describe, expect, test } from "vitest";
 import { boom, Canceled, Fail, manual, misuse, raise, Return, Sleep, turn } from "../../support/threads.js";
 
@@ -44,6 +44,16 @@ describe("Mutex", () => {
     finish();
     await turn();
     expect(Mutex.isLocked(mutex)).toBe(false);
+  });
+
+  test("a loop over async bodies can be canceled, once the running one has ended", async () => {
+    const mutex = Mutex.create();
+    let turns = 0;
+    const loop = List.iter_s(() => Mutex.withLock(mutex, async () => turns++), [1, 2, 3]);
+    Lwt.cancel(loop);
+    expect(Lwt.state(loop)).toEqual(Sleep);
+    await turn();
+    expect([Lwt.state(loop), turns, Mutex.isLocked(mutex)]).toEqual([Canceled, 1, false]);
   });
 
   test("a queue of 100,000 takes constant stack", () => {
@@ -108,6 +118,17 @@ describe("Condition", () => {
     expect(states([...waits, again])).toEqual([Canceled, Return("one"), Return("all"), Return("all"), Sleep]);
     Condition.broadcastExn(condition, boom);
     expect(Lwt.state(again)).toEqual(Fail(boom));
+  });
+
+  test("a wait that times out fails only once it has its mutex again", () => {
+    using clock = Clock.virtual();
+    const mutex = Mutex.create();
+    const waiter = Mutex.withLock(mutex, () => Condition.wait(Condition.create(), { mutex, timeout: 10 }));
+    void Mutex.withLock(mutex, () => Lwt.sleep(50));
+    clock.advance(49);
+    expect(Lwt.state(waiter)).toEqual(Sleep);
+    clock.advance(1);
+    expect(Lwt.state(waiter)).toEqual(Fail(expect.any(Lwt.Timeout)));
   });
 
   test.each(["signaled", "canceled"])("a wait that is %s ends only once it has its mutex again", (how) => {

@@ -80,3 +80,19 @@ test("a switch that is off takes nothing more, and no switch takes anything", ()
   void Switch.addHookOrExec(owner, hook);
   expect(hook.calls).toHaveLength(1);
 });
+
+test("the body's failure comes before that of a child's cleanup", () => {
+  const result = Switch.withSwitch((owner) => {
+    void Switch.spawn(owner, () => Lwt.finalize(manual(), () => raise("cleanup")));
+    return raise();
+  });
+  expect(Lwt.state(result)).toEqual(Fail(boom));
+});
+
+test("a hook runs with the thread storage that it was added under", () => {
+  const [owner, key] = [Switch.create(), Lwt.newKey<string>()];
+  let seen;
+  Lwt.withValue(key, "adder", () => Switch.addHook(owner, () => Lwt.return((seen = Lwt.get(key)))));
+  void Switch.turnOff(owner);
+  expect(seen).toBe("adder");
+});
