@@ -1,10 +1,15 @@
 // Brings a checkout up to date: dependencies, the addon, then TypeScript. Fresh parts are left alone.
 // Progress goes to stderr, so that `npm start | less` shows only the program's own output.
+// With --package it makes what gets packed: the addon also becomes a prebuild, or is left out if it cannot be compiled.
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+const ADDON = "build/Release/lwt.node";
+const TSC = "node_modules/.bin/tsc";
+const packaging = process.argv.includes("--package");
 
 function isStale(output, inputs) {
   if (!existsSync(output)) return true;
@@ -12,25 +17,54 @@ function isStale(output, inputs) {
   return inputs.some((input) => statSync(input).mtimeMs > built);
 }
 
-function run(command, ...args) {
+function succeeds(command, ...args) {
   const { status, error } = spawnSync(command, args, { stdio: ["ignore", 2, 2] });
   if (error) console.error(`Cannot run ${command}: ${error.message}`);
-  if (status !== 0) process.exit(status ?? 1);
+  return status === 0;
 }
 
-if (isStale("node_modules/.package-lock.json", ["package-lock.json"])) {
+function run(command, ...args) {
+  if (!succeeds(command, ...args)) process.exit(1);
+}
+
+function installDependencies() {
+  // As the `prepare` step of an install, this must not replace what npm has just put in place.
+  if (["install", "ci"].includes(process.env.npm_command) && existsSync(TSC)) return;
+  if (!isStale("node_modules/.package-lock.json", ["package-lock.json"])) return;
   console.error("Installing dependencies...");
-  run("npm", "ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
+  // Scripts would lead back here, and `npm pack --dry-run` hands its flag down.
+  run("npm", "ci", "--include=dev", "--ignore-scripts", "--no-dry-run", "--no-audit", "--no-fund");
 }
 
-const nativeSources = readdirSync("src/unix/native", { recursive: true, encoding: "utf8" }).map(
-  (name) => `src/unix/native/${name}`,
-);
-if (isStale("build/Release/lwt.node", ["binding.gyp", "include/lwt_unix.h", ...nativeSources])) {
+/** Tells whether there is now a fresh addon. */
+function compileAddon() {
+  const sources = readdirSync("src/unix/native", { recursive: true, encoding: "utf8" }).map(
+    (name) => `src/unix/native/${name}`,
+  );
+  if (!isStale(ADDON, ["binding.gyp", "include/lwt_unix.h", ...sources])) return true;
   console.error("Compiling the addon...");
-  run("node-gyp", "rebuild", "--jobs=max", "--loglevel=silent");
+  return succeeds("node-gyp", "rebuild", "--jobs=max", "--loglevel=silent");
 }
 
-run("node_modules/.bin/tsc", "--build");
+/** Copies the addon to where node-gyp-build looks for it, without the symbols that name this machine's paths. */
+function writePrebuild() {
+  const directory = `prebuilds/${process.platform}-${process.arch}`;
+  const libc = process.report.getReport().header.glibcVersionRuntime ? "glibc" : "musl";
+  const prebuild = `${directory}/lwt.napi${process.platform === "linux" ? `.${libc}` : ""}.node`;
+  mkdirSync(directory, { recursive: true });
+  copyFileSync(ADDON, prebuild);
+  if (!succeeds("strip", "-S", "-x", prebuild)) rmSync(prebuild);
+}
+
+installDependencies();
+
+// An old prebuild would stand in for an addon that no longer compiles.
+rmSync("prebuilds", { recursive: true, force: true });
+const compiled = compileAddon();
+if (!compiled && !packaging) process.exit(1);
+if (!compiled) console.error("The addon could not be compiled, so this package has no prebuild.");
+else if (packaging) writePrebuild();
+
+run(TSC, "--build");
 run(process.execPath, "scripts/bundle.mjs");
 run(process.execPath, "scripts/build-page.mjs");

@@ -1,0 +1,157 @@
+// Installs the package as its users do, in projects outside the checkout. The git URL gives the last commit.
+import { execFile } from "node:child_process";
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { MAJORS, nodeOf, pathWith } from "../../scripts/nodes.mjs";
+import { Program } from "../support/program.js";
+
+const root = process.cwd();
+const manifest = JSON.parse(readFileSync("package.json", "utf8"));
+const scratch = mkdtempSync(join(tmpdir(), "lwt-install-"));
+const tarball = join(scratch, `${manifest.name}-${manifest.version}.tgz`);
+const gitUrl = `git+${pathToFileURL(root).href}`;
+const NO_COMPILER = { CC: "false", CXX: "false" };
+const WAYS = ["tarball", "tarball-without-scripts", "git"];
+
+const inProject = (way: string, ...path: string[]) => join(scratch, way, ...path);
+const installed = inProject("tarball", "node_modules/lwt-ts");
+const tool = (name: string, ...args: string[]) => new Program(resolve("node_modules/.bin", name), args).ended;
+
+async function npm(cwd: string, args: string[], env = {}) {
+  // `npm run` puts this checkout's tools on the PATH, and a user has none of them.
+  const PATH = process.env
+    .PATH!.split(":")
+    .filter((directory) => !directory.startsWith(root))
+    .join(":");
+  await promisify(execFile)("npm", args, { cwd, env: { ...process.env, PATH, ...env }, maxBuffer: Infinity });
+}
+
+async function install(way: string, args: string[], env = {}) {
+  cpSync("test/install/fixtures", inProject(way), { recursive: true });
+  writeFileSync(inProject(way, "package.json"), '{ "private": true }');
+  await npm(inProject(way), ["install", "--prefer-offline", "--no-audit", "--no-fund", ...args], env);
+}
+
+beforeAll(async () => {
+  async function fromTarball() {
+    await npm(root, ["pack", "--pack-destination", scratch]);
+    await install("tarball", [tarball], NO_COMPILER);
+    const lowestPeers = ["rxjs", "@preact/signals-core"].map(
+      (name) => `${name}@${manifest.peerDependencies[name].slice(1)}`,
+    );
+    await install("tarball-without-scripts", ["--ignore-scripts", tarball, ...lowestPeers]);
+    for (const major of MAJORS) nodeOf(major);
+  }
+  const results = await Promise.allSettled([
+    fromTarball(),
+    install("git", [gitUrl]),
+    install("git-without-compiler", [gitUrl], NO_COMPILER),
+  ]);
+  for (const result of results) if (result.status === "rejected") throw result.reason;
+});
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+describe.each(MAJORS)("on Node %i", (major) => {
+  const start = (command: string, args: string[], input = "") =>
+    new Program(command, args, { input, env: { PATH: pathWith(major) } });
+  const bin = (name: string) => inProject("tarball", "node_modules/.bin", name);
+
+  describe.each(WAYS)("installed from %s", (way) => {
+    test.each(["import.mjs", "require.cjs"])("%s limits a signal, prints and detaches", async (name) => {
+      const ended = await start(nodeOf(major), [inProject(way, name)]).ended;
+      expect(ended).toMatchObject({ status: 0, stdout: "count 0\ncount 1000\ndetached 42\n", stderr: "" });
+    });
+  });
+
+  test("lwt-toplevel evaluates a thread", async () => {
+    const ended = await start(bin("lwt-toplevel"), [], "Lwt.bind(Lwt.sleep(1), () => Lwt.return(6 * 7))\n").ended;
+    expect(ended).toMatchObject({ status: 0, stdout: expect.stringContaining("42"), stderr: "" });
+  });
+
+  test("lwt-top draws a frame", async () => {
+    const ended = await start(bin("lwt-top"), ["--frames", "1"]).ended;
+    expect(ended).toMatchObject({ status: 0, stdout: expect.stringContaining("Memory"), stderr: "" });
+  });
+
+  test("lwt-logs --web serves its page, and what the page loads", async () => {
+    const server = start(bin("lwt-logs"), ["--web"]);
+    await server.says("http://127.0.0.1:");
+    const [url] = /http:\/\/127\.0\.0\.1:\d+\//.exec(server.stdout + server.stderr)!;
+    const page = await (await fetch(url)).text();
+    for (const name of ["page.js", "page.css", "icon.svg"]) {
+      expect(page).toContain(name);
+      expect(await (await fetch(url + name)).text()).toBe(readFileSync(`dist/demos/logs/web/${name}`, "utf8"));
+    }
+  });
+});
+
+test("from git with no compiler, threads and signals work, and lwt-ts/unix says what to do", async () => {
+  const file = inProject("git-without-compiler", "portable.mjs");
+  writeFileSync(
+    file,
+    `import { Lwt } from "lwt-ts";
+     import { S } from "lwt-ts/react";
+     console.log(await Lwt.return(S.create("works")[0].value));
+     await import("lwt-ts/unix");`,
+  );
+  const ended = await new Program(process.execPath, [file]).ended;
+  expect(ended).toMatchObject({ stdout: "works\n", stderr: expect.stringContaining("npm rebuild lwt-ts") });
+});
+
+test("the tarball has a prebuild, no litter, and no path of the machine that made it", () => {
+  const files = readdirSync(installed, { recursive: true, encoding: "utf8" }).filter((name) =>
+    statSync(join(installed, name)).isFile(),
+  );
+  expect(files.filter((name) => name.endsWith(".node"))).toEqual([expect.stringMatching(/^prebuilds\//)]);
+  expect(files.filter((name) => /^(test|build)\/|\.test\.|\.map$|\.tsbuildinfo$|(?<!\.d)\.tsx?$/.test(name))).toEqual(
+    [],
+  );
+  const hasPath = (text: string) => text.includes(`${root}/`) || text.includes("/include/node");
+  expect(files.filter((name) => hasPath(readFileSync(join(installed, name), "latin1")))).toEqual([]);
+});
+
+test.each(WAYS)("installing from %s brings no dependency of the demos, the plugin or the build", (way) => {
+  const present = Object.keys(manifest.devDependencies).filter((name) =>
+    existsSync(inProject(way, "node_modules", name)),
+  );
+  expect(present).toEqual(["@preact/signals-core", "rxjs"]);
+});
+
+test("a strict compiler that checks libraries too sees the types of every entry", async () => {
+  const compilerOptions = {
+    strict: true,
+    exactOptionalPropertyTypes: true,
+    skipLibCheck: false,
+    noEmit: true,
+    module: "NodeNext",
+    lib: ["ES2022"],
+    types: ["node"],
+    typeRoots: [resolve("node_modules/@types")],
+  };
+  const project = inProject("tarball", "tsconfig.json");
+  writeFileSync(project, JSON.stringify({ compilerOptions, files: ["typed.mts", "required.cts"] }));
+  expect(await tool("tsc", "--project", project)).toMatchObject({ status: 0, stdout: "" });
+});
+
+test("publint finds nothing", async () => {
+  const { status, stdout } = await tool("publint", "run", "--strict", tarball);
+  expect(status, stdout).toBe(0);
+});
+
+test("attw finds nothing", async () => {
+  // The waived rule assumes that `require` cannot load an ES module. On every Node that we support, it can.
+  const { status, stdout } = await tool(
+    "attw",
+    tarball,
+    "--profile",
+    "node16",
+    "--ignore-rules",
+    "cjs-resolves-to-esm",
+  );
+  expect(status, stdout).toBe(0);
+});

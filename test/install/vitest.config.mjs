@@ -1,0 +1,11 @@
+import { defineConfig } from "vitest/config";
+
+// Apart from the main suite, since packing builds dist/ anew.
+export default defineConfig({
+  test: {
+    include: ["test/install/*.check.ts"],
+    expect: { requireAssertions: true },
+    testTimeout: 120_000,
+    hookTimeout: 600_000,
+  },
+});
