@@ -5,7 +5,7 @@ import { declaredValues, describeEntry, entries } from "./surface.js";
 
 const LIST_VALUES = `
   const paths = (module) => Object.entries(module).flatMap(([name, value]) =>
-    util.types.isModuleNamespaceObject(value) ? paths(value).map((path) => name + "." + path) : name);
+    value?.[Symbol.toStringTag] === "Module" ? paths(value).map((path) => name + "." + path) : name);
   import(process.argv[1]).then((entry) => console.log(JSON.stringify(paths(entry))));`;
 
 describe.each([...entries.keys()])("%s", (entry) => {

@@ -44,8 +44,17 @@ export function declaredValues(entry: string): string[] {
   return exportsOf(moduleOf(entry)).flatMap(({ path, isValue }) => (isValue ? path : []));
 }
 
+/** The members of a type that is a union of strings. They are its API; the table that they come from is not. */
+function wordsOf(symbol: ts.Symbol): string[] | undefined {
+  const type = symbol.flags & ts.SymbolFlags.TypeAlias ? checker.getDeclaredTypeOfSymbol(symbol) : undefined;
+  if (!type?.isUnion() || !type.types.every((member) => member.isStringLiteral())) return undefined;
+  return type.types.map((member) => checker.typeToString(member)).sort();
+}
+
 /** The declarations of `symbol` under the name `path`: a line for each, and one for each public member. */
 function print(path: string, symbol: ts.Symbol): string[] {
+  const words = wordsOf(symbol);
+  if (words) return [`type ${path} = ${words.join(" | ")}`];
   return symbol.declarations!.map((node) => {
     const text = printer
       .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
@@ -79,7 +88,7 @@ export function describeEntry(entry: string): string {
   const reached = new Set(exports.map(({ symbol }) => symbol));
   const own = new Set(reached);
   for (const symbol of reached)
-    if (own.has(symbol) || !exported.has(symbol))
+    if ((own.has(symbol) || !exported.has(symbol)) && !wordsOf(symbol))
       for (const node of symbol.declarations!) collectMentions(node, reached);
 
   const lines = exports.flatMap(({ path, symbol, isValue }) =>
@@ -88,6 +97,6 @@ export function describeEntry(entry: string): string {
   const unnamed = [...reached]
     .filter((symbol) => !exported.has(symbol))
     .flatMap((symbol) => print(symbol.name, symbol));
-  if (unnamed.length > 0) lines.push("", "// Mentioned above, and not exported", ...unnamed.sort());
+  if (unnamed.length > 0) lines.push("", "// Mentioned above, and not exported", ...new Set(unnamed.sort()));
   return `${lines.join("\n")}\n`;
 }
