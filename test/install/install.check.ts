@@ -1,5 +1,5 @@
-// Installs the package as its users do, in projects outside the checkout. The git URL gives the last commit.
-import { execFile } from "node:child_process";
+// Installs the package as its users do, in projects outside the checkout.
+import { execFile, execFileSync } from "node:child_process";
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -13,7 +13,8 @@ const root = process.cwd();
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 const scratch = mkdtempSync(join(tmpdir(), "lwt-install-"));
 const tarball = join(scratch, `${manifest.name}-${manifest.version}.tgz`);
-const gitUrl = `git+${pathToFileURL(root).href}`;
+const repository = join(scratch, "lwt-ts.git");
+const gitUrl = `git+${pathToFileURL(repository).href}`;
 const NO_COMPILER = { CC: "false", CXX: "false" };
 const WAYS = ["tarball", "tarball-without-scripts", "git"];
 
@@ -36,7 +37,16 @@ async function install(way: string, args: string[], env = {}) {
   await npm(inProject(way), ["install", "--prefer-offline", "--no-audit", "--no-fund", ...args], env);
 }
 
+/** Commits the checkout to a repository of its own, so that the git URL has today's edits too. */
+function commitCheckout() {
+  const git = (...args: string[]) => execFileSync("git", ["--git-dir", repository, "--work-tree", root, ...args]);
+  execFileSync("git", ["init", "--quiet", "--bare", "--initial-branch=main", repository]);
+  git("add", "--all");
+  git("-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "--no-gpg-sign", "--message=Checkout");
+}
+
 beforeAll(async () => {
+  commitCheckout();
   async function fromTarball() {
     await npm(root, ["pack", "--pack-destination", scratch]);
     await install("tarball", [tarball], NO_COMPILER);
@@ -69,7 +79,7 @@ describe.each(MAJORS)("on Node %i", (major) => {
   });
 
   test("lwt-toplevel evaluates a thread", async () => {
-    const ended = await start(bin("lwt-toplevel"), [], "Lwt.bind(Lwt.sleep(1), () => Lwt.return(6 * 7))\n").ended;
+    const ended = await start(bin("lwt-toplevel"), [], "await Lwt.bind(Lwt.sleep(1), () => Lwt.return(6 * 7))\n").ended;
     expect(ended).toMatchObject({ status: 0, stdout: expect.stringContaining("42"), stderr: "" });
   });
 
