@@ -1,6 +1,6 @@
 // Reading and writing bytes and numbers.
 import { Lwt } from "../../lwt/index.js";
-import { checkCount, checkOptions, misuse, type Thread } from "../../lwt/internal.js";
+import { checkCount, checkOptions, misuse, unit, type Thread } from "../../lwt/internal.js";
 import { checkRange } from "../errors.js";
 import { checkInput, type InputChannel } from "./input.js";
 import { EndOfFile } from "./lines.js";
@@ -51,7 +51,8 @@ export function readIntoExactly(channel: InputChannel, buffer: Uint8Array, offse
 /** `write` for `length` bytes of `buffer` from `offset`. It always writes them all, and gives how many that is. */
 export function writeFrom(channel: OutputChannel, buffer: Uint8Array, offset = 0, length?: number): Thread<number> {
   const count = checkRange("Io.writeFrom", buffer, offset, length);
-  return Lwt.map(() => count, writeAs("Io.writeFrom", channel, buffer.subarray(offset, offset + count)));
+  const written = writeAs("Io.writeFrom", channel, new Uint8Array(buffer.buffer, buffer.byteOffset + offset, count));
+  return written === unit ? Lwt.return(count) : Lwt.map(() => count, written);
 }
 
 /** The numbers that a channel can carry, and their types here. */

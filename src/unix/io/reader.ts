@@ -3,7 +3,7 @@
  * asks for more. Bytes arrive in the buffer, never in a read that is under way, so canceling one loses nothing.
  */
 import { Lwt } from "../../lwt/index.js";
-import { observe, reject, resolve, WaitQueue, type Thread } from "../../lwt/internal.js";
+import { afterCancel, observe, reject, resolve, WaitQueue, type Place, type Thread } from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import { Closing } from "../sys/closing.js";
 import type { Device } from "./device.js";
@@ -16,6 +16,22 @@ const FIRST_SIZE = 4096;
 const LARGEST_SIZE = 64 * 1024;
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
+/** The reads that wait. It tells of those that are canceled, at no cost to the others. */
+class Reads extends WaitQueue<unknown, Take<unknown>> {
+  private readonly onCancel: () => void;
+
+  constructor(onCancel: () => void) {
+    super();
+    this.onCancel = onCancel;
+  }
+
+  override remove(place: Place<unknown, Take<unknown>>): void {
+    super.remove(place);
+    // Only a canceled read has ended before it leaves.
+    if (!Lwt.isSleeping(place.thread)) afterCancel(this.onCancel);
+  }
+}
+
 export class Reader {
   /** The bytes from `start` to `end` are unread. They move only between transfers. */
   buffer: Buffer = NO_BYTES;
@@ -24,9 +40,11 @@ export class Reader {
   /** How many bytes were read before the first of the buffer, so `base + start` is the position in the input. */
   base = 0;
   readonly device: Device;
-  private readonly waiting = new WaitQueue<unknown, Take<unknown>>();
+  private readonly waiting = new Reads(() => this.reconsider());
   private size = FIRST_SIZE;
   private transfer: Thread<number> | undefined = undefined;
+  /** Whether the transfer had to wait. If not, the read that started it is still running, and goes on by itself. */
+  private isPending = false;
   /** How the last transfer ended, if not with bytes. It answers one read: a terminal or a file may go on after its end. */
   private stop: { readonly error: unknown } | "end" | undefined = undefined;
   /** Whether we canceled the transfer. A device that fails with `Canceled` by itself has simply failed. */
@@ -59,9 +77,7 @@ export class Reader {
     } catch (error) {
       return Lwt.fail(error);
     }
-    const thread = this.waiting.add(take) as Thread<T>;
-    Lwt.onCancel(thread, this.afterCancel);
-    return thread;
+    return this.waiting.add(take) as Thread<T>;
   }
 
   /** Waits for the reads that came before it, and for a transfer that has outlived its read. */
@@ -102,25 +118,26 @@ export class Reader {
   private fill(): void {
     this.makeRoom();
     this.isWithdrawn = false;
-    const room = this.buffer.length - this.end;
-    const transfer = (this.transfer = this.device.transfer(this.buffer, this.end, room));
-    const isPending = Lwt.isSleeping(transfer);
-    const finish = (stop: Reader["stop"]): void => {
-      this.transfer = undefined;
-      this.stop = stop;
-      if (isPending) this.serve();
-    };
-    observe(
-      "Io.read",
-      transfer,
-      (count) => {
-        if (this.closing.hasBegun) return;
-        this.end += count;
-        if (count === room) this.size = Math.min(2 * this.size, LARGEST_SIZE);
-        finish(count === 0 ? "end" : undefined);
-      },
-      (error) => finish(this.isWithdrawn && error instanceof Lwt.Canceled ? undefined : { error }),
-    );
+    this.transfer = this.device.transfer(this.buffer, this.end, this.buffer.length - this.end);
+    this.isPending = Lwt.isSleeping(this.transfer);
+    observe("Io.read", this.transfer, this.afterBytes, this.afterFailure);
+  }
+
+  private readonly afterBytes = (count: number): void => {
+    if (this.closing.hasBegun) return;
+    this.end += count;
+    if (this.end === this.buffer.length) this.size = Math.min(2 * this.size, LARGEST_SIZE);
+    this.finish(count === 0 ? "end" : undefined);
+  };
+
+  private readonly afterFailure = (error: unknown): void => {
+    this.finish(this.isWithdrawn && error instanceof Lwt.Canceled ? undefined : { error });
+  };
+
+  private finish(stop: Reader["stop"]): void {
+    this.transfer = undefined;
+    this.stop = stop;
+    if (this.isPending) this.serve();
   }
 
   /** Leaves at least half of `size` free. Growing by doubling keeps a long line linear. */
@@ -154,9 +171,9 @@ export class Reader {
   }
 
   /** The next read may need less than the canceled one did. With none left, nothing must keep the process alive. */
-  private readonly afterCancel = (): void => {
+  private reconsider(): void {
     if (this.waiting.size > 0) return this.serve();
     this.isWithdrawn = true;
     if (this.transfer) Lwt.cancel(this.transfer);
-  };
+  }
 }

@@ -5,6 +5,7 @@
 import { Lwt } from "../../lwt/index.js";
 import { ensure, observe, resolve, unit, WaitQueue, type Thread } from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
+import { putOff } from "../loop/errands.js";
 import { Closing } from "../sys/closing.js";
 import type { Device } from "./device.js";
 import { NO_BYTES } from "./reader.js";
@@ -148,32 +149,40 @@ export class Writer {
     this.start = 0;
   }
 
-  /** The automatic flush. It waits for the next turn, so that the writes of this one go out together. */
+  /** The automatic flush. It waits for the rest of the turn, so that the writes of the turn go out together. */
   private schedule(): void {
     if (this.isScheduled) return;
     this.isScheduled = true;
-    Lwt.onSuccess(Lwt.pause(), () => {
-      this.isScheduled = false;
-      this.advance();
-    });
+    putOff(this.afterTurn);
   }
+
+  private readonly afterTurn = (): void => {
+    this.isScheduled = false;
+    this.advance();
+  };
 
   /** Transfers until the buffer is empty, or the device has to wait. */
   private send(): void {
     while (!this.isTransferring && this.end > this.start) {
       this.isTransferring = true;
       const transfer = this.device.transfer(this.buffer, this.start, this.end - this.start);
-      const isPending = Lwt.isSleeping(transfer);
-      const finish = (count: number): void => {
-        this.consume(count);
-        if (isPending && !this.isPushing) this.advance();
-      };
-      observe("Io.flush", transfer, finish, (error) => {
-        this.failure ??= { error };
-        this.start = this.end;
-        finish(0);
-      });
+      const state = Lwt.state(transfer);
+      if (state.kind === "Return") this.consume(state.value);
+      else this.follow(transfer);
     }
+  }
+
+  private follow(transfer: Thread<number>): void {
+    const isPending = Lwt.isSleeping(transfer);
+    const finish = (count: number): void => {
+      this.consume(count);
+      if (isPending && !this.isPushing) this.advance();
+    };
+    observe("Io.flush", transfer, finish, (error) => {
+      this.failure ??= { error };
+      this.start = this.end;
+      finish(0);
+    });
   }
 
   private consume(count: number): void {

@@ -3,6 +3,7 @@ import { checkDuration, misuse, realTimeline, report } from "../../lwt/internal.
 import { READABLE, WRITABLE, type Direction } from "../addon.js";
 import { errorNumbers } from "../builtins.js";
 import { UnixError } from "../errors.js";
+import { beginDelivery, endDelivery } from "./errands.js";
 import { currentBatch, hold, release, turn } from "./loop.js";
 import { boundWait, checkTimer, checkWatch, libuv, makeEvent, notify, onBehalfOf, type Owner } from "./multiplexer.js";
 
@@ -110,6 +111,14 @@ export function watch(watcher: Watcher, directions: number): number {
 
 /** Delivers what is ready, jobs and signals included. If nothing is, blocks for up to `timeout` whole milliseconds. */
 export function iterate(timeout: number): void {
+  try {
+    deliver(beginDelivery() ? timeout : 0);
+  } finally {
+    endDelivery();
+  }
+}
+
+function deliver(timeout: number): void {
   if (engine === libuv()) return turn(timeout);
   const batch = currentBatch();
   try {
