@@ -7,6 +7,8 @@ import { readFrom, writeTo } from "../sys/transfer.js";
 export interface Device {
   /** Reads or writes some of the range, and gives the count. A read gives 0 at the end, and takes nothing if canceled. */
   transfer(buffer: Uint8Array, offset: number, length: number): Thread<number>;
+  /** How many bytes the first read asks for, where the usual buffer would be a waste. */
+  readonly firstSize?: number;
   /** Called once. */
   close(): Thread<void>;
   /** Gives the new offset. Called only between transfers. */

@@ -41,7 +41,7 @@ export class Reader {
   base = 0;
   readonly device: Device;
   private readonly waiting = new Reads(() => this.reconsider());
-  private size = FIRST_SIZE;
+  private size: number;
   private transfer: Thread<number> | undefined = undefined;
   /** Whether the transfer had to wait. If not, the read that started it is still running, and goes on by itself. */
   private isPending = false;
@@ -53,6 +53,7 @@ export class Reader {
 
   constructor(device: Device) {
     this.device = device;
+    this.size = device.firstSize ?? FIRST_SIZE;
   }
 
   /** Whether a read may look at the buffer now. */

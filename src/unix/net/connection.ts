@@ -23,6 +23,8 @@ export interface Transport {
 
 /** How many milliseconds a peer that is still sending gets to finish. */
 const LINGER = 1000;
+/** A connection holds its buffer while it is idle, and a server may have very many that are. */
+const FIRST_READ = 1024;
 
 export function quietly(thread: Thread<unknown>): Thread<unknown> {
   return Lwt.catch(
@@ -43,6 +45,7 @@ export class Connection {
   constructor(transport: Transport) {
     this.transport = transport;
     this.input = new InputChannel({
+      firstSize: FIRST_READ,
       transfer: (buffer, offset, length) => (this.receiving = transport.receive(buffer, offset, length)),
       close: () => {
         Lwt.cancel(this.receiving);
