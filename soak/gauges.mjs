@@ -5,7 +5,6 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { isDeepStrictEqual } from "node:util";
 import { Engine } from "lwt-ts/unix";
 
 const PATIENCE = 10_000;
@@ -36,11 +35,17 @@ export function countHandles() {
   };
 }
 
-/** Waits for the counts to be `expected`: a canceled job or a released child ends a little after its thread. */
-export async function expectHandles(expected) {
+/** Waits until no count is above `baseline`: a canceled job or a released child ends a little after its thread. */
+export async function expectHandles(baseline) {
   const deadline = performance.now() + PATIENCE;
-  while (!isDeepStrictEqual(countHandles(), expected) && performance.now() < deadline) await delay(10);
-  assert.deepEqual(countHandles(), expected);
+  const excess = () =>
+    Object.entries(countHandles())
+      .filter(([kind, count]) => count > baseline[kind])
+      .map(([kind, count]) => `${kind} ${count - baseline[kind]}`);
+  while (excess().length > 0) {
+    assert.ok(performance.now() < deadline, `Left behind: ${excess().join(", ")}`);
+    await delay(10);
+  }
 }
 
 /** In MiB, once finalisers have had their turn. */

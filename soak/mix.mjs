@@ -16,7 +16,7 @@ const STUCK_MS = 60_000;
 async function loadScenarios() {
   const folder = new URL("scenarios/", import.meta.url);
   const modules = await Promise.all(readdirSync(folder).map((file) => import(new URL(file, folder).href)));
-  return modules.map((module) => module.default);
+  return modules.map(({ default: play, maxRounds = MAX_ROUNDS_A_LAP }) => ({ name: play.name, play, maxRounds }));
 }
 
 /** The loop opens descriptors of its own on first use, and keeps them. */
@@ -30,11 +30,11 @@ async function runLap(scenarios, seed, lap) {
   const end = performance.now() + LAP_MS;
   const playing = new Map();
   const repeat = Lwt.fn(function* (scenario) {
-    for (let round = 1; round <= MAX_ROUNDS_A_LAP && (round === 1 || performance.now() < end); round++) {
+    for (let round = 1; round <= scenario.maxRounds && (round === 1 || performance.now() < end); round++) {
       const place = `${scenario.name}, lap ${lap}, round ${round}`;
       playing.set(scenario, place);
       try {
-        yield* Lwt.gen(() => scenario(createRandom(seed, place)));
+        yield* Lwt.gen(() => scenario.play(createRandom(seed, place)));
       } catch (cause) {
         throw new Error(`Failed in ${place}`, { cause });
       }

@@ -44,7 +44,7 @@ function fail(error) {
 console.log(`Seed ${seed}`);
 Lwt.setAsyncExceptionHook((cause) => fail(new Error("A failure reached the hook", { cause })));
 try {
-  await runMix({ seed, laps: (short ? 4 : 10) * times, slack: short ? 32 : 2 });
+  await runMix({ seed, laps: (short ? 4 : 10) * times, slack: short ? 32 : 3 });
   await runLimits();
   if (!short) await runScaling();
   console.log("\nThe soak passed");

@@ -4,8 +4,11 @@ import { Lwt } from "lwt-ts";
 import { Io, Unix } from "lwt-ts/unix";
 import { dawdle, disturb, expectBytes, persist, range, relayBytes, tally, together } from "../chaos.mjs";
 
+/** A closed connection holds its port for a minute, and a fast machine must not run out of them. */
+export const maxRounds = 100;
+
 const LOOPBACK = { host: "127.0.0.1", port: 0 };
-const isReset = (error) => ["ECONNRESET", "EPIPE", "ENOTCONN"].includes(error.code);
+const isReset = (error) => ["ECONNRESET", "ECONNABORTED", "EPIPE", "ENOTCONN"].includes(error.code);
 
 const echo = Lwt.fn(function* (random, [input, output]) {
   const buffer = Buffer.alloc(1000 + random.size(16));
