@@ -14,8 +14,7 @@ export default function* pools(random) {
   function make() {
     const resource = { isBusy: false };
     alive.add(resource);
-    // The pool does not wait for what `clear` is disposing before it makes more.
-    if (!mayClear) assert.ok(alive.size <= size, "too many resources");
+    assert.ok(alive.size <= size, "too many resources");
     tally("pool resources");
     return resource;
   }

@@ -116,7 +116,9 @@ class Pool<in out T> implements AsyncDisposable {
   clear(): Thread<void> {
     this.generation++;
     const members = this.idle.splice(0);
-    return join(members.map((member) => this.dispose(member)));
+    // Ahead of the queue: a waiter must not make a replacement while the old one is still there.
+    this.permits.free -= members.length;
+    return join(members.map((member) => ensure(this.dispose(member), this.permits.release)));
   }
 
   [Symbol.asyncDispose](): Promise<void> {

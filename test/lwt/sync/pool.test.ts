@@ -69,3 +69,14 @@ test("a failing dispose is reported, and the pool goes on", () => {
   const { pool } = numbers(1, { validate: () => Lwt.return(false), dispose: () => raise() });
   expect([next(pool), next(pool), reports.errors]).toEqual([Return(1), Return(2), [boom]]);
 });
+
+test("a resource that is being cleared still counts toward the size", () => {
+  const dispose = manual();
+  const { pool } = numbers(1, { dispose });
+  next(pool);
+  void Pool.clear(pool);
+  const use = Pool.use(pool, Lwt.return);
+  expect(Lwt.isSleeping(use)).toBe(true);
+  dispose.calls[0]!.finish();
+  expect(Lwt.state(use)).toEqual(Return(2));
+});
