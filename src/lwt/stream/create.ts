@@ -4,7 +4,7 @@ import { checkIterable } from "../core/group.js";
 import { callToEnd } from "../core/guard.js";
 import { resolve } from "../core/scheduler.js";
 import { map } from "../core/sequence.js";
-import { failed, returned, unit, type Awaitable, type Thread } from "../core/thread.js";
+import { failed, Thread, unit, type Awaitable } from "../core/thread.js";
 import { WaitQueue } from "../core/wait-queue.js";
 import { Source } from "./source.js";
 import { checkStream, Stream } from "./stream.js";
@@ -60,14 +60,20 @@ export function from<T>(f: () => Awaitable<T | End> | End, options: FromOptions 
   checkFunction("Stream.from", f);
   const onRelease = releaseHook("Stream.from", options);
   const { cancelable } = options;
-  const produce = (): Awaitable<T | End> => {
-    const result = f();
-    return result instanceof End ? returned(END) : result;
-  };
   const accept = (item: T | End): unknown => (item instanceof End ? source.end() : source.emit(item));
-  const source: Source<T> = new Source(() => {
-    const pull = map(accept, callToEnd("Stream.from", produce));
+  const waitFor = (result: Awaitable<T | End>): Thread<unknown> => {
+    const pull = map(
+      accept,
+      callToEnd("Stream.from", () => result),
+    );
     return cancelable ? source.idle(pull) : pull;
+  };
+  const source: Source<T> = new Source(() => {
+    const result = f();
+    if (result instanceof End) return source.end();
+    if (!(result instanceof Thread && result.status === "Return")) return waitFor(result);
+    accept(result.value as T | End);
+    return unit;
   }, onRelease);
   return new Stream(source);
 }
