@@ -1,5 +1,5 @@
 import { Lwt, Stream, type Awaitable, type Thread } from "../../lwt/index.js";
-import { callToEnd, checkFunction, checkOptions, ensure, misuse } from "../../lwt/internal.js";
+import { callGuarded, checkFunction, checkOptions, ensure, misuse } from "../../lwt/internal.js";
 import { ByteInput, ByteOutput, checkLines, checkMode, checkPath, lineLimit, nextLine } from "../../unix/internal.js";
 import { Io } from "../../unix/index.js";
 import { checkChoice } from "../check.js";
@@ -72,7 +72,7 @@ export function withFile<T, M extends Io.Mode = "input">(
 ): Thread<T> {
   checkFunction("Text.withFile", f);
   const opening = openAs("Text.withFile", path, options);
-  return Lwt.bind(opening, (text) => ensure(callToEnd("Text.withFile", f, text), () => close(text)));
+  return Lwt.bind(opening, (text) => ensure(callGuarded("Text.withFile", f, text), () => close(text)));
 }
 
 /** Closes `channel` and the one under it, as `Io.close` does. */

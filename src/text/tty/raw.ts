@@ -1,5 +1,5 @@
 import type { Awaitable, Thread } from "../../lwt/index.js";
-import { call, callToEnd, checkFunction, checkOptions, ensure, unit } from "../../lwt/internal.js";
+import { call, callGuarded, checkFunction, checkOptions, ensure, unit } from "../../lwt/internal.js";
 import { Unix } from "../../unix/index.js";
 import { isatty, makeRaw } from "../../unix/internal.js";
 import { makeChange, wake, type Change } from "./changes.js";
@@ -53,7 +53,7 @@ export function holdRawMode({ mouse = false }: RawModeOptions = {}): () => void 
 export function whileRaw<T>(who: string, body: () => Awaitable<T>, options?: RawModeOptions): Thread<T> {
   return call(who, () => {
     const release = holdRawMode(options);
-    return ensure(callToEnd(who, body), () => {
+    return ensure(callGuarded(who, body), () => {
       release();
       return unit;
     });
@@ -66,7 +66,7 @@ export function whileRaw<T>(who: string, body: () => Awaitable<T>, options?: Raw
  *
  * The terminal is restored when `f` returns, fails or is canceled, on `process.exit` or an uncaught exception, while the
  * process is suspended, and before it dies of SIGHUP, SIGINT, SIGQUIT or SIGTERM. An `async` function cannot be
- * canceled, so raw mode lasts until it has ended.
+ * stopped, so raw mode lasts until it has ended.
  */
 export function withRawMode<T>(f: () => Awaitable<T>, options: RawModeOptions = {}): Thread<T> {
   checkFunction("Term.withRawMode", f);

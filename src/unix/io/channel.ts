@@ -1,6 +1,6 @@
 // What channels of both modes can do.
 import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { callToEnd, checkFunction, ensure, misuse, unit, type Thread } from "../../lwt/internal.js";
+import { callGuarded, checkFunction, ensure, misuse, unit, type Thread } from "../../lwt/internal.js";
 import { errorNumbers } from "../builtins.js";
 import { BAD_DESCRIPTOR, checkOffset, UnixError } from "../errors.js";
 import type { Device } from "./device.js";
@@ -40,7 +40,7 @@ export function atomic<C extends InputChannel | OutputChannel, T>(
   bufferOf("Io.atomic", channel);
   return channel.gate.hold(() => {
     const lent = channel instanceof InputChannel ? new InputChannel(channel) : new OutputChannel(channel);
-    return ensure(callToEnd("Io.atomic", f, lent as C), () => {
+    return ensure(callGuarded("Io.atomic", f, lent as C), () => {
       lent.gate.isExpired = true;
       return unit;
     });

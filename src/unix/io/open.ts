@@ -1,5 +1,5 @@
 import { Lwt, Stream, type Awaitable } from "../../lwt/index.js";
-import { callToEnd, checkFunction, checkOptions, ensure, misuse, type Thread } from "../../lwt/internal.js";
+import { callGuarded, checkFunction, checkOptions, ensure, misuse, type Thread } from "../../lwt/internal.js";
 import { checkPath } from "../errors.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { openAs, pipe as makePipe, type OpenFlag } from "../sys/files.js";
@@ -68,7 +68,7 @@ export function withFile<T, M extends Mode = "input">(
 ): Thread<T> {
   checkFunction("Io.withFile", f);
   return Lwt.bind(openChannel("Io.withFile", path, options), (channel) =>
-    ensure(callToEnd("Io.withFile", f, channel), () => close(channel)),
+    ensure(callGuarded("Io.withFile", f, channel), () => close(channel)),
   );
 }
 

@@ -1,5 +1,5 @@
 import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { callToEnd, checkFunction, checkOptions, ensure, misuse, unit, type Thread } from "../../lwt/internal.js";
+import { callGuarded, checkFunction, checkOptions, ensure, misuse, unit, type Thread } from "../../lwt/internal.js";
 import { checkPath, checkPerm, hasCode } from "../errors.js";
 import { onPath } from "../sys/calls.js";
 import { mkdir } from "../sys/paths.js";
@@ -78,7 +78,7 @@ export function withTempFile<T>(
   checkFunction("Io.withTempFile", f);
   return Lwt.bind(makeFile("Io.withTempFile", options), ([path, channel]) =>
     ensure(
-      callToEnd("Io.withTempFile", () => f([path, channel])),
+      callGuarded("Io.withTempFile", () => f([path, channel])),
       () => removeFile([path, channel]),
     ),
   );
@@ -96,6 +96,6 @@ export function createTempDir(options: TempOptions = {}): Thread<string> {
 export function withTempDir<T>(f: (path: string) => Awaitable<T>, options: TempOptions = {}): Thread<T> {
   checkFunction("Io.withTempDir", f);
   return Lwt.bind(makeDirectory("Io.withTempDir", options), (path) =>
-    ensure(callToEnd("Io.withTempDir", f, path), () => remove("removeTree", path)),
+    ensure(callGuarded("Io.withTempDir", f, path), () => remove("removeTree", path)),
   );
 }

@@ -1,5 +1,5 @@
 import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { callToEnd, ensure, realTimeline, unit, type Thread } from "../../lwt/internal.js";
+import { callGuarded, ensure, realTimeline, unit, type Thread } from "../../lwt/internal.js";
 import { InputChannel } from "../io/input.js";
 import { OutputChannel } from "../io/output.js";
 
@@ -61,7 +61,7 @@ export class Connection {
 
   /** Gives the channels to `f`, and closes them when it has ended: after a failure, without waiting for the peer. */
   use<T>(who: string, f: (channels: Channels) => Awaitable<T>): Thread<T> {
-    const used = callToEnd(who, f, [this.input, this.output] satisfies Channels);
+    const used = callGuarded(who, f, [this.input, this.output] satisfies Channels);
     return ensure(
       Lwt.bind(used, (value) => Lwt.map(() => value, this.close())),
       () => this.destroy(),

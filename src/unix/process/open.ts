@@ -1,6 +1,6 @@
 // Lwt's open and with forms: one of each for every set of pipes.
 import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { callToEnd, checkFunction, type Thread } from "../../lwt/internal.js";
+import { callGuarded, checkFunction, type Thread } from "../../lwt/internal.js";
 import { plan, type Command, type Options, type Plan } from "./command.js";
 import { ProcessNone, settled, type Process, type ProcessFull, type ProcessIn, type ProcessOut } from "./handle.js";
 import { launch } from "./launch.js";
@@ -19,7 +19,7 @@ function open<P extends ProcessNone>(request: Plan): P {
 function use<P extends ProcessNone, T>(request: Plan, f: (child: P) => Awaitable<T>): Thread<T> {
   checkFunction(request.who, f);
   return supervise(request, (child: P) =>
-    Lwt.bind(callToEnd(request.who, f, child), (value) => Lwt.map(() => value, child.close())),
+    Lwt.bind(callGuarded(request.who, f, child), (value) => Lwt.map(() => value, child.close())),
   );
 }
 
