@@ -4,6 +4,7 @@ import { deepStrictEqual } from "node:assert";
 const WARM_UP = 2;
 const ROUNDS = 11;
 
+/** No collection is forced between turns: it would throw optimised code away, and short runs would measure warming up. */
 async function time(run, size) {
   const start = performance.now();
   const result = await run(size);
@@ -11,6 +12,7 @@ async function time(run, size) {
 }
 
 function memory(run, size) {
+  globalThis.gc();
   const before = process.memoryUsage().heapUsed;
   const held = run(size);
   globalThis.gc();
@@ -37,7 +39,6 @@ for (let round = -WARM_UP; round < rounds; round++) {
     const who = (turn + round + WARM_UP) % contenders.length;
     const { run, around } = contenders[who];
     const tearDown = await around?.();
-    globalThis.gc();
     const [cost, result] = await { time, memory, reported }[measure](run, size);
     await tearDown?.();
     deepStrictEqual(result, (expected ??= result), "The contenders computed different results");

@@ -37,7 +37,8 @@ for (const file of readdirSync(path("cases"))) {
 if ("import".includes(words)) {
   table("Import", "Milliseconds", "Aim");
   for (const entry of ["lwt-ts", "lwt-ts/react", "lwt-ts/unix", "lwt-ts/text", "lwt-ts/plugin"]) {
-    const program = `const start = performance.now(); await import("${entry}"); console.log(performance.now() - start)`;
+    // The first import of any file starts Node's module loader, which a program has done already.
+    const program = `await import("./bench/empty.mjs"); const start = performance.now(); await import("${entry}"); console.log(performance.now() - start)`;
     const times = Array.from({ length: 11 }, () => Number(node("--input-type=module", "--eval", program)));
     const median = times.sort((a, b) => a - b)[5];
     row(`\`${entry}\``, median.toFixed(0), `${IMPORT_BUDGET}${median < IMPORT_BUDGET ? "" : ", **over**"}`);

@@ -218,7 +218,7 @@ export default [
   {
     title: "start and cancel 100,000 sleeps",
     size: 100_000,
-    rounds: 5,
+    rounds: 3,
     ours: { run: cancelSleeps },
     peers: {
       "AbortController with timers/promises": { run: abortSleeps, reach: 5 },

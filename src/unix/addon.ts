@@ -1,5 +1,4 @@
-import { createRequire } from "node:module";
-import { fileURLToPath } from "node:url";
+import { createRequire, fileURLToPath } from "./builtins.js";
 
 export const READABLE = 1;
 export const WRITABLE = 2;

@@ -1,5 +1,6 @@
-import { isUtf8 } from "node:buffer";
 import { REPLACEMENT, type Codec } from "./codec.js";
+
+const { isUtf8 } = process.getBuiltinModule("node:buffer");
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 

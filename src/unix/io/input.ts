@@ -1,6 +1,6 @@
-import { constants } from "node:buffer";
 import { Lwt, Stream } from "../../lwt/index.js";
 import { checkCount, checkOptions, misuse, type Thread } from "../../lwt/internal.js";
+import { bufferLimits } from "../builtins.js";
 import { checkRange } from "../errors.js";
 import type { Device } from "./device.js";
 import { Gate } from "./gate.js";
@@ -81,7 +81,7 @@ function takeSome(reader: Reader, atEnd: boolean, count: number): string | undef
 }
 
 function takeAll(reader: Reader, atEnd: boolean): string | undefined {
-  if (reader.end - reader.start > constants.MAX_STRING_LENGTH)
+  if (reader.end - reader.start > bufferLimits.MAX_STRING_LENGTH)
     throw new RangeError("Io.read: the input is too long for a string. Read it in parts, with { count }");
   return atEnd ? takeText(reader, reader.end) : undefined;
 }

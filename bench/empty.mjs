@@ -1,0 +1,2 @@
+// Imported before an entry is timed.
+export {};
