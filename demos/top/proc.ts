@@ -50,7 +50,7 @@ export function parseCores(stat: string): Counters["cores"] {
   });
 }
 
-export function parseMemory(meminfo: string): Counters["memory"] {
+function parseMemory(meminfo: string): Counters["memory"] {
   const field = (name: string): number => Number(new RegExp(`^${name}: +(\\d+)`, "m").exec(meminfo)?.[1] ?? 0) * 1024;
   return {
     total: field("MemTotal"),

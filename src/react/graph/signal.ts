@@ -125,7 +125,7 @@ export function lazySignal<T>(who: string, depth: number, compute: () => T, opti
 
 /** A signal that is computed in every step that touches its inputs, from its value before that step. */
 export function remember<T>(
-  initial: Maybe<T>,
+  initial: T,
   next: (past: T) => T,
   eq: Equality<T>,
   event?: Node<unknown>,

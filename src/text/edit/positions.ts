@@ -5,7 +5,7 @@ import { split } from "../unicode/graphemes.js";
 const WORD = /^[\p{L}\p{N}_]/u;
 const TAB_STOP = 8;
 
-export const isWord = (cluster: string): boolean => WORD.test(cluster);
+const isWord = (cluster: string): boolean => WORD.test(cluster);
 export const isInk = (cluster: string): boolean => cluster.trim() !== "";
 
 /** The cells that `cluster` takes when it starts in `column`. */
