@@ -3,11 +3,12 @@
 // With --package it makes what gets packed: the addon also becomes a prebuild, or is left out if it cannot be compiled.
 import { spawnSync } from "node:child_process";
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { COMPILED, PREBUILD } from "./addon.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-const ADDON = "build/Release/lwt.node";
 const TSC = "node_modules/.bin/tsc";
 const packaging = process.argv.includes("--package");
 
@@ -41,19 +42,16 @@ function compileAddon() {
   const sources = readdirSync("src/unix/native", { recursive: true, encoding: "utf8" }).map(
     (name) => `src/unix/native/${name}`,
   );
-  if (!isStale(ADDON, ["binding.gyp", "include/lwt_unix.h", ...sources])) return true;
+  if (!isStale(COMPILED, ["binding.gyp", "include/lwt_unix.h", ...sources])) return true;
   console.error("Compiling the addon...");
   return succeeds("node-gyp", "rebuild", "--jobs=max", "--loglevel=silent");
 }
 
-/** Copies the addon to where node-gyp-build looks for it, without the symbols that name this machine's paths. */
+/** Copies the addon without its symbols, which name this machine's paths. */
 function writePrebuild() {
-  const directory = `prebuilds/${process.platform}-${process.arch}`;
-  const libc = process.report.getReport().header.glibcVersionRuntime ? "glibc" : "musl";
-  const prebuild = `${directory}/lwt.napi${process.platform === "linux" ? `.${libc}` : ""}.node`;
-  mkdirSync(directory, { recursive: true });
-  copyFileSync(ADDON, prebuild);
-  if (!succeeds("strip", "-S", "-x", prebuild)) rmSync(prebuild);
+  mkdirSync(dirname(PREBUILD), { recursive: true });
+  copyFileSync(COMPILED, PREBUILD);
+  if (!succeeds("strip", "-S", "-x", PREBUILD)) rmSync(PREBUILD);
 }
 
 installDependencies();

@@ -3,7 +3,7 @@
  * module, so each layer becomes one file, `bundle.js`. An entry stays `export * as Lwt from "./lwt.js"` over small files
  * that re-export from it: a real namespace, from which users' bundlers can drop what is unused.
  */
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { build } from "rolldown";
 
@@ -52,7 +52,17 @@ await build({
   },
 });
 
+/** Makes the export of one name come straight from the bundle, which spares Node a file. */
+function shortCut(layer, line) {
+  const [, name, file] = /^export { (\w+).* from "(.*)";/.exec(line) ?? [];
+  if (!name) return line;
+  const facade = join("dist", layer, file);
+  const [binding] = new RegExp(`([\\w$]+ as )?\\b${name}(?=[, ])`).exec(readFileSync(facade, "utf8"));
+  rmSync(facade);
+  return `export { ${binding} } from "./bundle.js";`;
+}
+
 for (const { layer, lines } of indexes) {
   mkdirSync(`dist/${layer}`, { recursive: true });
-  writeFileSync(`dist/${layer}/index.js`, `${lines.join("\n").replace(/, type \w+/g, "")}\n`);
+  writeFileSync(`dist/${layer}/index.js`, `${lines.map((line) => shortCut(layer, line)).join("\n")}\n`);
 }

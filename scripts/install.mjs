@@ -1,14 +1,14 @@
 // Makes sure that there is an addon: a prebuilt one if it fits this machine, else one compiled now.
 // The install succeeds either way, since only `lwt-ts/unix` and `lwt-ts/text` need it.
 import { spawnSync } from "node:child_process";
-import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
+import { COMPILED, PREBUILD } from "./addon.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 
-function addonLoads() {
+function loads(addon) {
   try {
-    createRequire(import.meta.url)("node-gyp-build")(root);
+    process.dlopen({ exports: {} }, root + addon);
     return true;
   } catch {
     return false;
@@ -19,7 +19,7 @@ function compile() {
   return spawnSync("node-gyp", ["rebuild", "--jobs=max"], { cwd: root, stdio: "inherit" }).status === 0;
 }
 
-if (!addonLoads() && !compile()) {
+if (!loads(COMPILED) && !loads(PREBUILD) && !compile()) {
   console.warn(
     "lwt-ts: the native addon could not be compiled. lwt-ts and lwt-ts/react work without it. " +
       "For lwt-ts/unix and lwt-ts/text, install a C and C++ compiler, make and Python 3, then run: npm rebuild lwt-ts",

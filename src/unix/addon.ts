@@ -1,4 +1,4 @@
-import { createRequire, fileURLToPath } from "./builtins.js";
+import { existsSync, fileURLToPath } from "./builtins.js";
 
 export const READABLE = 1;
 export const WRITABLE = 2;
@@ -65,12 +65,19 @@ interface Addon {
   restoreTerminal(fd: number, saved: Uint8Array, offset: number, length: number): number;
 }
 
+/** An addon that was compiled here comes before the prebuild. scripts/addon.mjs has the same two paths. */
+function locate(): string {
+  const inPackage = (path: string): string => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+  const compiled = inPackage("build/Release/lwt.node");
+  const libc = existsSync("/etc/alpine-release") ? ".musl" : "";
+  return existsSync(compiled) ? compiled : inPackage(`prebuilds/${process.platform}-${process.arch}/lwt${libc}.node`);
+}
+
 function load(): Addon {
   try {
-    const finder = createRequire(import.meta.url)("node-gyp-build") as { path(root: string): string };
     const addon = { exports: {} };
     // Not `require`, whose cache would give two copies of this module one loop.
-    process.dlopen(addon, finder.path(fileURLToPath(new URL("../..", import.meta.url))));
+    process.dlopen(addon, locate());
     return addon.exports as Addon;
   } catch (cause) {
     throw new Error(

@@ -1,6 +1,6 @@
 import { REPLACEMENT, type Codec } from "./codec.js";
 import { EncodeError } from "./errors.js";
-import { load } from "./load.js";
+import { load } from "../load.js";
 
 /** What a channel does with text that does not fit its encoding. For input, the first two both give U+FFFD. */
 export type Errors = "transliterate" | "replace" | "strict";

@@ -4,7 +4,7 @@
  */
 import type Iconv from "iconv-lite";
 import { REPLACEMENT, type Codec, type Decoded } from "./codec.js";
-import { load } from "./load.js";
+import { load } from "../load.js";
 
 /** No byte below this is part of a longer character, so a character starts after each. */
 const LEAST_TRAIL = 0x30;

@@ -2,13 +2,13 @@
  * Keys are read from `Io.stdin` a byte at a time, and only while someone wants one. So what follows a key stays in the
  * channel, for the next key or for `Io.readLine`.
  */
-import type { Observable as RxObservable, Subscriber } from "rxjs";
-import { Observable } from "rxjs/internal/Observable";
+import type { Observable, Subscriber } from "rxjs";
 import { Lwt, type Thread } from "../../lwt/index.js";
 import { resolve, WaitQueue } from "../../lwt/internal.js";
 import { Io } from "../../unix/index.js";
 import type { Key } from "../keys/key.js";
 import { KeyParser } from "../keys/parser.js";
+import { load, madeOnFirstUse } from "../load.js";
 import { holdRawMode, whileRaw } from "./raw.js";
 
 const readers = new WaitQueue<Key>();
@@ -99,12 +99,7 @@ export function readKey(): Thread<Key> {
   });
 }
 
-/**
- * The keys on standard input, as an event. While it has subscribers it holds raw mode, so Ctrl-C is theirs to handle, and
- * keeps the process alive; without any it reads nothing. Every subscriber sees every key, and so does the first waiting
- * `readKey`. It completes at the end of the input.
- */
-export const keys: RxObservable<Key> = new Observable<Key>((subscriber) => {
+function subscribe(subscriber: Subscriber<Key>): () => void {
   const release = holdRawMode();
   subscribers.add(subscriber);
   // Keys that were typed ahead wait a turn, or the first of several subscribers would get them all.
@@ -114,4 +109,14 @@ export const keys: RxObservable<Key> = new Observable<Key>((subscriber) => {
     release();
     if (!isWanted()) serve();
   };
+}
+
+/**
+ * The keys on standard input, as an event. While it has subscribers it holds raw mode, so Ctrl-C is theirs to handle, and
+ * keeps the process alive; without any it reads nothing. Every subscriber sees every key, and so does the first waiting
+ * `readKey`. It completes at the end of the input.
+ */
+export const keys: Observable<Key> = madeOnFirstUse(() => {
+  const rxjs = load("rxjs/internal/Observable") as { Observable: typeof Observable };
+  return new rxjs.Observable(subscribe);
 });

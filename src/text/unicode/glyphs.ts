@@ -1,5 +1,5 @@
 // A glyph is a grapheme cluster as we show it: harmless, and zero, one or two cells wide.
-import { eastAsianWidth } from "get-east-asian-width";
+import { load } from "../load.js";
 import { isSimple, split } from "./graphemes.js";
 
 /** C0, DEL and C1, half surrogate pairs, line and paragraph separators, and the overrides of writing direction. */
@@ -30,10 +30,13 @@ export function harmless(text: string): string {
   return text.replaceAll("\r\n", "\n").replace(/[^\n\t]+/g, (run) => (isSimple(run) ? run : glyphs(run).join("")));
 }
 
+let widths: typeof import("get-east-asian-width") | undefined;
+
 /** The one measure of width: how many cells `glyph` takes. */
 export function glyphWidth(glyph: string): number {
   if (glyph.length === 1 && (glyph < "\x7f" || isSimple(glyph))) return 1;
   if (AS_EMOJI.test(glyph)) return 2;
+  const { eastAsianWidth } = (widths ??= load("get-east-asian-width") as NonNullable<typeof widths>);
   let cells = 0;
   for (const character of glyph) if (!WITHOUT_WIDTH.test(character)) cells += eastAsianWidth(character.codePointAt(0)!);
   return Math.min(cells, 2);
