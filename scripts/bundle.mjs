@@ -3,7 +3,7 @@
  * module, so each layer becomes one file, `bundle.js`. An entry stays `export * as Lwt from "./lwt.js"` over small files
  * that re-export from it: a real namespace, from which users' bundlers can drop what is unused.
  */
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { build } from "rolldown";
 
@@ -11,20 +11,26 @@ const LAYERS = ["lwt", "react", "unix", "text"];
 /** Modules that are started or loaded by path. */
 const OTHER_ENTRIES = ["tools/plugin/index", "tools/toplevel/main", "unix/preemptive/worker", "unix/internal"];
 
-const indexes = LAYERS.map((layer) => ({
-  layer,
-  lines: readFileSync(`src/${layer}/index.ts`, "utf8").match(/^export (?!type )[^;]*;/gm),
-}));
-const facades = indexes.flatMap(({ layer, lines }) => lines.map((line) => join(layer, /"(.*)\.js"/.exec(line)[1])));
+/** What each entry exports: whole modules, which stay files of their own, and single names. */
+const indexes = LAYERS.map((layer) => {
+  const lines = readFileSync(`src/${layer}/index.ts`, "utf8").match(/^export (?!type )[^;]*;/gm);
+  const singles = lines.filter((line) => /^export { \w/.test(line));
+  return { layer, singles, modules: lines.filter((line) => !singles.includes(line)) };
+});
+const facades = indexes.flatMap(({ layer, modules }) => modules.map((line) => join(layer, /"(.*)\.js"/.exec(line)[1])));
+const singlesOf = new Map(indexes.map(({ layer, singles }) => [resolve(`src/${layer}/singles.ts`), singles.join("\n")]));
 const inSource = (id) => relative("src", id).split("/");
 
 await build({
-  input: Object.fromEntries([...facades, ...OTHER_ENTRIES].map((name) => [name, `src/${name}.ts`])),
+  input: Object.fromEntries(
+    [...facades, ...LAYERS.map((layer) => `${layer}/singles`), ...OTHER_ENTRIES].map((name) => [name, resolve(`src/${name}.ts`)]),
+  ),
   platform: "neutral",
   transform: { target: "es2022" },
   preserveEntrySignatures: "allow-extension",
-  external: (id) => !id.startsWith(".") && !isAbsolute(id) && !id.startsWith("src/") && !id.includes("@oxc-project"),
+  external: (id) => !id.startsWith(".") && !isAbsolute(id) && !id.includes("@oxc-project"),
   plugins: [
+    { name: "singles", resolveId: (id) => (singlesOf.has(id) ? id : null), load: (id) => singlesOf.get(id) },
     {
       // The tools hand whole namespaces to users, so they must get the real ones.
       name: "real-namespaces",
@@ -46,23 +52,14 @@ await build({
       groups: LAYERS.map((layer) => ({
         name: `${layer}/bundle`,
         // A worker loads its two without the addon, and bundlers must be able to drop the third.
-        test: (id) => inSource(id)[0] === layer && !/preemptive\/(worker|messages)|lwt\/environment/.test(id),
+        test: (id) => inSource(id)[0] === layer && !/preemptive\/(worker|messages)|lwt\/environment|singles\.ts$/.test(id),
       })),
     },
   },
 });
 
-/** Makes the export of one name come straight from the bundle, which spares Node a file. */
-function shortCut(layer, line) {
-  const [, name, file] = /^export { (\w+).* from "(.*)";/.exec(line) ?? [];
-  if (!name) return line;
-  const facade = join("dist", layer, file);
-  const [binding] = new RegExp(`([\\w$]+ as )?\\b${name}(?=[, ])`).exec(readFileSync(facade, "utf8"));
-  rmSync(facade);
-  return `export { ${binding} } from "./bundle.js";`;
-}
-
-for (const { layer, lines } of indexes) {
-  mkdirSync(`dist/${layer}`, { recursive: true });
-  writeFileSync(`dist/${layer}/index.js`, `${lines.map((line) => shortCut(layer, line)).join("\n")}\n`);
+for (const { layer, modules } of indexes) {
+  const singles = readFileSync(`dist/${layer}/singles.js`, "utf8");
+  rmSync(`dist/${layer}/singles.js`);
+  writeFileSync(`dist/${layer}/index.js`, `${modules.join("\n")}\n${singles}`);
 }
