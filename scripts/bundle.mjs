@@ -18,12 +18,17 @@ const indexes = LAYERS.map((layer) => {
   return { layer, singles, modules: lines.filter((line) => !singles.includes(line)) };
 });
 const facades = indexes.flatMap(({ layer, modules }) => modules.map((line) => join(layer, /"(.*)\.js"/.exec(line)[1])));
-const singlesOf = new Map(indexes.map(({ layer, singles }) => [resolve(`src/${layer}/singles.ts`), singles.join("\n")]));
+const singlesOf = new Map(
+  indexes.map(({ layer, singles }) => [resolve(`src/${layer}/singles.ts`), singles.join("\n")]),
+);
 const inSource = (id) => relative("src", id).split("/");
 
 await build({
   input: Object.fromEntries(
-    [...facades, ...LAYERS.map((layer) => `${layer}/singles`), ...OTHER_ENTRIES].map((name) => [name, resolve(`src/${name}.ts`)]),
+    [...facades, ...LAYERS.map((layer) => `${layer}/singles`), ...OTHER_ENTRIES].map((name) => [
+      name,
+      resolve(`src/${name}.ts`),
+    ]),
   ),
   platform: "neutral",
   transform: { target: "es2022" },
@@ -52,7 +57,8 @@ await build({
       groups: LAYERS.map((layer) => ({
         name: `${layer}/bundle`,
         // A worker loads its two without the addon, and bundlers must be able to drop the third.
-        test: (id) => inSource(id)[0] === layer && !/preemptive\/(worker|messages)|lwt\/environment|singles\.ts$/.test(id),
+        test: (id) =>
+          inSource(id)[0] === layer && !/preemptive\/(worker|messages)|lwt\/environment|singles\.ts$/.test(id),
       })),
     },
   },

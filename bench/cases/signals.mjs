@@ -76,21 +76,24 @@ function alienEffect(frames) {
 
 const [triple, isEven, addUp] = [(n) => n * 3, (n) => n % 2 === 0, (total, n) => (total + n) | 0];
 
-function eventChain(count) {
+function eventChain(count, observers = 1) {
   let last;
   const [event, send] = E.create();
-  const graph = scope(() =>
-    E.notify((total) => (last = total), E.fold(addUp, 0, E.filter(isEven, E.map(triple, event)))),
-  );
+  const graph = scope(() => {
+    const totals = E.fold(addUp, 0, E.filter(isEven, E.map(triple, event)));
+    for (let i = 0; i < observers; i++) E.notify((total) => (last = total), totals);
+  });
   for (let n = 0; n < count; n++) send(n);
   graph.dispose();
   return last;
 }
 
-function subjectChain(count) {
+function subjectChain(count, observers = 1) {
   let last;
   const subject = new Rx.Subject();
-  subject.pipe(Rx.map(triple), Rx.filter(isEven), Rx.scan(addUp, 0)).subscribe((total) => (last = total));
+  const totals = subject.pipe(Rx.map(triple), Rx.filter(isEven), Rx.scan(addUp, 0));
+  const shared = observers > 1 ? totals.pipe(Rx.share()) : totals;
+  for (let i = 0; i < observers; i++) shared.subscribe((total) => (last = total));
   for (let n = 0; n < count; n++) subject.next(n);
   return last;
 }
@@ -178,6 +181,12 @@ export default [
     size: 1_000_000,
     ours: { run: eventChain },
     peers: { "RxJS Subject": { run: subjectChain, reach: 1 } },
+  },
+  {
+    title: "event map, filter, fold, with three observers",
+    size: 1_000_000,
+    ours: { run: (count) => eventChain(count, 3) },
+    peers: { "RxJS Subject and share": { run: (count) => subjectChain(count, 3) } },
   },
   {
     title: "signal diamond, unlimited",

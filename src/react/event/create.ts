@@ -1,7 +1,7 @@
 import type { Observable } from "rxjs";
 import { checkFunction, misuse } from "../../lwt/internal.js";
 import { Event, lazyEvent, nodeOf } from "../graph/event.js";
-import { Source } from "../graph/node.js";
+import { Source } from "../graph/source.js";
 import { build, holdObservers } from "../graph/step.js";
 import { EventObserver } from "../graph/watcher.js";
 

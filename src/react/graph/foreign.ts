@@ -1,5 +1,6 @@
 import type { Observable, Observer, Unsubscribable } from "rxjs";
-import { COMPLETE, occur, Source, type End } from "./node.js";
+import { COMPLETE, type End } from "./node.js";
+import { occur, Source } from "./source.js";
 import { fault, submit } from "./step.js";
 
 interface Subscribable<T> {

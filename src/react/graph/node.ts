@@ -1,14 +1,15 @@
 /*
  * The inside of an event. A node keeps its last value and the number of the step it occurred in, and is read by `poll`.
  *
- * A `Source` is written by a step. A `Join` has several inputs, or a signal for one: it is a Preact computed, so Preact
+ * A `Source` (source.ts) is written by a step. A `Join` has several inputs, or a signal for one: it is a Preact computed, so Preact
  * orders the graph. A `Link` has one input and is evaluated in place, once for each change of its anchor, the nearest
  * source or join above it. So a source that feeds only links never touches Preact.
  */
 import { computed, signal, type Signal } from "@preact/signals-core";
 import { Lwt } from "../../lwt/index.js";
 import { ambient, type Owned, type Reason } from "./scope.js";
-import { fault, open, sendDirectly, submit, time, type Origin } from "./step.js";
+import { fault, open, submit, type Origin } from "./step.js";
+import { time } from "./time.js";
 import { depend } from "./tree.js";
 
 /** What a rule gives for a step in which its event does not occur. */
@@ -22,6 +23,11 @@ export function orNone<T>(value: T | undefined): Maybe<T> {
 /** Tests the type first: V8 compares a value of unknown type with a symbol by a call. */
 export function isNone(value: unknown): value is typeof NONE {
   return typeof value === "symbol" && value === NONE;
+}
+
+/** `Object.is`, which V8 would compile to a call. */
+export function isSame(a: unknown, b: unknown): boolean {
+  return a === b ? a !== 0 || Object.is(a, b) : a !== a && b !== b;
 }
 
 /** How an event ended. */
@@ -104,11 +110,6 @@ export abstract class Node<T> implements Owned {
   }
 }
 
-/** Something that is told of each step of a source. */
-export interface Listener {
-  check(): void;
-}
-
 export abstract class Anchor<T> extends Node<T> implements Origin {
   readonly anchor = this;
   /** Changes whenever the links below may have something new to say. */
@@ -125,46 +126,10 @@ export abstract class Anchor<T> extends Node<T> implements Origin {
 
   touch(): void {
     this.pulse++;
-    if (this.trigger) this.trigger.value = this.pulse;
+    if (this.trigger !== undefined) this.trigger.value = this.pulse;
   }
 
   alert(): void {}
-}
-
-export class Source<T> extends Anchor<T> {
-  private readonly listeners = new Set<Listener>();
-  /** `listeners` as an array, which is faster to walk. One that is added during a step checks for itself. */
-  private lineUp: Listener[] | undefined = undefined;
-
-  constructor() {
-    super([], 0);
-  }
-
-  poll(): boolean {
-    depend(this.trigger);
-    return this.stamp === time.now;
-  }
-
-  override alert(): void {
-    const lineUp = (this.lineUp ??= [...this.listeners]);
-    for (let i = 0; i < lineUp.length; i++) lineUp[i]!.check();
-  }
-
-  setListening(listener: Listener, isListening: boolean): void {
-    this.listeners[isListening ? "add" : "delete"](listener);
-    this.lineUp = undefined;
-  }
-
-  readonly send = (value: T): void => {
-    if (!sendDirectly<Source<T>, T>(this, occur, value)) submit<Source<T>, T>(this, occur, value);
-  };
-}
-
-export function occur<T>(source: Source<T>, value: T): void {
-  if (source.end) return;
-  source.value = value;
-  source.stamp = time.now;
-  source.touch();
 }
 
 /** What a rule may see and do of its own node. */
@@ -194,12 +159,15 @@ export function rewind<State>(node: Remembering<State>): void {
   }
 }
 
+/** The stamp of a link whose rule is running. If the rule reads a link further down, that must not settle for "no". */
+const UNDECIDED = -1;
+
 export class Link<A, B, State = undefined> extends Node<B> implements Self<State> {
   readonly anchor: Anchor<unknown>;
   state: State;
   past: State;
   evaluatedAt = 0;
-  private readonly input: Node<A>;
+  readonly input: Node<A>;
   private readonly rule: (value: A, self: Self<State>) => Maybe<B>;
   private seenPulse = -1;
 
@@ -212,17 +180,11 @@ export class Link<A, B, State = undefined> extends Node<B> implements Self<State
   }
 
   poll(): boolean {
-    const { anchor, input } = this;
+    const { anchor } = this;
     // A tracked anchor must be polled even if nothing is new, or the computed that is running would not depend on it.
     if (!this.stopped && (anchor.isTracked || this.seenPulse !== anchor.pulse)) {
-      const occurs = input.poll();
-      if (this.seenPulse !== anchor.pulse) {
-        this.seenPulse = anchor.pulse;
-        this.end = input.end;
-        this.stamp = 0;
-        if (anchor.isTracked) rewind(this);
-        if (occurs) this.evaluate(input.value);
-      }
+      this.input.poll();
+      this.update();
     }
     return this.stamp === time.now;
   }
@@ -233,14 +195,25 @@ export class Link<A, B, State = undefined> extends Node<B> implements Self<State
     this.seenPulse = -1;
   }
 
-  private evaluate(input: A): void {
+  /** The input must have been brought up to date. */
+  update(): void {
+    const { anchor, input } = this;
+    if (this.stopped || this.seenPulse === anchor.pulse) return;
+    this.stamp = UNDECIDED;
+    if (input.stamp === UNDECIDED) return;
+    this.seenPulse = anchor.pulse;
+    this.end = input.end;
+    if (anchor.isTracked) rewind(this);
+    let value: Maybe<B> = NONE;
     try {
-      const value = this.rule(input, this);
-      if (isNone(value)) return;
-      this.value = value;
-      this.stamp = time.now;
+      if (input.stamp === time.now) value = this.rule(input.value, this);
     } catch (error) {
       fault(error);
+    }
+    if (isNone(value)) this.stamp = 0;
+    else {
+      this.value = value;
+      this.stamp = time.now;
     }
   }
 }

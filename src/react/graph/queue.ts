@@ -1,8 +1,9 @@
 // What waits for a step to close: observers' jobs, and steps that were asked for while it was under way.
 import { untracked } from "@preact/signals-core";
 import { Lwt } from "../../lwt/index.js";
-import { current, Fifo, report, type Storage } from "../../lwt/internal.js";
+import { Fifo, report, type Storage } from "../../lwt/internal.js";
 import { ambient } from "./scope.js";
+import { time } from "./time.js";
 
 /** Something that runs after a step. */
 export interface Job<T = never> {
@@ -16,14 +17,16 @@ const MAX_ROUNDS = 100_000;
 const MAX_LATE_CALLBACKS = 2_000_000;
 const EARLY_ROUNDS = 8;
 
-/** Each job, then its value. */
-const jobs = new Fifo<unknown>();
+/** Each job, then its value, in the first `time.queued` places. Each round moves what it has added to the front. */
+const jobs: unknown[] = [];
 const nextSteps = new Fifo<() => void>();
 
 /** Queues `job` behind the observers that are waiting. Only for use while a step is open. */
 export function enqueue<T>(job: Job<T>, value: T): void {
-  jobs.push(job);
-  jobs.push(value);
+  const { queued } = time;
+  jobs[queued] = job;
+  jobs[queued + 1] = value;
+  time.queued = queued + 2;
 }
 
 export function enqueueStep<T>(start: (argument: T) => void, argument: T): void {
@@ -31,7 +34,7 @@ export function enqueueStep<T>(start: (argument: T) => void, argument: T): void 
 }
 
 export function hasWork(): boolean {
-  return jobs.size + nextSteps.size > 0;
+  return time.queued + nextSteps.size > 0;
 }
 
 /** Runs the steps that are waiting now, not those that they ask for. */
@@ -47,55 +50,84 @@ export function runNextSteps(afterStep?: () => void): void {
   }
 }
 
+/** Runs `job` as observers' code is run: untracked, and in no scope. */
 export function runNow<T>(job: Job<T>, value: T): void {
-  outside(() => runJob(job, value));
+  const { scope } = ambient;
+  ambient.scope = undefined;
+  try {
+    untracked(() => runJob(job, value));
+  } finally {
+    ambient.scope = scope;
+  }
 }
 
-/** What the `runQueue` under way was given. It is never nested, and this spares it a closure. */
+/** Undoes a `time.holding++`. The last to let go runs the queue. */
+export function letGo(): void {
+  if (--time.holding === 0 && hasWork()) drain(undefined);
+}
+
+/** What the `drain` under way was given. It is never nested, and this spares it a closure. */
 let afterEach: (() => void) | undefined;
 
 /** Runs jobs and steps until there are none. Throws if there is no end to them. */
-export function runQueue(afterEachJob: (() => void) | undefined): void {
+export function drain(afterEachJob: (() => void) | undefined): void {
+  const { scope } = ambient;
+  ambient.scope = undefined;
   afterEach = afterEachJob;
-  outside(runRounds);
+  time.holding++;
+  time.draining = 1;
+  try {
+    untracked(runRounds);
+  } finally {
+    time.holding--;
+    time.draining = 0;
+    ambient.scope = scope;
+  }
 }
 
 function runRounds(): void {
   for (let round = 0, late = 0; hasWork(); round++) {
-    if (round > EARLY_ROUNDS) late += jobs.size / 2 + nextSteps.size;
+    if (round > EARLY_ROUNDS) late += time.queued / 2 + nextSteps.size;
     if (round > MAX_ROUNDS || late > MAX_LATE_CALLBACKS) giveUp();
-    for (let left = jobs.size; left > 0; left -= 2) {
-      runJob(jobs.shift() as Job<unknown>, jobs.shift());
-      afterEach?.();
+    const count = time.queued;
+    let done = 0;
+    try {
+      while (done < count) {
+        const job = jobs[done] as Job<unknown>;
+        const value = jobs[done + 1];
+        jobs[done++] = jobs[done++] = undefined;
+        runJob(job, value);
+        afterEach?.();
+      }
+    } finally {
+      time.queued -= done;
+      if (time.queued > 0 || done > 1024) jobs.splice(0, done);
     }
-    runNextSteps(afterEach);
+    if (nextSteps.size > 0) runNextSteps(afterEach);
   }
 }
 
-/** Runs observers' code: untracked, and in no scope. */
-function outside(run: () => void): void {
-  const { scope } = ambient;
-  const { storage } = current;
-  ambient.scope = undefined;
-  try {
-    untracked(run);
-  } finally {
-    ambient.scope = scope;
-    current.storage = storage;
-  }
+/** Does what the first round of `drain` would, if `job` were all that is queued. The caller is untracked, and holding. */
+export function runAsRound<T>(job: Job<T>, value: T): void {
+  time.draining = 1;
+  runJob(job, value);
+  if (nextSteps.size > 0) runNextSteps();
+  time.draining = 0;
 }
 
 function runJob<T>(job: Job<T>, value: T): void {
-  current.storage = job.storage;
+  const { storage } = ambient;
+  ambient.storage = job.storage;
   try {
     job.run(value);
   } catch (error) {
     report(error);
   }
+  ambient.storage = storage;
 }
 
 function giveUp(): never {
-  jobs.clear();
+  jobs.length = time.queued = 0;
   nextSteps.clear();
   throw new Lwt.InvalidArgument(
     `Endless feedback: sends and sets have kept setting each other off (the bound is ${MAX_ROUNDS} rounds, or ` +

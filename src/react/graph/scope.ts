@@ -1,5 +1,5 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { current } from "../../lwt/internal.js";
+import { current, type Storage } from "../../lwt/internal.js";
 
 /** Why something ends: it was asked to, `S.bind` has switched away from it, or no one can reach it any more. */
 export type Reason = "stopped" | "switched" | "collected";
@@ -9,7 +9,7 @@ export interface Owned {
 }
 
 /** The scope that owns whatever is made now. Users' callbacks run with none, whoever happens to set them off. */
-export const ambient = current as { scope: Scope | undefined };
+export const ambient = current as { scope: Scope | undefined; storage: Storage };
 
 /** Things that end together: what `scope` or an `S.bind` callback made, or the parts of one stateful node. */
 export class Scope implements Owned {

@@ -1,9 +1,10 @@
 import { computed, Signal, type ReadonlySignal } from "@preact/signals-core";
 import { checkFunction, misuse } from "../../lwt/internal.js";
 import { isObservable, isSignalLike } from "./event.js";
-import { checkDepth, isNone, NONE, rewind, type Maybe, type Node } from "./node.js";
+import { checkDepth, isNone, isSame, NONE, rewind, type Maybe, type Node } from "./node.js";
 import { ambient, closeWhenCollected, own, Scope, type Owned, type Reason } from "./scope.js";
-import { build, fault, open, time } from "./step.js";
+import { build, fault, open } from "./step.js";
+import { time } from "./time.js";
 import { depend } from "./tree.js";
 import { Keeper } from "./watcher.js";
 
@@ -56,10 +57,17 @@ export function checkSignal<T>(who: string, signal: ReadonlySignal<T>): Readonly
 export function equalityOf<T>(who: string, options: Options<T> | undefined): Equality<T> {
   if (options !== undefined && (typeof options !== "object" || isSignalLike(options)))
     throw misuse(who, "options such as { eq }", options);
-  const eq = options?.eq ?? Object.is;
+  const eq = options?.eq ?? isSame;
   checkFunction(`${who} (eq)`, eq);
   return eq;
 }
+
+/**
+ * Gives the value of a derived signal. With `inputs` it is a user's function of their values, which saves a call; without,
+ * it gets the signal's past value, and reads what it needs.
+ */
+type Compute<T> = (first: never, second: never) => T;
+type Inputs = readonly [first?: ReadonlySignal<unknown>, second?: ReadonlySignal<unknown>];
 
 /** The inside of a derived signal. A throw is reported and leaves the last value; with none yet, the reader gets it. */
 class Cell<T> implements Owned {
@@ -67,15 +75,19 @@ class Cell<T> implements Owned {
   state: Maybe<T>;
   past: Maybe<T>;
   evaluatedAt = 0;
-  private compute: ((past: T) => T) | undefined;
+  /** These three are dropped when it has stopped and has a value. */
+  private compute: Compute<T> | undefined;
+  private first: ReadonlySignal<unknown> | undefined;
+  private second: ReadonlySignal<unknown> | undefined;
   private readonly eq: Equality<T>;
   private readonly remembers: boolean;
   private stopped = false;
 
-  constructor(compute: (past: T) => T, eq: Equality<T>, remembers: boolean, initial: Maybe<T>) {
+  constructor(compute: Compute<T>, inputs: Inputs, eq: Equality<T>, initial: Maybe<T>) {
     this.compute = compute;
+    [this.first, this.second] = inputs;
     this.eq = eq;
-    this.remembers = remembers;
+    this.remembers = initial !== NONE;
     this.state = this.past = initial;
   }
 
@@ -85,13 +97,15 @@ class Cell<T> implements Owned {
       open();
       rewind(this);
     }
-    const { state, compute, eq } = this;
+    const { state, first, second, eq } = this;
+    const compute = this.compute as (first: unknown, second?: unknown) => T;
     const { scope } = ambient;
     ambient.scope = undefined;
     time.computing++;
     try {
-      const next = compute!(state as T);
-      if (isNone(state) || !(eq === Object.is ? Object.is(state, next) : eq(state, next))) this.state = next;
+      const next =
+        second !== undefined ? compute(first!.value, second.value) : compute(first !== undefined ? first.value : state);
+      if (isNone(state) || !(eq === isSame ? isSame(state, next) : eq(state, next))) this.state = next;
     } catch (error) {
       if (state === NONE) throw error;
       fault(error);
@@ -112,14 +126,20 @@ class Cell<T> implements Owned {
       }
     }
     this.stopped = true;
-    if (this.state !== NONE) this.compute = undefined;
+    if (this.state !== NONE) this.compute = this.first = this.second = undefined;
   }
 }
 
 /** A signal that needs no upkeep: it is computed only when read. `depth` is that of its deepest input. */
-export function lazySignal<T>(who: string, depth: number, compute: () => T, options?: Options<T>): ReadonlySignal<T> {
+export function lazySignal<T>(
+  who: string,
+  depth: number,
+  compute: Compute<T>,
+  options?: Options<T>,
+  ...inputs: Inputs
+): ReadonlySignal<T> {
   checkDepth(who, depth + 1);
-  const cell = own(new Cell(compute, equalityOf(who, options), false, NONE));
+  const cell = own(new Cell(compute, inputs, equalityOf(who, options), NONE));
   return register(cell.signal, depth + 1, cell);
 }
 
@@ -130,7 +150,7 @@ export function remember<T>(
   eq: Equality<T>,
   event?: Node<unknown>,
 ): ReadonlySignal<T> {
-  const { signal } = own(new Cell(next, eq, true, initial));
+  const { signal } = own(new Cell(next, [], eq, initial));
   new Keeper(() => {
     depend(signal);
     return event?.end && "ended";

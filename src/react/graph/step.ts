@@ -1,27 +1,10 @@
-/*
- * Time, for events and signals.
- *
- * Time is a sequence of steps. In a step some sources occur or change, and every node is brought up to date; what
- * happens in one step is simultaneous. A signal has a value at every step. An event has one only at the steps where it
- * occurs. Observers hear of a step after it has closed, from one first-in-first-out queue.
- *
- * A step starts in one of two ways. Ours (`send`, `step`) write, refresh the graph and close, all before returning. A
- * write to a signal is Preact's business, and may be in a batch: there our one effect learns of it and closes the step.
- * So `now` always names the open step, and moves on when that closes.
- */
+// Starts steps, ours and Preact's, and sees that each is closed. time.ts says what a step is.
 import { batch, effect, signal, untracked, type Signal } from "@preact/signals-core";
 import { checkFunction, report } from "../../lwt/internal.js";
-import { enqueue, enqueueStep, hasWork, runNextSteps, runNow, runQueue, type Job } from "./queue.js";
+import { drain, enqueue, enqueueStep, letGo, runNextSteps, runNow, type Job } from "./queue.js";
 import { ambient } from "./scope.js";
+import { addDue, close, faults, time, type Due } from "./time.js";
 import { refresh } from "./tree.js";
-
-/** An observer that may have something to say about the open step. */
-export interface Due {
-  /** Observers hear of a step in the order they were made. */
-  readonly serial: number;
-  /** Called as the step closes, when values are final. Queues the observer's jobs. */
-  commit(): void;
-}
 
 /** Where a step of ours starts. */
 export interface Origin {
@@ -37,28 +20,8 @@ interface Write {
   readonly value: unknown;
 }
 
-export const time = {
-  /** The number of the open step. */
-  now: 1,
-  /** Above 0 while nodes are being made or computed. A send or a set must then wait for the next step. */
-  computing: 0,
-};
-
-/** Whether a step of ours is under way, which will close itself. */
-let stepping = false;
-/** Whether `writeSignal` is under way, which will close the step unless Preact is batching. */
-let writing = false;
-/** Whether anything in Preact's graph has taken part in the open step. */
-let opened = false;
-/** Above 0 when a caller up the stack will run the queue. */
-let holding = 0;
-let draining = false;
 /** The sends of the `step` whose function is running. */
 let gathered: Write[] | undefined;
-
-const due: (Due | undefined)[] = [];
-let dueCount = 0;
-const faults = new Set<unknown>();
 
 let bell: Signal<number> | undefined;
 let rings = 0;
@@ -70,7 +33,7 @@ export function listen(): Signal<number> {
   untracked(() =>
     effect(() => {
       refresh();
-      if (ours.value > 0 && !stepping) untracked(afterOutsideWrite);
+      if (ours.value > 0 && !time.stepping) untracked(afterOutsideWrite);
     }),
   );
   return ours;
@@ -78,83 +41,64 @@ export function listen(): Signal<number> {
 
 /** Says that the open step is not empty, so that someone closes it. */
 export function open(): void {
-  if (opened) return;
-  opened = true;
-  if (!stepping && !writing) listen().value = ++rings;
+  if (time.opened) return;
+  time.opened = 1;
+  if (!time.stepping && !time.writing) listen().value = ++rings;
 }
 
 function afterOutsideWrite(): void {
   const { computing } = time;
   time.computing = 0;
   try {
-    if (opened) close();
-    if (holding === 0) drain(true);
-    else if (draining) runNextSteps();
+    if (time.opened) close();
+    // Here Preact is batching, so what an observer writes becomes a step only when we make it one.
+    if (time.holding === 0) drain(catchUp);
+    else if (time.draining) runNextSteps();
   } finally {
     time.computing = computing;
   }
 }
 
 export function markDue(observer: Due): void {
-  due[dueCount++] = observer;
-  if (!stepping) open();
-}
-
-/** The graph must be up to date. */
-function close(): void {
-  for (let i = 1; i < dueCount; i++) {
-    if (due[i]!.serial > due[i - 1]!.serial) continue;
-    due.length = dueCount;
-    due.sort((a, b) => a!.serial - b!.serial);
-    break;
-  }
-  time.computing++;
-  for (let i = 0; i < dueCount; i++) {
-    due[i]!.commit();
-    due[i] = undefined;
-  }
-  time.computing--;
-  dueCount = 0;
-  if (faults.size > 0) faults.clear();
-  opened = false;
-  time.now++;
+  addDue(observer);
+  if (!time.stepping) open();
 }
 
 /** Makes a step of the signal writes that a batch is holding back, if there are any. */
 function catchUp(): void {
-  stepping = true;
+  time.stepping = 1;
   time.computing++;
   try {
     refresh();
   } finally {
     time.computing--;
-    stepping = false;
+    time.stepping = 0;
   }
-  if (opened || dueCount > 0) close();
+  if (time.opened || time.due > 0) close();
 }
 
 /** Runs one step of ours, untracked. If Preact has a part in it, the caller has started a batch and caught up. */
 function propagate(writes: readonly Write[], tracked: boolean): void {
   const { scope } = ambient;
   ambient.scope = undefined;
-  stepping = true;
+  time.stepping = 1;
   time.computing++;
   try {
     for (const { origin, apply, value } of writes) apply(origin as never, value as never);
     if (tracked) refresh();
     for (const { origin } of writes) origin.alert();
-    if (opened) refresh();
+    if (time.opened) refresh();
   } finally {
     time.computing--;
     close();
-    stepping = false;
+    time.stepping = 0;
     ambient.scope = scope;
   }
 }
 
 function runStep(write: Write): void {
   untracked(() => {
-    if (!write.origin.isTracked && !opened) return propagate([write], false);
+    if (!write.origin.isTracked && !time.opened) return propagate([write], false);
     batch(() => {
       catchUp();
       propagate([write], true);
@@ -169,13 +113,13 @@ function runStep(write: Write): void {
 function advance<T>(start: (argument: T) => void, argument: T): void {
   if (time.computing > 0) {
     enqueueStep(start, argument);
-    if (!stepping) open();
+    if (!time.stepping) open();
     return;
   }
   const { scope } = ambient;
   // A write may set off others' effects. Only the function of a `step` is the caller's own code.
   if (start !== gather) ambient.scope = undefined;
-  holding++;
+  time.holding++;
   try {
     runNextSteps();
     start(argument);
@@ -192,53 +136,31 @@ export function submit<O extends Origin, T>(origin: O, apply: (origin: O, value:
   else advance(runStep, write);
 }
 
-/** The one send that `sendDirectly` is making. A closure for each would be a third of the cost. */
-let direct: Origin | undefined;
-
-/**
- * `submit`, for the common case of a send from outside any step to a source that bypasses Preact. If it is not that
- * case, does nothing and says so.
- */
-export function sendDirectly<O extends Origin, T>(origin: O, apply: (origin: O, value: T) => void, value: T): boolean {
-  if (origin.isTracked || opened || gathered || time.computing > 0 || holding > 0 || ambient.scope) return false;
-  apply(origin, value);
-  direct = origin;
-  untracked(finishDirect);
-  return true;
-}
-
-function finishDirect(): void {
-  const origin = direct!;
-  direct = undefined;
-  holding++;
-  stepping = true;
-  time.computing++;
-  try {
-    origin.alert();
-    if (opened) refresh();
-  } finally {
-    time.computing--;
-    close();
-    stepping = false;
-    letGo();
-  }
+/** Whether nothing at all is under way: no step, no observer, no scope. */
+export function isIdle(): boolean {
+  return (time.opened | time.computing | time.holding) === 0 && ambient.scope === undefined;
 }
 
 /** Calls `write(value)`, which calls `writeSignal`. That is a step, unless Preact is batching. */
 export function assign<T>(write: (value: T) => void, value: T): void {
-  if (gathered && time.computing === 0) write(value);
-  else advance(write, value);
+  if (!isIdle()) return gathered && time.computing === 0 ? write(value) : advance(write, value);
+  time.holding++;
+  try {
+    write(value);
+  } finally {
+    letGo();
+  }
 }
 
 /** Outside a batch the graph is up to date when the write returns, so the step can close without our effect running. */
 export function writeSignal<T>(cell: Signal<T>, value: T): void {
-  if (opened || writing) return void (cell.value = value);
-  writing = true;
+  if (time.opened || time.writing) return void (cell.value = value);
+  time.writing = 1;
   try {
     cell.value = value;
   } finally {
-    writing = false;
-    if (opened) close();
+    time.writing = 0;
+    if (time.opened) close();
   }
 }
 
@@ -281,14 +203,14 @@ export function step(changes: () => void): void {
 export function invoke<T>(job: Job<T>, value: T): void {
   if (time.computing > 0 || gathered) {
     enqueue(job, value);
-    if (!stepping) open();
+    if (!time.stepping) open();
   } else holdObservers(() => runNow(job, value));
 }
 
 /** Calls `f`, and only then runs the observers of the steps that it made. */
 export function holdObservers(f: () => void): void {
   if (time.computing > 0 || gathered) return f();
-  holding++;
+  time.holding++;
   try {
     f();
   } finally {
@@ -296,13 +218,9 @@ export function holdObservers(f: () => void): void {
   }
 }
 
-function letGo(): void {
-  if (--holding === 0 && hasWork()) drain(false);
-}
-
 /** Whether every step so far is over, and its observers have run. */
 export function isSettled(): boolean {
-  return holding === 0 && time.computing === 0;
+  return time.holding === 0 && time.computing === 0;
 }
 
 const reporter: Job<unknown> = { storage: undefined, run: report };
@@ -312,7 +230,7 @@ export function fault(error: unknown): void {
   if (faults.has(error)) return;
   faults.add(error);
   enqueue(reporter, error);
-  if (!stepping) open();
+  if (!time.stepping) open();
 }
 
 /** Makes nodes, with Preact's effects held back until they are whole. What their sources emit meanwhile comes after. */
@@ -325,16 +243,4 @@ export function build<T>(make: () => T): T {
       time.computing--;
     }
   });
-}
-
-/** Inside our effect Preact is batching, so what an observer writes becomes a step only when we make it one. */
-function drain(inEffect: boolean): void {
-  holding++;
-  draining = true;
-  try {
-    runQueue(inEffect ? catchUp : undefined);
-  } finally {
-    holding--;
-    draining = false;
-  }
 }

@@ -68,25 +68,23 @@ function reshape(child: number | undefined): void {
   (child === undefined ? root : branch(Math.floor(child / FAN_OUT))).shape.value = ++reshapes;
 }
 
-/** Calls a function in the next refresh, and again whenever something that it read has changed. */
+/** Runs a watcher in the next refresh, and again whenever something that it read has changed. */
 export class Leaf {
   readonly node: ReadonlySignal<void>;
-  /** `undefined` at the root. */
+  /** `undefined` at the root, and once detached. */
   private slot: number | undefined = undefined;
-  private isAttached = true;
   private runs = 0;
 
-  /** `run` must not throw. */
-  constructor(run: () => void) {
+  /** `watcher.runAsLeaf` must not throw. */
+  constructor(watcher: { runAsLeaf(): void }) {
     this.node = computed(() => {
-      run();
-      if (++this.runs % RUNS_TO_MOVE_UP === 0 && this.isAttached && this.slot !== undefined) this.moveUp();
+      watcher.runAsLeaf();
+      if (this.slot !== undefined && ++this.runs % RUNS_TO_MOVE_UP === 0) this.moveUp();
     });
     this.takeSlot();
   }
 
   detach(): void {
-    this.isAttached = false;
     this.leavePlace();
   }
 

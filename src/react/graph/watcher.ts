@@ -1,9 +1,11 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { current, type Storage } from "../../lwt/internal.js";
-import { Source, type End, type Listener, type Node } from "./node.js";
+import { isSame, type End, type Node } from "./node.js";
 import { enqueue, type Job } from "./queue.js";
 import { ambient, type Owned, type Scope } from "./scope.js";
-import { build, fault, holdObservers, invoke, listen, markDue, open, time, type Due } from "./step.js";
+import { Source, type Listener } from "./source.js";
+import { build, fault, holdObservers, invoke, listen, markDue, open } from "./step.js";
+import { time, type Due } from "./time.js";
 import { depend, Leaf } from "./tree.js";
 
 let made = 0;
@@ -17,6 +19,7 @@ export abstract class Watcher implements Listener, Owned {
   /** False once closed. Whatever was still queued for it is dropped. */
   active = true;
   private readonly scope: Scope | undefined = ambient.scope;
+  private readonly guards = this.scope?.guards ?? [];
   private leave: (() => void) | undefined = undefined;
 
   abstract check(): void;
@@ -27,9 +30,9 @@ export abstract class Watcher implements Listener, Owned {
     if (!source) event?.anchor.track();
     event?.retain();
     const leaf = source ? undefined : this.plant();
-    source?.setListening(this, true);
+    source?.setListener(this, event);
     this.leave = () => {
-      source?.setListening(this, false);
+      source?.setListener(this);
       leaf?.detach();
       event?.release();
     };
@@ -39,20 +42,21 @@ export abstract class Watcher implements Listener, Owned {
   }
 
   private plant(): Leaf {
-    const guards = this.scope?.guards ?? [];
     listen();
     open();
-    return new Leaf(() => {
-      time.computing++;
-      try {
-        for (let i = 0; i < guards.length && this.leave; i++) depend(guards[i]);
-        if (this.leave) this.check();
-      } catch (error) {
-        fault(error);
-      } finally {
-        time.computing--;
-      }
-    });
+    return new Leaf(this);
+  }
+
+  runAsLeaf(): void {
+    const { guards } = this;
+    time.computing++;
+    try {
+      for (let i = 0; i < guards.length && this.leave; i++) depend(guards[i]);
+      if (this.leave !== undefined) this.check();
+    } catch (error) {
+      fault(error);
+    }
+    time.computing--;
   }
 
   /** Stops watching. What is already queued still arrives. */
@@ -153,11 +157,11 @@ export class SignalObserver<T> extends Observer<T> {
 
   check(): void {
     this.latest = this.signal.value;
-    if (!Object.is(this.latest, this.told)) this.markDue();
+    if (!isSame(this.latest, this.told)) this.markDue();
   }
 
   commit(): void {
-    if (Object.is(this.latest, this.told)) return;
+    if (isSame(this.latest, this.told)) return;
     this.told = this.latest;
     this.onCommit?.();
     enqueue(this, this.told);

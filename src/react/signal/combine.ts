@@ -5,6 +5,13 @@ import { deepest, depthOf, lazySignal, type Options } from "../graph/signal.js";
 
 export type Signals<Values> = { readonly [I in keyof Values]: ReadonlySignal<Values[I]> };
 
+/** Not `map`, whose two frames would count a thousand times in a deep graph. */
+function valuesOf<T>(signals: readonly ReadonlySignal<T>[]): T[] {
+  const values: T[] = [];
+  for (let i = 0; i < signals.length; i++) values.push(signals[i]!.value);
+  return values;
+}
+
 export function lifted<Values extends unknown[], R>(
   who: string,
   f: (...values: Values) => R,
@@ -12,7 +19,7 @@ export function lifted<Values extends unknown[], R>(
   options?: Options<R>,
 ): ReadonlySignal<R> {
   checkFunction(who, f);
-  return lazySignal(who, deepest(who, signals), () => f(...(signals.map(({ value }) => value) as Values)), options);
+  return lazySignal(who, deepest(who, signals), () => f(...(valuesOf(signals) as Values)), options);
 }
 
 /**
@@ -41,7 +48,7 @@ export function l2<A, B, R>(
 ): ReadonlySignal<R> {
   checkFunction("S.l2", f);
   // By far the commonest, so it is spared the array of values.
-  return lazySignal("S.l2", depthOf("S.l2", a, b), () => f(a.value, b.value), options);
+  return lazySignal("S.l2", depthOf("S.l2", a, b), f, options, a, b);
 }
 
 /** `lift` for three signals. */
@@ -112,7 +119,7 @@ export function overAll<A, B>(
 ): ReadonlySignal<B> {
   checkIterable(who, signals);
   const inputs = [...signals];
-  return lazySignal(who, deepest(who, inputs), () => f(inputs.map(({ value }) => value)), options);
+  return lazySignal(who, deepest(who, inputs), () => f(valuesOf(inputs)), options);
 }
 
 /** Is `values.reduce(f, initial)`, where `values` are those of `signals`. */

@@ -1,6 +1,7 @@
 import { computed, signal, type ReadonlySignal } from "@preact/signals-core";
 import { checkFunction, misuse } from "../../lwt/internal.js";
 import { checkPair } from "../event/create.js";
+import { isSame } from "../graph/node.js";
 import { own } from "../graph/scope.js";
 import { checkSignal, equalityOf, partsOf, register, type Options } from "../graph/signal.js";
 import { assign, holdObservers, writeSignal } from "../graph/step.js";
@@ -15,7 +16,7 @@ export function create<T>(initial: T, options?: Options<T>): [signal: ReadonlySi
   const cell = signal(initial);
   let stopped = false;
   const write = (value: T): void => {
-    if (!stopped && (eq === Object.is || !eq(cell.peek(), value))) writeSignal(cell, value);
+    if (!stopped && (eq === isSame || !eq(cell.peek(), value))) writeSignal(cell, value);
   };
   register(cell, 0, own({ close: () => void (stopped = true) }));
   return [cell, (value) => assign(write, value)];

@@ -5,7 +5,8 @@ import { unless } from "../event/combine.js";
 import { lazyEvent, nodeOf, same } from "../graph/event.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
 import { depthOf, eagerSignal, equalityOf, remember, type Operator, type Options } from "../graph/signal.js";
-import { fault, time } from "../graph/step.js";
+import { fault } from "../graph/step.js";
+import { time } from "../graph/time.js";
 import { onChange } from "./to-event.js";
 
 /** What a function from an event to a signal gives when the event is left out. */

@@ -24,7 +24,7 @@ export function map<A, B>(f: (value: A) => B, options?: Options<B>): Operator<A,
 export function map<A, B>(f: (value: A) => B, ...tail: Tail): Piped<A, B> {
   checkFunction("S.map", f);
   return pipeable(tail, (signal: ReadonlySignal<A>, options?: Options<B>) =>
-    lazySignal("S.map", depthOf("S.map", signal), () => f(signal.value), options),
+    lazySignal("S.map", depthOf("S.map", signal), f, options, signal),
   );
 }
 

@@ -1,0 +1,79 @@
+// A send down one line of links to one observer takes a short cut. Nothing may show it.
+import fc from "fast-check";
+import { Lwt } from "lwt-ts";
+import { E, S, step, type Notifier } from "lwt-ts/react";
+import { expect, test } from "vitest";
+import { add, record } from "../support/react.js";
+
+const MISCHIEF = ["none", "throw", "send", "set", "observe", "disable", "stop", "join"] as const;
+const mischief = fc.record({ does: fc.constantFrom(...MISCHIEF), at: fc.nat(5) });
+const links = fc.array(fc.tuple(fc.constantFrom("map", "filter", "fold", "once", "dropOnce"), mischief), {
+  maxLength: 5,
+});
+
+function play(
+  chain: typeof links extends fc.Arbitrary<infer T> ? T : never,
+  inObserver: typeof mischief extends fc.Arbitrary<infer T> ? T : never,
+  wrap: (send: () => void) => void,
+) {
+  const log: unknown[] = [];
+  const hook = Lwt.setAsyncExceptionHook((error) => log.push(["reported", error]));
+  const [source, send] = E.create<number>();
+  const [mirror, set] = S.create(-1);
+  const events = [source];
+  const observe = (name: string, event: typeof source) => E.notify((value) => log.push([name, value]), event);
+  S.notify((value) => log.push(["signal", value]), mirror);
+
+  const acting = (name: string, { does, at }: typeof inObserver) => {
+    let calls = 0;
+    return (value: number) => {
+      log.push([name, value]);
+      if (calls++ !== at) return value;
+      if (does === "throw") throw name;
+      if (does === "send") send(100);
+      if (does === "set") set(value);
+      if (does === "observe") observe("late", events.at(-1)!);
+      if (does === "disable") notifier.disable();
+      if (does === "stop") E.stop(events[at % events.length]!);
+      if (does === "join") observe("join", E.select([events.at(-1)!, E.never]));
+      return value;
+    };
+  };
+  chain.forEach(([kind, trick], i) => {
+    const [f, input] = [acting(kind + i, trick), events.at(-1)!];
+    if (kind === "map") events.push(E.map((n) => f(n) + 1, input));
+    else if (kind === "filter") events.push(E.filter((n) => f(n) % 3 > 0, input));
+    else if (kind === "fold") events.push(E.fold((total, n: number) => total + f(n), 0, input));
+    else events.push(E[kind](input));
+  });
+  const notifier: Notifier = E.notify(acting("observer", inObserver), events.at(-1)!);
+
+  for (let n = 0; n < 8; n++) {
+    wrap(() => send(n));
+    log.push("sent");
+  }
+  Lwt.setAsyncExceptionHook(hook);
+  return log;
+}
+
+test("a bare send does what a send inside step() does, whatever the functions on its way get up to", () => {
+  fc.assert(
+    fc.property(links, mischief, (chain, inObserver) => {
+      expect(play(chain, inObserver, (send) => send())).toEqual(play(chain, inObserver, step));
+    }),
+    { seed: 1, numRuns: 2000 },
+  );
+});
+
+test.each([(send) => send(), step])("a function that starts to observe further down loses no occurrence", (wrap) => {
+  const [source, send] = E.create<number>();
+  const late: number[] = [];
+  const noted = E.map((n) => (n === 1 && E.notify((total) => late.push(total), totals), n), source);
+  const totals = E.fold(add, 0, noted);
+  const seen = record(totals);
+  for (const n of [1, 2]) wrap(() => send(n));
+  expect([seen, late]).toEqual([
+    [1, 3],
+    [1, 3],
+  ]);
+});
