@@ -2,6 +2,8 @@
  * Finishes threads and runs their waiters. There is no event loop here: whoever finishes a thread runs what that
  * enables, before returning. Two counters bound the stack; past a bound, work is put off until the stack has unwound,
  * and is still done before the outermost call returns.
+ *
+ * Rare cases have functions of their own, here and in thread.ts, because V8 inlines only so many bytes into a caller.
  */
 import type { Request } from "./cancel.js";
 import { Canceled, InvalidArgument, misuse } from "./errors.js";
@@ -17,6 +19,7 @@ import {
   sleeping,
   Thread,
   type Awaitable,
+  type Callback,
   type Cause,
   type Outcome,
   type Waiters,
@@ -45,16 +48,17 @@ export function settle(thread: Thread<unknown>, outcome: Outcome, value: unknown
   thread.value = value;
   thread.cause = thread.waiters = undefined;
   tracer?.gone(thread);
-  if (outcome === "Return") return waiters;
-  tracer?.failing(thread, value);
-  return waiters?.next && value instanceof Canceled ? onCancelFirst(waiters) : waiters;
+  return outcome === "Return" ? waiters : afterFailure(thread, waiters);
 }
 
-function onCancelFirst(waiters: Waiters): Waiters {
+/** Puts the `onCancel` hooks of a canceled thread first. */
+function afterFailure(thread: Thread<unknown>, waiters: Waiters): Waiters {
+  tracer?.failing(thread, thread.value);
+  if (!waiters?.next || !(thread.value instanceof Canceled)) return waiters;
   let hooks: Waiters;
   let others: Waiters;
   while (waiters) {
-    const waiter = waiters;
+    const waiter: Thread<unknown> | Watch = waiters;
     waiters = waiter.next;
     waiter.next = undefined;
     waiter.previous = waiter;
@@ -164,32 +168,44 @@ function alert(waiter: Watch): undefined {
 /** Runs the callback of a thread whose cause has finished, and returns the waiters that this enables. */
 function resume(thread: Thread<unknown>): Waiters {
   const { kind } = thread;
-  const { status, value } = root(thread.cause as Thread<unknown>);
-  let { callback } = thread;
+  const input = root(thread.cause as Thread<unknown>);
+  const isPlain = input.status === "Return" && (kind === "Lwt.bind" || kind === "Lwt.map");
+  const callback = isPlain ? (thread.callback as Callback) : callbackFor(thread, input);
   thread.callback = thread.storage = undefined;
   if (thread.status === "Merged") thread.cause = undefined;
 
-  if (status === "Fail") tracer?.failing(thread, value);
-
-  if (typeof callback === "object") callback = callback[status === "Return" ? 0 : 1];
-  else if ((status === "Fail") !== (kind === "Lwt.catch")) return settle(root(thread), status as Outcome, value);
-
-  if (status === "Fail") tracer?.seen(value);
-  let result: unknown;
-  try {
-    result = callback!(value as never);
-    if (kind !== "Lwt.map") result = toThread(kind, result as Awaitable<unknown>);
-  } catch (error) {
-    return settle(root(thread), "Fail", error);
+  let outcome = input.status as Outcome;
+  let { value } = input;
+  if (callback !== undefined) {
+    try {
+      value = callback(value as never);
+      outcome = "Return";
+      if (kind !== "Lwt.map") {
+        const inner = root(toThread(kind, value as Awaitable<unknown>));
+        if (inner.status === "Sleep") return merge(root(thread), inner);
+        outcome = inner.status as Outcome;
+        value = inner.value;
+      }
+    } catch (error) {
+      outcome = "Fail";
+      value = error;
+    }
   }
-  return kind === "Lwt.map"
-    ? settle(root(thread), "Return", result)
-    : become(root(thread), root(result as Thread<unknown>));
+  return settle(root(thread), outcome, value);
 }
 
-/** Makes `outer` end as `inner` does. Both are roots. */
-function become(outer: Thread<unknown>, inner: Thread<unknown>): Waiters {
-  if (inner.status !== "Sleep") return settle(outer, inner.status as Outcome, inner.value);
+/** The callback of `thread` that is to get the result of `input`. With none, the result passes through. */
+function callbackFor(thread: Thread<unknown>, { status, value }: Thread<unknown>): Callback | undefined {
+  const { kind, callback } = thread;
+  const hasFailed = status === "Fail";
+  if (hasFailed) tracer?.failing(thread, value);
+  if (typeof callback !== "object" && hasFailed !== (kind === "Lwt.catch")) return undefined;
+  if (hasFailed) tracer?.seen(value);
+  return typeof callback === "object" ? callback[hasFailed ? 1 : 0] : callback;
+}
+
+/** Makes `outer` end as `inner` will. Both are sleeping roots. */
+function merge(outer: Thread<unknown>, inner: Thread<unknown>): Waiters {
   if (inner === outer)
     return settle(outer, "Fail", new InvalidArgument("Lwt.bind: the callback gave the thread that waits for it"));
   const held = outer.value as Request | undefined;
@@ -245,7 +261,10 @@ function postpone<A, B>(who: string, f: (input: A) => Awaitable<B>, input: A): T
 
 /** What a callback of `who` gave, as a thread. Throws if it is neither a thread nor a promise. */
 export function toThread<T>(who: string, result: Awaitable<T>): Thread<T> {
-  if (result instanceof Thread) return result;
+  return result instanceof Thread ? result : convert(who, result);
+}
+
+function convert<T>(who: string, result: PromiseLike<T>): Thread<T> {
   if (isThenable(result)) return fromPromise(result, NOTHING_TO_UNDO);
   throw misuse(
     who,

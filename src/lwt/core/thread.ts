@@ -144,14 +144,18 @@ export class Suspension {
     if (status === "Return") {
       this.done = true;
       this.value = value;
-    } else if (status === "Fail") {
-      tracer?.throwing(value);
-      throw value;
-    } else if (this.value === this)
-      throw new InvalidArgument("A thread is not a collection: it can be iterated only by yield* inside Lwt.gen");
-    else this.value = this;
+    } else if (status === "Sleep" && this.value === undefined) this.value = this;
+    else throwAtYield(this.thread);
     return this;
   }
+}
+
+function throwAtYield(thread: Thread<unknown>): never {
+  const { status, value } = root(thread);
+  if (status === "Sleep")
+    throw new InvalidArgument("A thread is not a collection: it can be iterated only by yield* inside Lwt.gen");
+  tracer?.throwing(value);
+  throw value;
 }
 
 /** A waiter that calls a function with the finished thread. */
@@ -182,9 +186,13 @@ export class Watch implements Claim {
   }
 }
 
-/** The thread that holds the state of `thread`. Shortens the path that it walks. */
+/** The thread that holds the state of `thread`. */
 export function root<T>(thread: Thread<T>): Thread<T> {
-  if (thread.status !== "Merged") return thread;
+  return thread.status === "Merged" ? rootOfMerged(thread) : thread;
+}
+
+/** Shortens the path that it walks. */
+function rootOfMerged<T>(thread: Thread<T>): Thread<T> {
   let top = thread;
   while (top.status === "Merged") top = top.value as Thread<T>;
   while (thread !== top) {
@@ -197,7 +205,10 @@ export function root<T>(thread: Thread<T>): Thread<T> {
 
 /** The root of a caller's argument, which must be a thread. */
 export function checkThread<T>(who: string, thread: Thread<T>): Thread<T> {
-  if (thread instanceof Thread) return root(thread);
+  return thread instanceof Thread ? root(thread) : refuseThread(who, thread);
+}
+
+function refuseThread(who: string, thread: unknown): never {
   throw misuse(who, "a thread", thread, isThenable(thread) ? "Convert a promise with Lwt.from" : undefined);
 }
 
@@ -206,8 +217,10 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 export function concat(front: Waiters, back: Waiters): Waiters {
-  if (front === undefined) return back;
-  if (back === undefined) return front;
+  return front === undefined ? back : back === undefined ? front : link(front, back);
+}
+
+function link(front: Thread<unknown> | Watch, back: Thread<unknown> | Watch): Waiters {
   const last = front.previous!;
   last.next = back;
   front.previous = back.previous;
