@@ -66,15 +66,12 @@ await build({
 
 /**
  * V8 takes a module's variable for a constant only if it is declared `const` and is not itself exported. For the classes
- * and the state of the core, that is worth a tenth of the time of a `bind`.
+ * of the core and its context, that is worth a tenth of the time of a `bind`.
  */
 function withConstants(bundle) {
-  const code = bundle.replace(/^var (\S+ = class )/gm, "const $1");
-  return code.replace(/^export { (.*) };$/m, (_, list) => {
-    const names = list.split(", ");
-    const copied = names.filter((name) => code.includes(`\nconst ${name} = `));
-    const copies = copied.map((name) => `const ${name}$ = ${name};\n`).join("");
-    return `${copies}export { ${names.map((name) => (copied.includes(name) ? `${name}$ as ${name}` : name)).join(", ")} };`;
+  return bundle.replace(/^var (\S+ = class )/gm, "const $1").replace(/^export {.*/m, (exports) => {
+    const copies = "const Thread$ = Thread, current$ = current;\n";
+    return copies + exports.replace(/ (Thread|current),/g, " $1$$ as $1,");
   });
 }
 

@@ -29,7 +29,7 @@ for (const [title, budget, code] of PROGRAMS) {
     input: "program",
     external: [/^rxjs/, /^@preact\//],
     plugins: [{ name: "program", resolveId: (id) => (id in modules ? id : null), load: (id) => modules[id] }],
-    output: { minify: true },
+    output: { minify: true, comments: false },
     write: false,
   });
   const bytes = gzipSync(output[0].code, { level: 9 }).length;

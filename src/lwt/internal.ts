@@ -10,7 +10,7 @@ export { call, reject, resolve, toThread, withFreshStack } from "./core/schedule
 export { branch, ensure } from "./core/sequence.js";
 export { current, withStorage, type Storage } from "./core/storage.js";
 export { isThenable, sleeping, Thread, unit, type Claim } from "./core/thread.js";
-export { WaitQueue, type Place } from "./core/wait-queue.js";
+export { rejectAll, resolveAll, WaitQueue, type Place } from "./core/wait-queue.js";
 export { Stream as StreamClass } from "./stream/stream.js";
 export { hasPaused, wakePaused } from "./time/pause.js";
 export { realTimeline } from "./time/sleep.js";

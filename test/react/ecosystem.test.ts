@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { signal } from "@preact/signals";
 import { parseHTML } from "linkedom";
 import { Clock, Lwt, Stream } from "lwt-ts";
-import { animationFrame, E, S } from "lwt-ts/react";
+import { animationFrame, E, S, scope } from "lwt-ts/react";
 import { h, render } from "preact";
 import * as Rx from "rxjs";
 import { afterEach, describe, expect, test, vi } from "vitest";
@@ -185,6 +185,25 @@ describe("streams", () => {
     await loop;
     expect([seen, source.observed]).toEqual([[1, 2, 3], false]);
   });
+
+  test.each(["completes", "fails", "is left", "is in a scope that ends"])(
+    "an iterator gives what came first, in order, and then answers every ask when its event %s",
+    async (fate) => {
+      const source = new Rx.Subject<number>();
+      const made = scope(() => E.map(Number, source)[Symbol.asyncIterator]());
+      const early = made.value.next();
+      [1, 2].forEach((n) => source.next(n));
+      const asks = [early, made.value.next(), made.value.next()];
+      if (fate === "completes") source.complete();
+      else if (fate === "fails") source.error(boom);
+      else if (fate === "is left") void made.value.return!();
+      else made.dispose();
+      source.next(3);
+      const results = await Promise.all([...asks, made.value.next()].map((ask) => ask.catch((error) => error)));
+      const end = fate === "fails" ? boom : { done: true, value: undefined };
+      expect([results, source.observed]).toEqual([[{ value: 1 }, { value: 2 }, end, end], false]);
+    },
+  );
 
   test("ofStream takes items only while observed, and gives queued ones to all its observers", async () => {
     const [stream, push, end] = Stream.create<number>();

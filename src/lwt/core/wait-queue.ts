@@ -55,19 +55,19 @@ export class WaitQueue<T, Data = void> {
     if (first) this.remove(first);
     return first;
   }
+}
 
-  /** Wakes those that are waiting now, in order. Threads that join meanwhile stay. */
-  resolveAll(value: T): void {
-    this.drain((thread) => resolve(thread, value));
-  }
+/** Wakes those that are waiting now, in order. Threads that join meanwhile stay. */
+export function resolveAll<T, Data>(queue: WaitQueue<T, Data>, value: NoInfer<T>): void {
+  for (const thread of empty(queue)) resolve(thread, value);
+}
 
-  rejectAll(error: unknown): void {
-    this.drain((thread) => reject(thread, error));
-  }
+export function rejectAll<T, Data>(queue: WaitQueue<T, Data>, error: unknown): void {
+  for (const thread of empty(queue)) reject(thread, error);
+}
 
-  private drain(end: (thread: Thread<T>) => void): void {
-    const threads: Thread<T>[] = [];
-    while (this.first) threads.push(this.shift()!.thread);
-    threads.forEach(end);
-  }
+function empty<T, Data>(queue: WaitQueue<T, Data>): Thread<T>[] {
+  const threads: Thread<T>[] = [];
+  while (queue.first) threads.push(queue.shift()!.thread);
+  return threads;
 }

@@ -6,7 +6,7 @@ import { onAny } from "../core/observe.js";
 import { call } from "../core/scheduler.js";
 import { map } from "../core/sequence.js";
 import { unit, type Awaitable, type Thread } from "../core/thread.js";
-import { WaitQueue } from "../core/wait-queue.js";
+import { resolveAll, WaitQueue } from "../core/wait-queue.js";
 import type { Stream } from "./stream.js";
 import { DONE, isMarker, Tap, WAIT } from "./tap.js";
 
@@ -74,7 +74,7 @@ function overlap<T>(who: string, f: (item: T) => Awaitable<unknown>, stream: Str
     running.add(thread);
     const leave = (): void => {
       running.delete(thread);
-      vacancy.resolveAll();
+      resolveAll(vacancy, undefined);
     };
     onAny(thread, leave, (error) => {
       failure ??= { error };

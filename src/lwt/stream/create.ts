@@ -5,7 +5,7 @@ import { callToEnd } from "../core/guard.js";
 import { resolve } from "../core/scheduler.js";
 import { map } from "../core/sequence.js";
 import { failed, Thread, unit, type Awaitable } from "../core/thread.js";
-import { WaitQueue } from "../core/wait-queue.js";
+import { rejectAll, resolveAll, WaitQueue } from "../core/wait-queue.js";
 import { Source } from "./source.js";
 import { checkStream, Stream } from "./stream.js";
 
@@ -126,7 +126,7 @@ export function createBounded<T>(
   };
   const source: Source<T> = new Source(step, () => {
     queued.clear();
-    pushers.rejectAll(closed());
+    rejectAll(pushers, closed());
     return onRelease?.();
   });
   const push = (item: T): Thread<void> => {
@@ -134,7 +134,7 @@ export function createBounded<T>(
     let pushed = unit;
     if (queued.size < capacity) queued.push(item);
     else pushed = pushers.add(item);
-    arrival.resolveAll();
+    resolveAll(arrival, undefined);
     return pushed;
   };
   const end = (error?: unknown): void => {

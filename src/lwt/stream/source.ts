@@ -15,7 +15,7 @@ import { Canceled } from "../core/errors.js";
 import { async, onAny } from "../core/observe.js";
 import { call } from "../core/scheduler.js";
 import { isThenable, unit, type Thread } from "../core/thread.js";
-import { WaitQueue } from "../core/wait-queue.js";
+import { resolveAll, WaitQueue } from "../core/wait-queue.js";
 
 /** A link of the list. It has a `next` from the moment that its last item is in. */
 export interface Link<T> {
@@ -98,7 +98,7 @@ export class Source<T> {
         return isThenable(result) ? result : unit;
       });
     this.pump();
-    this.awaitingEnd.resolveAll();
+    resolveAll(this.awaitingEnd, undefined);
     return unit;
   }
 

@@ -3,7 +3,7 @@ import { checkDuration, checkInstance, checkOptions, InvalidArgument } from "../
 import { resolve } from "../core/scheduler.js";
 import { ensure } from "../core/sequence.js";
 import type { Thread } from "../core/thread.js";
-import { WaitQueue } from "../core/wait-queue.js";
+import { rejectAll, resolveAll, WaitQueue } from "../core/wait-queue.js";
 import { withTimeout } from "../time/timeout.js";
 import { isLocked, lock, unlock, type Mutex } from "./mutex.js";
 
@@ -54,10 +54,10 @@ export function signal<T>(condition: Condition<T>, value?: T): void {
 export function broadcast(condition: Condition<void>): void;
 export function broadcast<T>(condition: Condition<T>, value: NoInfer<T>): void;
 export function broadcast<T>(condition: Condition<T>, value?: T): void {
-  checkInstance("Condition.broadcast", condition, Condition).waiters.resolveAll(value as T);
+  resolveAll(checkInstance("Condition.broadcast", condition, Condition).waiters, value as T);
 }
 
 /** Fails all the threads that are waiting now with `error`. */
 export function broadcastExn<T>(condition: Condition<T>, error: unknown): void {
-  checkInstance("Condition.broadcastExn", condition, Condition).waiters.rejectAll(error);
+  rejectAll(checkInstance("Condition.broadcastExn", condition, Condition).waiters, error);
 }

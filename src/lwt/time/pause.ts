@@ -1,5 +1,5 @@
 import type { Thread } from "../core/thread.js";
-import { WaitQueue } from "../core/wait-queue.js";
+import { resolveAll, WaitQueue } from "../core/wait-queue.js";
 
 const paused = /* @__PURE__ */ new WaitQueue<void>();
 let requested = false;
@@ -34,5 +34,5 @@ export function hasPaused(): boolean {
 
 /** Wakes the threads that are paused now. A loop that blocks the platform's calls this once a turn. */
 export function wakePaused(): void {
-  if (paused.size > 0) paused.resolveAll();
+  if (paused.size > 0) resolveAll(paused, undefined);
 }

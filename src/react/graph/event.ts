@@ -3,8 +3,8 @@ import type { Observable as RxObservable } from "rxjs";
 import { Observable } from "rxjs/internal/Observable";
 import { misuse } from "../../lwt/internal.js";
 import { foreignSource } from "./foreign.js";
-import { Inbox } from "./inbox.js";
-import { checkDepth, Join, Link, NONE, type JoinRules, type Maybe, type Node, type Self } from "./node.js";
+import { iterator } from "./iterator.js";
+import { checkDepth, Join, Link, type JoinRules, type Maybe, type Node, type Self } from "./node.js";
 import { ambient, closeWhenCollected, own, Scope, type Owned } from "./scope.js";
 import { build } from "./step.js";
 import { EventObserver, Keeper } from "./watcher.js";
@@ -35,14 +35,7 @@ export class Event<T> extends Observable<T> {
 
   /** Serves `for await`. Occurrences queue without bound from the start of the loop; leaving it stops the observing. */
   [Symbol.asyncIterator](): AsyncIterator<T, undefined> {
-    const inbox = new Inbox(this.node);
-    return {
-      next: () => inbox.take().then((value) => (value === NONE ? { done: true, value: undefined } : { value })),
-      return: async () => {
-        inbox.parts.close("stopped");
-        return { done: true, value: undefined };
-      },
-    };
+    return iterator(this.node);
   }
 }
 

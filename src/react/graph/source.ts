@@ -25,22 +25,17 @@ interface Route {
   readonly listeners: readonly Listener[];
   /** The only observer, if no listener reads anything off the line that leads to it. */
   readonly observer: Job<unknown> | undefined;
-  /** The links of that line, from the source down. */
+  /** The links that lead to the first observer, from the source down. */
   readonly line: readonly Link<unknown, unknown, unknown>[];
 }
 
 function routeOf(events: ReadonlyMap<Listener, Node<unknown>>): Route {
   const listeners = [...events.keys()];
-  const [observer, second] = listeners.filter((listener) => "run" in listener);
+  const [observer, second] = listeners.filter((listener): listener is Listener & Job<unknown> => "run" in listener);
   const line: Link<unknown, unknown, unknown>[] = [];
-  for (let node = events.get(observer!); !second && node instanceof Link; node = node.input) line.push(node);
-  const isOnLine = (node: Node<unknown>): boolean => !(node instanceof Link) || line.includes(node);
-  const isLine = !second && [...events.values()].every(isOnLine);
-  return {
-    listeners,
-    observer: isLine ? (observer as Job<unknown> | undefined) : undefined,
-    line: isLine ? line.reverse() : [],
-  };
+  for (let node = events.get(observer!); node instanceof Link; node = node.input) line.unshift(node);
+  const isLine = !second && [...events.values()].every((node) => !(node instanceof Link) || line.includes(node));
+  return { listeners, observer: isLine ? observer : undefined, line };
 }
 
 export class Source<T> extends Anchor<T> {

@@ -2,7 +2,7 @@ import type { ReadonlySignal } from "@preact/signals-core";
 import type { Observable } from "rxjs";
 import { checkFunction } from "../../lwt/internal.js";
 import { eagerEvent, join, lazyEvent, link, same, type Event } from "../graph/event.js";
-import { NONE, type Maybe } from "../graph/node.js";
+import { isSame, NONE, type Maybe } from "../graph/node.js";
 import { pipeable, type Tail } from "../graph/pipeable.js";
 import { checkSignal, depthOf } from "../graph/signal.js";
 
@@ -26,7 +26,7 @@ export function onChange<A, B>(
         rule(self) {
           const previous = self.state;
           self.state = signal.value;
-          return Object.is(self.state, previous) ? NONE : f(self.state, previous);
+          return isSame(self.state, previous) ? NONE : f(self.state, previous);
         },
         end: () => undefined,
       },

@@ -4,7 +4,7 @@
  */
 import type { Observable, Subscriber } from "rxjs";
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { resolve, WaitQueue } from "../../lwt/internal.js";
+import { resolve, rejectAll, WaitQueue } from "../../lwt/internal.js";
 import { Io } from "../../unix/index.js";
 import type { Key } from "../keys/key.js";
 import { KeyParser } from "../keys/parser.js";
@@ -62,7 +62,7 @@ function deliver(key: Key): void {
 function deliverEnd(error: unknown): void {
   ended = undefined;
   const present = [...subscribers];
-  readers.rejectAll(error);
+  rejectAll(readers, error);
   for (const subscriber of present)
     if (error instanceof Io.EndOfFile) subscriber.complete();
     else subscriber.error(error);

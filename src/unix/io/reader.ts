@@ -3,7 +3,16 @@
  * asks for more. Bytes arrive in the buffer, never in a read that is under way, so canceling one loses nothing.
  */
 import { Lwt } from "../../lwt/index.js";
-import { afterCancel, observe, reject, resolve, WaitQueue, type Place, type Thread } from "../../lwt/internal.js";
+import {
+  afterCancel,
+  observe,
+  reject,
+  rejectAll,
+  resolve,
+  WaitQueue,
+  type Place,
+  type Thread,
+} from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import { Closing } from "../sys/closing.js";
 import type { Device } from "./device.js";
@@ -98,7 +107,7 @@ export class Reader {
       this.buffer = NO_BYTES;
       this.moveTo(this.position);
       const closed = this.device.close();
-      if (this.waiting.size > 0) this.waiting.rejectAll(new UnixError(BAD_DESCRIPTOR, "read"));
+      if (this.waiting.size > 0) rejectAll(this.waiting, new UnixError(BAD_DESCRIPTOR, "read"));
       return closed;
     });
   }

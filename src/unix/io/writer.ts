@@ -3,7 +3,7 @@
  * buffer. No caller owns that transfer, so no cancellation can leave it in doubt which bytes have gone.
  */
 import { Lwt } from "../../lwt/index.js";
-import { ensure, observe, resolve, unit, WaitQueue, type Thread } from "../../lwt/internal.js";
+import { ensure, observe, rejectAll, resolve, unit, WaitQueue, type Thread } from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import { putOff } from "../loop/errands.js";
 import { Closing } from "../sys/closing.js";
@@ -87,7 +87,7 @@ export class Writer {
     this.start = this.end;
     unfinished.delete(this);
     const closed = this.closing.run(() => this.device.close());
-    this.waiting.rejectAll(error);
+    rejectAll(this.waiting, error);
     return closed;
   }
 
@@ -210,6 +210,6 @@ export class Writer {
     this.send();
     if (!this.failure || this.waiting.size === 0) return;
     unfinished.delete(this);
-    this.waiting.rejectAll(this.failure.error);
+    rejectAll(this.waiting, this.failure.error);
   }
 }

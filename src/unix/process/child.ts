@@ -3,7 +3,7 @@
  * are no zombies, and a wait for a child has nothing to lose by being canceled.
  */
 import { Lwt } from "../../lwt/index.js";
-import { misuse, type Thread } from "../../lwt/internal.js";
+import { misuse, rejectAll, resolveAll, type Thread } from "../../lwt/internal.js";
 import { nativeAs, type Result } from "../addon.js";
 import { errorNumbers, signalNumbers } from "../builtins.js";
 import { isErrno, UnixError } from "../errors.js";
@@ -62,8 +62,8 @@ export class Child {
     ended.set(this.pid, this);
     if (ended.size > REMEMBERED) ended.delete(ended.keys().next().value!);
     stopListeningIfIdle();
-    if (outcome instanceof UnixError) this.waiting.rejectAll(outcome);
-    else this.waiting.resolveAll(outcome);
+    if (outcome instanceof UnixError) rejectAll(this.waiting, outcome);
+    else resolveAll(this.waiting, outcome);
   }
 }
 

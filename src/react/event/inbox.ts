@@ -1,9 +1,9 @@
 import { Lwt, type Thread } from "../../lwt/index.js";
 import { Fifo, reject, resolve, WaitQueue } from "../../lwt/internal.js";
-import { COMPLETE, NONE, type End, type Maybe, type Node } from "./node.js";
-import { ambient, own, Scope } from "./scope.js";
-import { build, invoke } from "./step.js";
-import { EventObserver } from "./watcher.js";
+import { COMPLETE, NONE, type End, type Maybe, type Node } from "../graph/node.js";
+import { ambient, own, Scope } from "../graph/scope.js";
+import { build, invoke } from "../graph/step.js";
+import { EventObserver } from "../graph/watcher.js";
 
 /** An occurrence came while the buffer of `E.toStream` was full. */
 export class Overflow extends Error {
@@ -20,7 +20,7 @@ export class Inbox<T> {
   private readonly takers = new WaitQueue<Maybe<T>>();
   private end: End | undefined = undefined;
 
-  constructor(event: Node<T>, capacity = Infinity, policy: OverflowPolicy = "fail") {
+  constructor(event: Node<T>, capacity: number, policy: OverflowPolicy) {
     const { items, takers } = this;
     const receive = (value: T): void => {
       if (takers.size > 0) return resolve(takers.shift()!.thread, value);
