@@ -109,6 +109,11 @@ function nextPatient(): Waiters {
   return (first.previous = first);
 }
 
+/** Whether no wake-up is under way, so that no waiter is due. */
+export function isSettled(): boolean {
+  return nesting === 0;
+}
+
 /** Runs `waiter` when no other is due to run; outside any wake-up, now. */
 export function whenSettled(waiter: Watch): void {
   if (nesting === 0) run(waiter);

@@ -1,5 +1,5 @@
 import { checkInstance } from "../core/errors.js";
-import { finishLater } from "../core/scheduler.js";
+import { finishLater, isSettled, resolve } from "../core/scheduler.js";
 import { returned, unit, type Thread } from "../core/thread.js";
 import { WaitQueue } from "../core/wait-queue.js";
 import { Server } from "./server.js";
@@ -44,7 +44,7 @@ class Mvar<in out T> {
   /** @internal The mailbox must be full. */
   takeNow(): T {
     const value = this.empty();
-    this.server.request();
+    if (this.putters.size > 0) this.server.request();
     return value;
   }
 }
@@ -66,8 +66,11 @@ export function createEmpty<T>(): Mvar<T> {
 export function put<T>(mvar: Mvar<T>, value: NoInfer<T>): Thread<void> {
   checkInstance("Mvar.put", mvar, Mvar);
   if (mvar.isFull || mvar.putters.size > 0) return mvar.putters.add(value);
-  mvar.fill(value);
-  mvar.server.request();
+  if (mvar.takers.size > 0 && isSettled()) resolve(mvar.takers.shift()!.thread, value);
+  else {
+    mvar.fill(value);
+    mvar.server.request();
+  }
   return unit;
 }
 
