@@ -1,4 +1,4 @@
-import { cancel, onCancel } from "./core/cancel.js";
+import { cancelAll, onCancel } from "./core/cancel.js";
 import { Canceled, checkFunction, misuse } from "./core/errors.js";
 import { call, toThread } from "./core/scheduler.js";
 import { ensure, map } from "./core/sequence.js";
@@ -33,8 +33,8 @@ export function fromAbortable<T>(start: (signal: AbortSignal) => Awaitable<T>): 
 }
 
 /**
- * Runs `body()`, and cancels it when `signal` aborts. If `signal` has already aborted, `body` is not called, and the
- * thread fails with a `Canceled` whose `cause` is the reason. No listener is left on the signal.
+ * Runs `body()`, and cancels it when `signal` aborts. The `cause` of the `Canceled` is the signal's reason. If
+ * `signal` has already aborted, `body` is not called. No listener is left on the signal.
  */
 export function withSignal<T>(signal: AbortSignal | undefined, body: () => Awaitable<T>): Thread<T> {
   if (signal !== undefined && typeof signal?.aborted !== "boolean")
@@ -43,7 +43,7 @@ export function withSignal<T>(signal: AbortSignal | undefined, body: () => Await
   if (signal?.aborted) return failed(new Canceled(undefined, { cause: signal.reason }));
   const thread = call("Lwt.withSignal", body);
   if (!signal) return thread;
-  const abort = (): void => cancel(thread);
+  const abort = (): void => cancelAll([thread], { cause: signal.reason });
   if (signal.aborted) abort();
   else signal.addEventListener("abort", abort);
   return ensure(thread, () => {

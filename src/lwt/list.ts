@@ -1,5 +1,5 @@
 // Walks over arrays, or any iterables, with functions that give threads. The items are read once, at the call.
-import { checkCount, checkFunction, checkOptions } from "./core/errors.js";
+import { checkCount, checkFunction, checkOptions, refuseOption } from "./core/errors.js";
 import { gen, type Steps } from "./core/generator.js";
 import { checkIterable } from "./core/group.js";
 import { all, join } from "./core/join.js";
@@ -35,6 +35,7 @@ function walk<A, B, R>(
 ): Thread<R> {
   const items = itemsOf(who, start, iterable);
   checkOptions(who, options);
+  refuseOption(who, options, "maxConcurrency", "concurrency");
   const { concurrency = Infinity } = options;
   checkCount(who, "concurrency", concurrency, 1);
   const apply = (index: number): Awaitable<B> =>

@@ -49,5 +49,5 @@ export {
   run_s,
 } from "./event/threaded.js";
 export { filter, fmap, map, on, stamp } from "./event/transform.js";
-export type { Event, Operator } from "./graph/event.js";
+export type { Event, Operator, Pipe } from "./graph/event.js";
 export { Overflow, type OverflowPolicy } from "./event/inbox.js";

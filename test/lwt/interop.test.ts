@@ -53,6 +53,13 @@ describe("withSignal", () => {
     expect([Lwt.state(thread), getEventListeners(controller.signal, "abort")]).toEqual([expected, []]);
   });
 
+  test("tells the body why it was aborted", () => {
+    const controller = new AbortController();
+    const thread = Lwt.withSignal(controller.signal, () => Lwt.task()[0]);
+    controller.abort("why");
+    expect(Lwt.state(thread)).toMatchObject({ error: { name: "Canceled", cause: "why" } });
+  });
+
   test("notices an abort from the body's own start", () => {
     const controller = new AbortController();
     const thread = Lwt.withSignal(controller.signal, () => (controller.abort(), Lwt.task()[0]));

@@ -84,6 +84,7 @@ describe.each([
 
 test("misuse names the function", () => {
   expect(() => List.map_p(Lwt.return, [], { concurrency: 0 })).toThrow(misuse(/^List.map_p: expected concurrency/));
+  expect(() => List.map_p(Lwt.return, [], { maxConcurrency: 2 })).toThrow(misuse(/is concurrency, not/));
   expect(() => List.map_s([] as never, Lwt.return as never)).toThrow(misuse(/^List.map_s: expected a function/));
   expect(Lwt.state(List.map_s(String as never, [1]))).toEqual(Fail(misuse(/^List.map_s: .*Lwt.return/)));
 });

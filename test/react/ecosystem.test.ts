@@ -186,6 +186,16 @@ describe("streams", () => {
     expect([seen, source.observed]).toEqual([[1, 2, 3], false]);
   });
 
+  test("for await reads an event that ends before the loop has begun to wait", async () => {
+    const read = (event) => Stream.toArray(Stream.ofAsyncIterable(event));
+    const [stopped] = E.create();
+    E.stop(stopped);
+    expect(await read(stopped)).toEqual([]);
+    expect(await read(E.ofThread(Lwt.return(1)))).toEqual([1]);
+    expect(await read(E.map(Number, Rx.of(1, 2, 3)))).toEqual([1, 2, 3]);
+    await expect(read(E.ofThread(Lwt.fail(boom))).then()).rejects.toBe(boom);
+  });
+
   test.each(["completes", "fails", "is left", "is in a scope that ends"])(
     "an iterator gives what came first, in order, and then answers every ask when its event %s",
     async (fate) => {

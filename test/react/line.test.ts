@@ -1,11 +1,12 @@
 // A send down one line of links to one observer takes a short cut. Nothing may show it.
+import { signal } from "@preact/signals-core";
 import fc from "fast-check";
 import { Lwt } from "lwt-ts";
-import { E, S, step, type Notifier } from "lwt-ts/react";
+import { E, S, scope, step, type Notifier } from "lwt-ts/react";
 import { expect, test } from "vitest";
 import { add, record } from "../support/react.js";
 
-const MISCHIEF = ["none", "throw", "send", "set", "observe", "disable", "stop", "join"] as const;
+const MISCHIEF = ["none", "throw", "send", "set", "write", "next", "observe", "disable", "stop", "join"] as const;
 const mischief = fc.record({ does: fc.constantFrom(...MISCHIEF), at: fc.nat(5) });
 const links = fc.array(fc.tuple(fc.constantFrom("map", "filter", "fold", "once", "dropOnce"), mischief), {
   maxLength: 5,
@@ -20,6 +21,10 @@ function play(
   const hook = Lwt.setAsyncExceptionHook((error) => log.push(["reported", error]));
   const [source, send] = E.create<number>();
   const [mirror, set] = S.create(-1);
+  const plain = signal(-1);
+  const [ended] = E.create();
+  E.stop(ended);
+  S.notify((value) => log.push(["plain", value]), plain);
   const events = [source];
   const observe = (name: string, event: typeof source) => E.notify((value) => log.push([name, value]), event);
   S.notify((value) => log.push(["signal", value]), mirror);
@@ -32,6 +37,8 @@ function play(
       if (does === "throw") throw name;
       if (does === "send") send(100);
       if (does === "set") set(value);
+      if (does === "write") plain.value = value;
+      if (does === "next") Lwt.onFailure(E.next(ended), () => log.push("ended"));
       if (does === "observe") observe("late", events.at(-1)!);
       if (does === "disable") notifier.disable();
       if (does === "stop") E.stop(events[at % events.length]!);
@@ -56,10 +63,13 @@ function play(
   return log;
 }
 
-test("a bare send does what a send inside step() does, whatever the functions on its way get up to", () => {
+test("a bare send does what one inside a scope or a step does, whatever the functions on its way get up to", () => {
   fc.assert(
     fc.property(links, mischief, (chain, inObserver) => {
-      expect(play(chain, inObserver, (send) => send())).toEqual(play(chain, inObserver, step));
+      const bare = play(chain, inObserver, (send) => send());
+      expect(bare).toEqual(play(chain, inObserver, scope));
+      // A step is a batch, which holds back what a function writes to a plain signal.
+      if (chain.every(([, { does }]) => does !== "write")) expect(bare).toEqual(play(chain, inObserver, step));
     }),
     { seed: 1, numRuns: 2000 },
   );
@@ -76,4 +86,15 @@ test.each([(send) => send(), step])("a function that starts to observe further d
     [1, 3],
     [1, 3],
   ]);
+});
+
+test("a link that a function above it has glanced at still passes its end down", () => {
+  const [source, send] = E.create<number>();
+  const glancing = E.filter(() => (middle.subscribe().unsubscribe(), false), source);
+  const middle = E.map(Number, glancing);
+  const last = E.map(Number, middle);
+  record(glancing);
+  send(1);
+  E.stop(middle);
+  expect(Lwt.state(E.next(last)).kind).toBe("Fail");
 });

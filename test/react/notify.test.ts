@@ -131,3 +131,7 @@ test("E.next and notifiers fire after a collection, with no handle kept", async 
   send(1);
   expect(seen).toEqual(["none", Return(11), 11, 11]);
 });
+
+test.each(["E", "S"])("%s.notify refuses a handler in the place of its options", (module) => {
+  expect(() => modules[module]("notify", String, console.error)).toThrow(misuse(/expected an object of options/));
+});

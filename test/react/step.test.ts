@@ -283,3 +283,11 @@ describe("feedback", () => {
     expect(seen).toEqual([7]);
   });
 });
+
+test("setting NaN again is no change", () => {
+  const [source, set] = S.create(NaN);
+  const read = counted(() => void Number(source.value));
+  using _effect = effect(read);
+  set(NaN);
+  expect(read.calls).toBe(1);
+});

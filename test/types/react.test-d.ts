@@ -1,5 +1,5 @@
 import { signal, type ReadonlySignal } from "@preact/signals-core";
-import { Lwt, type Thread } from "lwt-ts";
+import { Lwt, Stream, type Thread } from "lwt-ts";
 import { E, S, scope } from "lwt-ts/react";
 import { map, Subject, type Observable } from "rxjs";
 import { expectTypeOf, test } from "vitest";
@@ -41,4 +41,25 @@ test("signals infer, and ours are read-only", () => {
   S.map(String, numbers);
   // @ts-expect-error: notify_p wants a thread
   S.notify_p(String, count);
+});
+
+test("the pipe of an event keeps the type of its last operator", () => {
+  expectTypeOf(numbers.pipe(map(String), E.limit(Lwt.pause))).toEqualTypeOf<E.Event<string>>();
+  expectTypeOf(
+    numbers.pipe(
+      E.once(),
+      map((n) => [n]),
+    ),
+  ).toEqualTypeOf<Observable<number[]>>();
+  expectTypeOf(numbers.pipe(S.hold(0), S.map(String))).toEqualTypeOf<ReadonlySignal<string>>();
+  expectTypeOf(numbers.pipe(S.fold((sum, n) => sum + n, 0))).toEqualTypeOf<ReadonlySignal<number>>();
+  expectTypeOf(numbers).toExtend<Observable<number>>();
+  expectTypeOf<E.Event<1>>().toExtend<E.Event<number>>();
+});
+
+test("a test that waits is refused where it would always pass", () => {
+  // @ts-expect-error: a promise is not a boolean
+  void S.waitFor(async (n) => n > 1, count);
+  // @ts-expect-error: that is Stream.filter_s
+  Stream.filter(async (n) => n > 1, E.toStream(numbers));
 });

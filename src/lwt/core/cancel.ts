@@ -101,18 +101,19 @@ export function isCanceled(thread: Thread<unknown>): boolean {
 }
 
 /** Cancellation is routine, and a stack trace would be most of its cost. Debug mode keeps it. */
-function newCanceled(): Canceled {
+function newCanceled(options?: ErrorOptions): Canceled {
   const limit: unknown = Reflect.get(Error, "stackTraceLimit");
-  if (tracer || typeof limit !== "number") return new Canceled();
+  if (tracer || typeof limit !== "number") return new Canceled(undefined, options);
   Reflect.set(Error, "stackTraceLimit", 0);
-  const error = new Canceled();
+  const error = new Canceled(undefined, options);
   Reflect.set(Error, "stackTraceLimit", limit);
   return error;
 }
 
 /** Cancels all of `threads` at one moment. */
-export function cancelAll(threads: readonly Thread<unknown>[]): void {
-  if (threads.some((thread) => root(thread).status === "Sleep")) run(search(threads, new Request(newCanceled())));
+export function cancelAll(threads: readonly Thread<unknown>[], options?: ErrorOptions): void {
+  if (threads.some((thread) => root(thread).status === "Sleep"))
+    run(search(threads, new Request(newCanceled(options))));
 }
 
 /**

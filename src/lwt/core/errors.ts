@@ -47,6 +47,11 @@ export function checkOptions(who: string, options: object): void {
   if (typeof options !== "object" || options === null) throw misuse(who, "an object of options", options);
 }
 
+/** Lwt's streams and our lists name their bound differently. A slip must not pass for no bound. */
+export function refuseOption(who: string, options: object, wrong: string, right: string): void {
+  if (wrong in options) throw new InvalidArgument(`${who}: the option is ${right}, not ${wrong}`);
+}
+
 /** Accepts a whole number of at least `least`, or `Infinity`. */
 export function checkCount(who: string, what: string, count: number, least: number): void {
   if (!(count >= least && (Number.isInteger(count) || count === Infinity)))

@@ -1,5 +1,5 @@
 import { cancel, cancelAll } from "../core/cancel.js";
-import { Canceled, checkCount, checkFunction, checkOptions } from "../core/errors.js";
+import { Canceled, checkCount, checkFunction, checkOptions, refuseOption } from "../core/errors.js";
 import { gen } from "../core/generator.js";
 import { join } from "../core/join.js";
 import { onAny } from "../core/observe.js";
@@ -121,6 +121,7 @@ export function iter_n<T>(
   options: { readonly maxConcurrency?: number | undefined } = {},
 ): Thread<void> {
   checkOptions("Stream.iter_n", options);
+  refuseOption("Stream.iter_n", options, "concurrency", "maxConcurrency");
   const { maxConcurrency = 1 } = options;
   checkCount("Stream.iter_n", "maxConcurrency", maxConcurrency, 1);
   return overlap("Stream.iter_n", f, stream, maxConcurrency);

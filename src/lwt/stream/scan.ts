@@ -103,7 +103,7 @@ function search<T, R>(
 }
 
 /** Takes the items before the first that fails `f`, at one moment. If it fails or is canceled, it takes none. */
-export function getWhile<T>(f: (item: T) => unknown, stream: Stream<T>): Thread<T[]> {
+export function getWhile<T>(f: (item: T) => boolean, stream: Stream<T>): Thread<T[]> {
   return takeWhile("Stream.getWhile", lift("Stream.getWhile", f), stream, "keep");
 }
 
@@ -113,7 +113,7 @@ export function getWhile_s<T>(f: (item: T) => Awaitable<boolean>, stream: Stream
 }
 
 /** Drops the items before the first that fails `f`. Each is dropped as it passes, and stays so after a cancellation. */
-export function junkWhile<T>(f: (item: T) => unknown, stream: Stream<T>): Thread<void> {
+export function junkWhile<T>(f: (item: T) => boolean, stream: Stream<T>): Thread<void> {
   return map(() => {}, takeWhile("Stream.junkWhile", lift("Stream.junkWhile", f), stream, "drop"));
 }
 
@@ -127,8 +127,8 @@ export function junkWhile_s<T>(f: (item: T) => Awaitable<boolean>, stream: Strea
  * items that `f` has turned down are gone, and no others.
  */
 export function find<T, U extends T>(f: (item: T) => item is U, stream: Stream<T>): Thread<U | undefined>;
-export function find<T>(f: (item: T) => unknown, stream: Stream<T>): Thread<T | undefined>;
-export function find<T>(f: (item: T) => unknown, stream: Stream<T>): Thread<T | undefined> {
+export function find<T>(f: (item: T) => boolean, stream: Stream<T>): Thread<T | undefined>;
+export function find<T>(f: (item: T) => boolean, stream: Stream<T>): Thread<T | undefined> {
   return search("Stream.find", lift("Stream.find", f), stream, "item");
 }
 

@@ -76,8 +76,8 @@ export function map_s<T, R>(f: (item: T) => Awaitable<R>, stream: Stream<T>): St
 
 /** The items that pass `f`. */
 export function filter<T, U extends T>(f: (item: T) => item is U, stream: Stream<T>): Stream<U>;
-export function filter<T>(f: (item: T) => unknown, stream: Stream<T>): Stream<T>;
-export function filter<T>(f: (item: T) => unknown, stream: Stream<T>): Stream<T> {
+export function filter<T>(f: (item: T) => boolean, stream: Stream<T>): Stream<T>;
+export function filter<T>(f: (item: T) => boolean, stream: Stream<T>): Stream<T> {
   return transform("Stream.filter", f, stream, emitIfPassed<T>);
 }
 

@@ -81,9 +81,8 @@ class Taker<T> implements Claim, Owned {
  * event ends. Canceling it stops the observing.
  *
  * A generator that loops on `next` of one event sees every occurrence; for several, `select` them outside the loop.
- * An `await` loop wakes a microtask late and can miss some:
- * there, use `for await` or `toStream`. Use them also for an Observable that replays a value to each subscriber, such
- * as a `BehaviorSubject`: each `next` would return that value at once.
+ * An `await` loop wakes a microtask late and can miss some: there, use `for await` or `toStream`. Use them also for an
+ * Observable that emits while being subscribed, as `of` and a `BehaviorSubject` do: each `next` would give its first value.
  */
 export function next<T>(event: Observable<T>): Thread<T> {
   const node = nodeOf("E.next", event);

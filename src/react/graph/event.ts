@@ -9,8 +9,18 @@ import { ambient, closeWhenCollected, own, Scope, type Owned } from "./scope.js"
 import { build } from "./step.js";
 import { EventObserver, Keeper } from "./watcher.js";
 
+/** Passes a `T` through functions, from left to right. */
+export interface Pipe<T> {
+  <A>(first: (input: T) => A): A;
+  <A, B>(first: (input: T) => A, second: (input: A) => B): B;
+  <A, B, C>(first: (input: T) => A, second: (input: A) => B, third: (input: B) => C): C;
+  <A, B, C, D>(first: (input: T) => A, second: (input: A) => B, third: (input: B) => C, fourth: (input: C) => D): D;
+}
+
 /** Something that occurs at some steps, with a value. It is an RxJS Observable; subscribers are observers. */
 export class Event<T> extends Observable<T> {
+  /** RxJS's `pipe`. For up to four operators its type keeps what the last one gives: an `Event`, a signal. */
+  declare readonly pipe: Pipe<Event<T>> & RxObservable<T>["pipe"];
   /** @internal */
   readonly node: Node<T>;
   /** @internal What `E.stop` closes. */

@@ -15,6 +15,7 @@ const DONE = { done: true, value: undefined } as const;
 export function iterator<T>(event: Node<T>): AsyncIterator<T, undefined> {
   let fill: (item: Item<T>) => void;
   const hole = (): Promise<Item<T>> => new Promise((resolve) => (fill = resolve));
+  let observer: EventObserver<T> | undefined;
   let unread = hole();
 
   const add = (value: T): void => {
@@ -24,11 +25,12 @@ export function iterator<T>(event: Node<T>): AsyncIterator<T, undefined> {
   };
   const finish = (end: End): void => {
     const last: Item<T> = { take: () => (end.failed ? Promise.reject(end.error) : DONE), rest: () => last };
-    observer.close();
+    observer?.close();
     fill(last);
   };
   own({ close: () => invoke({ storage: undefined, run: finish }, COMPLETE) });
-  const observer = build(() => new EventObserver(event, add, finish));
+  // The event may have ended by the time that `build` returns.
+  build(() => (observer = new EventObserver(event, add, finish)));
 
   return {
     next() {

@@ -200,7 +200,7 @@ export class Link<A, B, State = undefined> extends Node<B> implements Self<State
     const { anchor, input } = this;
     if (this.stopped || this.seenPulse === anchor.pulse) return;
     this.stamp = UNDECIDED;
-    if (input.stamp === UNDECIDED) return;
+    if (input.stamp === UNDECIDED && !input.stopped) return;
     this.seenPulse = anchor.pulse;
     this.end = input.end;
     if (anchor.isTracked) rewind(this);

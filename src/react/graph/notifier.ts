@@ -1,5 +1,5 @@
 import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { checkFunction, isThenable } from "../../lwt/internal.js";
+import { checkFunction, checkOptions, isThenable } from "../../lwt/internal.js";
 import { Lane, reportUnlessCanceled, type Policy } from "./lane.js";
 import { ambient, Scope } from "./scope.js";
 
@@ -22,10 +22,11 @@ export function notifier<T>(
   who: string,
   policy: Policy | undefined,
   f: (value: T) => unknown,
-  options: NotifyOptions | undefined,
+  options: NotifyOptions = {},
   feed: Feed<T>,
 ): Notifier {
-  const onError = options?.onError ?? reportUnlessCanceled;
+  checkOptions(who, options);
+  const { onError = reportUnlessCanceled } = options;
   checkFunction(who, f);
   checkFunction(`${who} (onError)`, onError);
   const direct = (value: T): void => {

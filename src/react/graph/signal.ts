@@ -13,7 +13,7 @@ export type Equality<T> = (previous: T, next: T) => boolean;
 
 /** The options of every function that makes a signal. */
 export interface Options<T> {
-  /** When it says yes, the signal keeps its previous value. By default `Object.is`. An identical value is never a change. */
+  /** When it says yes, the signal keeps its previous value. By default `Object.is`. A value that is `===` is never a change. */
   readonly eq?: Equality<T>;
 }
 

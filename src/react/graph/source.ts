@@ -108,8 +108,13 @@ function finishSimpleSend(): void {
       link.update();
       last = link;
     }
-    // A rule may have thrown, ended its event, sent, or made a node. Then the step goes on in the usual way.
-    isPlain = observer !== undefined && last.end === undefined && route === source.route && !time.opened && !hasWork();
+    // A rule may have thrown, ended its event, sent, written a signal or made a node. Then the step goes on in the usual way.
+    isPlain =
+      observer !== undefined &&
+      last.end === undefined &&
+      route === source.route &&
+      time.opened + time.due === 0 &&
+      !hasWork();
     if (!isPlain) source.alert();
     if (time.opened) refresh();
   } finally {

@@ -20,7 +20,7 @@ export const time = {
   stepping: 0,
   /** 1 while `writeSignal` is under way, which will close the step unless Preact is batching. */
   writing: 0,
-  /** 1 once anything in Preact's graph has taken part in the open step. */
+  /** 1 once the open step is known not to be empty: see `open`. */
   opened: 0,
   /** Above 0 when a caller up the stack will run the queue. */
   holding: 0,

@@ -16,7 +16,8 @@ export function create<T>(initial: T, options?: Options<T>): [signal: ReadonlySi
   const cell = signal(initial);
   let stopped = false;
   const write = (value: T): void => {
-    if (!stopped && (eq === isSame || !eq(cell.peek(), value))) writeSignal(cell, value);
+    // Preact's own test is `===`, which is enough for all but NaN.
+    if (!stopped && ((eq === isSame && value === value) || !eq(cell.peek(), value))) writeSignal(cell, value);
   };
   register(cell, 0, own({ close: () => void (stopped = true) }));
   return [cell, (value) => assign(write, value)];

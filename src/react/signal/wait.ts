@@ -11,8 +11,8 @@ import { follow } from "../graph/watcher.js";
  * `test` throws. Canceling it stops the watching.
  */
 export function waitFor<A, B extends A>(test: (value: A) => value is B, signal: ReadonlySignal<A>): Thread<B>;
-export function waitFor<A>(test: (value: A) => unknown, signal: ReadonlySignal<A>): Thread<A>;
-export function waitFor<A>(test: (value: A) => unknown, signal: ReadonlySignal<A>): Thread<A> {
+export function waitFor<A>(test: (value: A) => boolean, signal: ReadonlySignal<A>): Thread<A>;
+export function waitFor<A>(test: (value: A) => boolean, signal: ReadonlySignal<A>): Thread<A> {
   checkFunction("S.waitFor", test);
   checkSignal("S.waitFor", signal);
   const parts = new Scope(ambient.scope);

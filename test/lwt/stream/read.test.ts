@@ -258,6 +258,7 @@ describe("misuse", () => {
   test("counts are checked", () => {
     expect(() => Stream.nget(-1, digits())).toThrow(misuse(/Stream.nget.*count/));
     expect(() => Stream.iter_n(Lwt.return, digits(), { maxConcurrency: 0 })).toThrow(misuse(/maxConcurrency/));
+    expect(() => Stream.iter_n(Lwt.return, digits(), { concurrency: 2 })).toThrow(misuse(/is maxConcurrency, not/));
   });
 
   test("a callback that gives no thread fails the stream, and is told the mend", () => {
