@@ -1,19 +1,14 @@
 import { linkSync, lstatSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Lwt } from "lwt-ts";
 import { ReadLine } from "lwt-ts/text";
 import { tempDir, tempFile } from "../support/unix.js";
 
-// Users have files like this one. It must never be changed, only added to.
-const FILE = String.raw`plain 한글 👍
-if (a) {\n  b\n}
-C:\\new\\\\u0041\\
-
- # spaces and marks are kept 
-\r\u001b[31m\u0000\ufeff\ud800
-`;
+// Users have files like this one, so it must never change. Another version of the format gets a fixture of its own.
+const VERSION_1 = fileURLToPath(new URL("fixtures/history-v1", import.meta.url));
 const ENTRIES = [
   "plain 한글 👍",
   "if (a) {\n  b\n}",
@@ -21,17 +16,20 @@ const ENTRIES = [
   "",
   " # spaces and marks are kept ",
   "\r\x1b[31m\0\ufeff\ud800",
+  "a\tb\x7f\x85",
 ];
 
-test("the format is fixed, in both directions", async () => {
-  const path = tempFile(FILE);
-  expect(await ReadLine.loadHistory(path)).toEqual(ENTRIES);
-  await ReadLine.saveHistory(path, [...ENTRIES, "a\tb"]);
-  expect(readFileSync(path, "utf8")).toBe(`${FILE}a\tb\n`);
+test("version 1 of the format is fixed, in both directions", async () => {
+  expect(await ReadLine.loadHistory(VERSION_1)).toEqual(ENTRIES);
+  const path = tempFile();
+  await ReadLine.saveHistory(path, ENTRIES);
+  expect(readFileSync(path)).toEqual(readFileSync(VERSION_1));
 });
 
 test.each([
   ["a BOM and CRLF", "\ufeffa\r\nb\r\n", ["a", "b"]],
+  ["UTF-16, as Windows saves it", Buffer.from("\ufeffé\\n\r\nb\r\n", "utf16le"), ["é\n", "b"]],
+  ["big-endian UTF-16", Buffer.from("\ufeffé\nb\n", "utf16le").swap16(), ["é", "b"]],
   ["no last line end", "a\nb", ["a", "b"]],
   ["other backslashes", "\\d \\t \\u12 \\u00E9 \\\n", ["\\d \\t \\u12 é \\"]],
   ["bad bytes", Uint8Array.of(0x61, 0xff, 0x0a, 0x62), ["a\ufffd", "b"]],
@@ -82,4 +80,9 @@ test("addEntry skips blanks and repeats, and keeps the newest", () => {
   const history = Object.freeze(["a", "b"]);
   expect([" ", "b", "a"].map((line) => ReadLine.addEntry(line, history).join(""))).toEqual(["ab", "ab", "aba"]);
   expect([2, 0].map((limit) => ReadLine.addEntry("c", history, { limit }))).toEqual([["b", "c"], []]);
+});
+
+test("a bad path is refused at once, by name", () => {
+  expect(() => ReadLine.loadHistory("a\0")).toThrow("ReadLine.loadHistory: expected a path");
+  expect(() => ReadLine.saveHistory("a\0", [])).toThrow("ReadLine.saveHistory: expected a path");
 });

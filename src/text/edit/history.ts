@@ -1,11 +1,14 @@
 /*
- * The history file is a promise to users: every later release must read it whole. It is UTF-8, one entry a line, oldest
+ * Version 1 of the history file, which every later release must read whole. It is UTF-8, one entry a line, oldest
  * first. `\\`, `\n`, `\r` and `\uXXXX` are the only escapes, and any other backslash stands for itself.
  */
 import { Lwt, type Thread } from "../../lwt/index.js";
 import { checkCount, checkIterable, checkOptions, misuse, unit } from "../../lwt/internal.js";
 import { Io, Unix } from "../../unix/index.js";
+import { checkPath } from "../../unix/internal.js";
 import { checkString } from "../check.js";
+import { read } from "../encoding/input.js";
+import { withFile } from "../encoding/open.js";
 
 /** Besides line ends: what would drive a terminal under `cat`, what UTF-8 cannot hold, and what would pass for a BOM. */
 const TO_ESCAPE = /(?!\t)[\\\p{Cc}\p{Cs}\ufeff]/gu;
@@ -20,7 +23,7 @@ function encode(entry: string): string {
 }
 
 function decode(contents: string): string[] {
-  const lines = contents.replace(/^\ufeff/, "").split(/\r?\n/);
+  const lines = contents.split(/\r?\n/);
   if (lines.at(-1) === "") lines.pop();
   return lines.map((line) => line.replace(ESCAPE, (escape) => JSON.parse(`"${escape}"`) as string));
 }
@@ -55,9 +58,9 @@ export function addEntry(line: string, history: Iterable<string>, options: { lim
 
 /** Reads a history file, oldest entry first. A missing file is an empty history; other failures are `UnixError`s. */
 export function loadHistory(path: string): Thread<string[]> {
-  checkString("ReadLine.loadHistory", path);
+  checkPath("ReadLine.loadHistory", path);
   return unlessMissing(
-    () => Io.withFile(path, (channel) => Lwt.map(decode, Io.read(channel))),
+    () => withFile(path, (channel) => Lwt.map(decode, read(channel))),
     () => Lwt.return([]),
   );
 }
@@ -103,7 +106,7 @@ let saving: Thread<void> = unit;
  * `loadHistory` gives back exactly `history`. On a failure the old file stays. Canceling gives up the wait, not the save.
  */
 export function saveHistory(path: string, history: Iterable<string>): Thread<void> {
-  checkString("ReadLine.saveHistory", path);
+  checkPath("ReadLine.saveHistory", path);
   const contents = checkHistory("ReadLine.saveHistory", history)
     .map((entry) => `${encode(entry)}\n`)
     .join("");
