@@ -1,6 +1,6 @@
 export type { Point, Rectangle, Size } from "./draw/grid.js";
 export type { Extent } from "./draw/layout.js";
-export { zone, type BoxOptions, type LineOptions, type TextOptions, type Zone } from "./draw/zone.js";
+export { zone, type Border, type BoxOptions, type LineOptions, type TextOptions, type Zone } from "./draw/zone.js";
 export type { Key, Keystroke, Modifiers, Mouse, Paste } from "./keys/key.js";
 export type { Color } from "./style/color.js";
 export { cut, graphemes, pad, width, type FitOptions } from "./style/measure.js";

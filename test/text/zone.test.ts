@@ -101,3 +101,22 @@ test("misuse names the method", () => {
   expect(() => frame.box({ border: "thick" as never })).toThrow("Zone.box: expected border to be one of");
   expect(() => Term.zone({ columns: 1e6, rows: 1e6 })).toThrow("Term.zone: expected at most");
 });
+
+test.each<[string, (zone) => unknown]>([
+  ["Term.pad: expected an object of options", () => Term.pad("a", 5, "right" as never)],
+  ["Term.cut: expected an object of options", () => Term.cut("a", 5, "…" as never)],
+  ["Zone.sub: expected { x, y, columns, rows }", (zone) => zone.sub(1, 1, 2, 2)],
+  ["Zone.splitRows: expected an object of options", (zone) => zone.splitRows([1, "*"], 1)],
+  ["Zone.splitColumns: expected an object of options", (zone) => zone.splitColumns([1, "*"], null)],
+  ["Zone.text: expected an object of options", (zone) => zone.text(0, 0, "a", "right")],
+  ["Zone.hline: expected an object of options", (zone) => zone.hline(0, 0, 3, "heavy")],
+  ["Zone.vline: expected an object of options", (zone) => zone.vline(0, 0, 3, null)],
+  ["Zone.box: expected an object of options", (zone) => zone.box("Title")],
+  ["Zone.box: expected a style", (zone) => zone.box({ style: "red" })],
+  ["Zone.box: expected a string", (zone) => zone.box({ title: 5 })],
+  ["Zone.fill: expected a style", (zone) => zone.fill("x", "red")],
+])("misuse draws nothing, and throws %s", (message, misuse) => {
+  const zone = Term.zone({ columns: 9, rows: 3 });
+  expect(() => misuse(zone)).toThrow(message);
+  expect(String(zone).trim()).toBe("");
+});

@@ -1,4 +1,4 @@
-import { misuse } from "../../lwt/internal.js";
+import { checkOptions, misuse } from "../../lwt/internal.js";
 import { checkCells } from "../check.js";
 
 /** A number of cells, or a share of those that are left over: `"2*"` gets twice what `"*"` does. */
@@ -19,9 +19,11 @@ export function divide(
   who: string,
   total: number,
   extents: readonly Extent[],
-  gap: number,
+  options: { gap?: number | undefined },
 ): [start: number, length: number][] {
   if (!Array.isArray(extents)) throw misuse(who, "an array of extents", extents);
+  checkOptions(who, options);
+  const { gap = 0 } = options;
   checkCells(who, "gap", gap);
   const weights = extents.map((extent) => weightOf(who, extent));
   const fixed = extents.map((extent) => (typeof extent === "number" ? Math.max(0, extent) : 0));

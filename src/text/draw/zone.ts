@@ -1,4 +1,4 @@
-import { misuse } from "../../lwt/internal.js";
+import { checkOptions, misuse } from "../../lwt/internal.js";
 import { checkCells, checkChoice, checkString } from "../check.js";
 import { fit, toRuns, type FitOptions, type Run } from "../style/measure.js";
 import { PLAIN, restyle, toSpans, type Pen } from "../style/pen.js";
@@ -6,6 +6,9 @@ import type { Style, Styled } from "../style/styled.js";
 import { glyphs, glyphWidth } from "../unicode/glyphs.js";
 import { intersect, Row, TAIL, type Point, type Rectangle, type Size } from "./grid.js";
 import { divide, type Extent } from "./layout.js";
+
+/** The look of a line. */
+export type Border = "light" | "round" | "heavy" | "double" | "ascii";
 
 /** Across, down, and the corners in reading order. */
 const BORDERS = { light: "─│┌┐└┘", round: "─│╭╮╰╯", heavy: "━┃┏┓┗┛", double: "═║╔╗╚╝", ascii: "-|++++" };
@@ -25,7 +28,7 @@ export interface TextOptions extends FitOptions {
 /** How to draw a line. */
 export interface LineOptions {
   /** The default is `"light"`. */
-  readonly border?: keyof typeof BORDERS | undefined;
+  readonly border?: Border | undefined;
   readonly style?: Style | undefined;
 }
 
@@ -38,7 +41,9 @@ export interface BoxOptions extends LineOptions {
 /** One zone for each extent. */
 type Parts<Extents extends readonly Extent[]> = { -readonly [Index in keyof Extents]: Zone };
 
-function borderOf(who: string, { border = "light" }: LineOptions): string {
+function borderOf(who: string, options: LineOptions): string {
+  checkOptions(who, options);
+  const { border = "light" } = options;
   checkChoice(who, "border", border, Object.keys(BORDERS));
   return BORDERS[border];
 }
@@ -75,19 +80,28 @@ export class Zone implements Size {
   }
 
   /** A view of part of this zone. By default it starts at 0 and reaches the far edges. */
-  sub({ x = 0, y = 0, columns = this.columns - x, rows = this.rows - y }: Partial<Rectangle>): Zone {
+  sub(rectangle: Partial<Rectangle>): Zone {
+    if (typeof rectangle !== "object" || rectangle === null)
+      throw misuse("Zone.sub", "{ x, y, columns, rows }", rectangle);
+    const { x = 0, y = 0, columns = this.columns - x, rows = this.rows - y } = rectangle;
     return this.part("Zone.sub", { x, y, columns, rows });
   }
 
   /** Divides the zone from top to bottom: `const [header, body, footer] = zone.splitRows([1, "*", 1])`. */
-  splitRows<const Extents extends readonly Extent[]>(extents: Extents, { gap = 0 } = {}): Parts<Extents> {
-    const parts = divide("Zone.splitRows", this.rows, extents, gap);
+  splitRows<const Extents extends readonly Extent[]>(
+    extents: Extents,
+    options: { gap?: number | undefined } = {},
+  ): Parts<Extents> {
+    const parts = divide("Zone.splitRows", this.rows, extents, options);
     return parts.map(([y, rows]) => this.sub({ y, rows })) as Parts<Extents>;
   }
 
   /** Divides the zone from left to right, as `splitRows` does. */
-  splitColumns<const Extents extends readonly Extent[]>(extents: Extents, { gap = 0 } = {}): Parts<Extents> {
-    const parts = divide("Zone.splitColumns", this.columns, extents, gap);
+  splitColumns<const Extents extends readonly Extent[]>(
+    extents: Extents,
+    options: { gap?: number | undefined } = {},
+  ): Parts<Extents> {
+    const parts = divide("Zone.splitColumns", this.columns, extents, options);
     return parts.map(([x, columns]) => this.sub({ x, columns })) as Parts<Extents>;
   }
 
@@ -131,8 +145,10 @@ export class Zone implements Size {
 
   /** Draws a border along the edges, and gives the zone inside it. */
   box(options: BoxOptions = {}): Zone {
-    const { style = {}, title } = options;
     const border = borderOf("Zone.box", options);
+    const { style = {}, title } = options;
+    restyle("Zone.box", PLAIN, style);
+    if (title !== undefined) toSpans("Zone.box", title);
     const right = this.columns - 1;
     const bottom = this.rows - 1;
     if (right > 0 && bottom > 0) {

@@ -26,7 +26,7 @@ export function encode(who: string, codec: Codec, errors: Errors, text: string):
   const composed = errors === "strict" ? text : text.replace(ACCENTED, (part) => (has(part) ? part : part.normalize()));
   function substitute(character: string, position: number): string {
     if (has(character)) return character;
-    if (errors === "strict") throw new EncodeError(who, codec.name, character, position);
+    if (errors === "strict") throw new EncodeError(codec.name, character, position, who);
     if (has(REPLACEMENT)) return REPLACEMENT;
     const spelling = errors === "replace" ? "?" : transliterate(character);
     // A few tables lack some of ASCII too.

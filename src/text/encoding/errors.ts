@@ -18,7 +18,10 @@ export class EncodeError extends Error {
   readonly character: string;
   /** The index of `character` in the string of that write. */
   readonly position: number;
-  constructor(who: string, encoding: string, character: string, position: number) {
+  constructor(encoding: string, character: string, position: number);
+  /** @internal */
+  constructor(encoding: string, character: string, position: number, who: string);
+  constructor(encoding: string, character: string, position: number, who = "Text") {
     const code = character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
     super(`${who}: ${encoding} cannot encode U+${code}, at position ${position}`);
     this.encoding = encoding;

@@ -1,3 +1,4 @@
+import { checkOptions } from "../../lwt/internal.js";
 import { checkCells, checkChoice, checkString } from "../check.js";
 import { glyphs, glyphWidth, totalWidth } from "../unicode/glyphs.js";
 import { split } from "../unicode/graphemes.js";
@@ -45,7 +46,9 @@ function shorten(runs: readonly Run[], columns: number, ellipsis: string[]): Run
   return kept;
 }
 
-export function fit(who: string, runs: Run[], columns: number, { align = "left", ellipsis = "" }: FitOptions): Fitted {
+export function fit(who: string, runs: Run[], columns: number, options: FitOptions): Fitted {
+  checkOptions(who, options);
+  const { align = "left", ellipsis = "" } = options;
   checkCells(who, "columns", columns);
   checkChoice(who, "align", align, ["left", "center", "right"]);
   checkString(who, ellipsis);

@@ -26,9 +26,9 @@ export function samePen(one: Pen, other: Pen): boolean {
   return one === other || (one.fg === other.fg && one.bg === other.bg && one.attributes === other.attributes);
 }
 
-export function restyle(who: string, pen: Pen, style: Style): Pen {
+export function restyle(who: string, pen: Pen, style: Style, expected = "a style, such as Term.bold"): Pen {
   if (typeof style !== "object" || style === null || Object.getPrototypeOf(style) !== Object.prototype)
-    throw misuse(who, "a string, a style or an array of them", style);
+    throw misuse(who, expected, style);
   let { fg, bg, attributes } = pen;
   for (const name of Object.keys(style) as (keyof Style)[]) {
     const bit = ATTRIBUTES.get(name);
@@ -51,7 +51,7 @@ export function toSpans(who: string, styled: Styled, base: Pen = PLAIN): Span[] 
       if (item !== "") spans.push({ text: joins ? spans.pop()!.text + item : item, pen });
       return pen;
     }
-    if (!Array.isArray(item)) return restyle(who, pen, item as Style);
+    if (!Array.isArray(item)) return restyle(who, pen, item as Style, "a string, a style or an array of them");
     let inner = pen;
     for (const part of item as readonly Styled[]) inner = walk(part, inner);
     return pen;
