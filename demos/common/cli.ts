@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
 import type { Awaitable } from "lwt-ts";
-import { Io, Main } from "lwt-ts/unix";
+import { Io, Main, Unix } from "lwt-ts/unix";
 import { escapeControls } from "./format.js";
 
 /** Something that the user can mend. It is shown as one line, without a stack. */
@@ -56,8 +56,9 @@ export async function runCommand(name: string, main: () => Awaitable<unknown>): 
   try {
     await Main.run(main);
   } catch (error) {
-    if (!(error instanceof UserError)) throw error;
-    process.exitCode = error.status;
+    // Uncaught, a broken pipe ends the program quietly.
+    if (!(error instanceof UserError || (error instanceof Unix.UnixError && error.code !== "EPIPE"))) throw error;
+    process.exitCode = error instanceof UserError ? error.status : 1;
     await Main.run(Io.eprintl(`${name}: ${escapeControls(error.message)}`));
   }
 }

@@ -3,16 +3,17 @@
  * A live dashboard of access logs: a flood of input, a calm screen.
  *
  *   lines (Stream) --> arrivals (event) --S.fold--> progress --> snapshot --S.limit--+
- *   terminal --------> settings, filter, size (signals) -----------------------------+--> scene --S.notify_p(draw)
+ *   terminal --------> settings, filter, size (signals) -----------------------------+--> scene --> showFrames
  */
 import { isatty } from "node:tty";
 import { computed, type ReadonlySignal } from "@preact/signals-core";
 import { Lwt, Stream, type Thread } from "lwt-ts";
-import { E, S } from "lwt-ts/react";
+import { E, S, scope } from "lwt-ts/react";
 import { Term } from "lwt-ts/text";
 import { Io, Unix } from "lwt-ts/unix";
 import { parseFlags, runCommand, usageError, UserError } from "../common/cli.js";
 import { toJson } from "../common/format.js";
+import { showFrames } from "../common/frames.js";
 import { createControls } from "./controls.js";
 import { openInput, type Input } from "./input.js";
 import type { Line } from "./lines.js";
@@ -80,7 +81,9 @@ function* showInTerminal({ snapshot, reading }: Log, fps: number, frameLimit: nu
 
   // New figures wait for their time and for the reader. Keys come in below the limit, so they show at once.
   const gate = (): Thread<void> => Lwt.bind(Lwt.sleep(1000 / settings.value.fps), () => Io.flush(Io.stdout));
-  const calm = S.limit(gate, snapshot);
+  // Left running, its gate would keep the process alive after the last frame.
+  using limited = scope(() => S.limit(gate, snapshot));
+  const calm = limited.value;
   const paused = computed(() => settings.value.paused);
   const shown = computed(() => (paused.value ? calm.peek() : calm.value));
   const scene = computed((): Scene => ({
@@ -93,20 +96,12 @@ function* showInTerminal({ snapshot, reading }: Log, fps: number, frameLimit: nu
 
   // Raw mode comes before the first frame, which invites keys.
   const keyboard = isatty(0) && isatty(1) ? [readKeys()] : [];
-  const [drawn, finish] = Lwt.task();
-  let frames = 0;
-  using screen = Term.renderer();
-  const draw = Lwt.fn(function* (next: Scene) {
-    if (frames === frameLimit) return;
+  const drawn = showFrames(
+    scene,
+    (screen, next, frame) => screen.render(...view(next, filter, frame)),
     // No one can ask a pipe to quit, so it ends with the input.
-    if (!isatty(1) && !Lwt.isSleeping(reading)) frameLimit = frames + 1;
-    const frame = ++frames;
-    yield* screen.render(...view(next, filter, frame));
-    if (frame === frameLimit) Lwt.wakeup(finish);
-  });
-  using _drawing = S.notify_p(draw, scene, {
-    onError: (error) => Lwt.isSleeping(drawn) && Lwt.wakeupExn(finish, error),
-  });
+    (frame) => frame === frameLimit || (!isatty(1) && !Lwt.isSleeping(reading)),
+  );
 
   // Whichever of these ends first cancels the rest.
   yield* Lwt.pick([drawn, Lwt.bind(reading, () => drawn), ...keyboard]);

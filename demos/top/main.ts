@@ -3,17 +3,18 @@
  * A system monitor.
  *
  *   /proc --threads--> samples (events) --S.fold--+
- *   terminal --------> keys (event) ------S.fold--+--> scene (signal) --S.limit--> S.notify_p(draw)
+ *   terminal --------> keys (event) ------S.fold--+--> scene (signal) --S.limit--> showFrames (S.notify_p)
  *   terminal --------> size (signal) -------------+
  */
 import { hostname } from "node:os";
 import { isatty } from "node:tty";
 import { computed } from "@preact/signals-core";
 import { Lwt, type Thread } from "lwt-ts";
-import { E, S } from "lwt-ts/react";
+import { E, S, scope } from "lwt-ts/react";
 import { Term } from "lwt-ts/text";
 import { Io } from "lwt-ts/unix";
 import { parseFlags, runCommand, usageError, UserError } from "../common/cli.js";
+import { showFrames } from "../common/frames.js";
 import { addCensus, addCounters, applyKey, sortRows, startMachine, type Controls } from "./model.js";
 import { censusTaker, readCounters, type Census, type Counters } from "./proc.js";
 import { view, type Scene } from "./view.js";
@@ -68,6 +69,8 @@ function* monitor(fps: number, frameLimit: number): Lwt.Steps<void> {
 
   // The next frame waits for its time and for the reader, so a stalled pipe piles nothing up.
   const gate = (): Thread<void> => Lwt.bind(Lwt.sleep(1000 / controls.value.fps), () => Io.flush(Io.stdout));
+  // Left running, its gate would keep the process alive after the last frame.
+  using calm = scope(() => S.limit(gate, scene));
 
   const sample = Lwt.fn(function* <T>(every: () => number, read: () => Thread<T>, send: (sample: T) => void) {
     for (;;) {
@@ -88,18 +91,11 @@ function* monitor(fps: number, frameLimit: number): Lwt.Steps<void> {
 
   // Raw mode comes before the first frame, which invites keys.
   const keyboard = isatty(0) && isatty(1) ? [readKeys()] : [];
-  const [drawn, finish] = Lwt.task();
-  let frames = 0;
-  using screen = Term.renderer();
-  const draw = Lwt.fn(function* (next: Scene) {
-    if (frames === frameLimit) return;
-    const frame = ++frames;
-    yield* screen.render(view(next, frame));
-    if (frame === frameLimit) Lwt.wakeup(finish);
-  });
-  using _drawing = S.notify_p(draw, S.limit(gate, scene), {
-    onError: (error) => Lwt.isSleeping(drawn) && Lwt.wakeupExn(finish, error),
-  });
+  const drawn = showFrames(
+    calm.value,
+    (screen, next, frame) => screen.render(view(next, frame)),
+    (frame) => frame === frameLimit,
+  );
 
   // Whichever of these ends first cancels the rest.
   yield* Lwt.pick([

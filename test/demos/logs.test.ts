@@ -6,7 +6,7 @@ import { Lwt, Stream } from "lwt-ts";
 import { Unix } from "lwt-ts/unix";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { linesOfPath } from "../../demos/logs/files.js";
-import { runProgram } from "../support/program.js";
+import { runInShell, runProgram } from "../support/program.js";
 import { Terminal } from "../support/terminal.js";
 
 const LOGS = "dist/demos/logs/main.js";
@@ -186,3 +186,11 @@ describe("in a terminal", () => {
     await quit(terminal, "\x03");
   });
 });
+
+test.each([[[]], [["--summary"]]])(
+  "a full disk gets one line, and no gate is left to fail later (%j)",
+  async (flags) => {
+    const { status, stderr } = await runInShell('"$@" > /dev/full', [LOGS, ...flags, logFile(CLEAN)]);
+    expect([status, stderr]).toEqual([1, "lwt-logs: ENOSPC: no space left on device, write\n"]);
+  },
+);

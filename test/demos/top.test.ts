@@ -198,3 +198,8 @@ describe("the figures and the view", () => {
       }
   });
 });
+
+test("a full disk gets one line, and no gate is left to fail later", async () => {
+  const { status, stderr } = await runInShell('"$@" > /dev/full', [TOP]);
+  expect([status, stderr]).toEqual([1, "lwt-top: ENOSPC: no space left on device, write\n"]);
+});
