@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { Terminal } from "../support/terminal.js";
 import { tempDir } from "../support/unix.js";
 
@@ -159,6 +159,76 @@ test("what threads print or fail with appears above the line being typed", async
   expect(toplevel.text.split("\n").slice(3)).toEqual(["a", "b", "c", "Uncaught Error: d", "lwt> 1 + 2", "3", "lwt>"]);
 });
 
+test("output with escape codes of its own appears above the line being typed", async () => {
+  const toplevel = await Toplevel.start();
+  await toplevel.enter(String.raw`void Unix.onSignal("SIGUSR2", () => Io.printl("\x1b[Kdone"))`);
+  toplevel.begin("typed");
+  await toplevel.waitFor(/lwt> typed$/);
+  toplevel.kill("SIGUSR2");
+  await toplevel.waitFor(/done\n.*typed$/);
+  expect(toplevel.text.split("\n").slice(2)).toEqual(["undefined", "done", "lwt> typed"]);
+});
+
+test("output appears above an input's own prompt too", async () => {
+  const toplevel = await Toplevel.start();
+  toplevel.begin(`Unix.onSignal("SIGUSR2", () => console.log("a")); await ReadLine.readLine({ prompt: "own> " })\rb`);
+  await toplevel.waitFor(/\nown> b$/);
+  toplevel.kill("SIGUSR2");
+  await toplevel.waitFor(/a\n.*b$/);
+  expect(toplevel.text.split("\n").slice(2)).toEqual(["a", "own> b"]);
+});
+
+test("a result starts on a line of its own, also after raw mode", async () => {
+  const toplevel = await Toplevel.start();
+  expect(await toplevel.enter(`await Term.withRawMode(() => Io.print("a"))`)).toEqual(["a", "undefined"]);
+});
+
+test("a read that an input leaves running goes first", async () => {
+  const toplevel = await Toplevel.start();
+  toplevel.begin(`const t = ReadLine.readLine({ prompt: "own> " })\r`);
+  await toplevel.waitFor(/\nt = Thread <Sleep>\nown>$/);
+  toplevel.send("a\r");
+  await toplevel.answer();
+  expect(await toplevel.enter("t")).toEqual(["Thread <Return 'a'>"]);
+});
+
+describe("a renderer that is left open is told of, and Ctrl-C closes it", () => {
+  const NOTE = "A renderer has the terminal. Ctrl-C closes it.";
+  async function takeBack(toplevel: Toplevel) {
+    await toplevel.waitFor(() => toplevel.output.includes(NOTE));
+    toplevel.send(CTRL_C);
+    await toplevel.waitFor(/\nlwt>$/);
+    expect(await toplevel.enter("1")).toEqual(["1"]);
+    toplevel.send(CTRL_D);
+    expect([await toplevel.exited(), toplevel.unrestored]).toEqual([0, []]);
+  }
+
+  test("after an input that Ctrl-C has interrupted", async () => {
+    const toplevel = await Toplevel.start();
+    toplevel.begin(`const frame = Term.zone(Term.size.value); frame.fill("#"); const screen = Term.renderer(); `);
+    toplevel.send("await Lwt.pause(); screen.render(frame); await Lwt.sleep(1e9)\r");
+    await toplevel.waitFor("####");
+    toplevel.send(CTRL_C);
+    await takeBack(toplevel);
+  });
+
+  test("when a thread opens it while the prompt is making way", async () => {
+    const toplevel = await Toplevel.start();
+    await toplevel.enter(`void Unix.onSignal("SIGUSR2", () => { console.log("a"); Term.renderer() })`);
+    toplevel.kill("SIGUSR2");
+    await takeBack(toplevel);
+  });
+});
+
+test("control codes in an error are shown, not obeyed", async () => {
+  const toplevel = await Toplevel.start();
+  await toplevel.replay(String.raw`
+    > throw new Error("\x1b[2J\x1b[8m\r")
+    Uncaught Error: \x1B[2J\x1B[8m\x0D
+    > Lwt.fail(new Error("\x1b[2J"))
+    Thread <Fail Error: \x1B[2J>`);
+});
+
 test("Tab completes, and an open input goes on in the next line", async () => {
   const toplevel = await Toplevel.start();
   toplevel.begin("Lwt.isSlee\t");
@@ -195,6 +265,16 @@ test("Ctrl-C drops a line, cancels an await and breaks off a loop", async () => 
   expect(await toplevel.enter("const [t, u] = Lwt.wait(), v = Lwt.map(String, t); Lwt.wakeupLater(u, 1); v")).toEqual([
     "Thread <Return '1'>",
   ]);
+});
+
+test("on a dumb terminal, answers follow their input at once, and Ctrl-C drops an open one", async () => {
+  const toplevel = await Toplevel.start({ env: { TERM: "dumb" } });
+  expect(await toplevel.enter("1")).toEqual(["1"]);
+  toplevel.begin("f(\r");
+  await toplevel.waitFor(/\n\.\.\.$/);
+  toplevel.send(CTRL_C);
+  await toplevel.answer();
+  expect(await toplevel.enter("2")).toEqual(["2"]);
 });
 
 test("a second Ctrl-C gives up an input that swallows the first", async () => {

@@ -120,6 +120,10 @@ test("--help prints the usage, and a bad flag gets one line and status 2", async
     });
 });
 
+test("a control code in a bad flag is shown, not obeyed", async () => {
+  expect((await runProgram([MAIN, "--\x1b[2J"])).stderr).toContain("--\\x1B[2J");
+});
+
 test("the history file is the flag's, else the variable's, else in the state directory", () => {
   const env = { XDG_STATE_HOME: "/state", LWT_TOPLEVEL_HISTORY: "/variable" };
   expect(parseOptions(["--history", "/flag"], env).historyFile).toBe("/flag");

@@ -195,10 +195,20 @@ export class Console implements Host {
   }
 }
 
+/** Whether a read has standard input. */
+export function isReading(): boolean {
+  return live !== undefined;
+}
+
+/** Takes any live prompt off the terminal, until the next turn. */
+export function makeWay(): void {
+  live?.makeWay();
+}
+
 /** Prints a line on standard output, above the prompt if one is live. Ends as `Io.printl` does. */
 export function print(line: Styled): Thread<void> {
   const codes = encode("ReadLine.print", line);
-  live?.makeWay();
+  makeWay();
   return Io.printl(codes);
 }
 
@@ -209,5 +219,5 @@ export function print(line: Styled): Thread<void> {
  *     Log.setDefault(ReadLine.logger());
  */
 export function logger(target: Log.Logger = Log.getDefault()): Log.Logger {
-  return Log.broadcast([Log.make({ output: () => live?.makeWay() }), target]);
+  return Log.broadcast([Log.make({ output: makeWay }), target]);
 }

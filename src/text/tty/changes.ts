@@ -111,6 +111,14 @@ function stopListening(): void {
   expectsContinue = false;
 }
 
+/** Runs `action` while no handler of ours is on `signal`. */
+export function withoutHandler(signal: NodeJS.Signals, action: () => void): void {
+  handlers.get(signal)?.disable();
+  const wasListening = handlers.delete(signal);
+  action();
+  if (wasListening) listen();
+}
+
 /** Applies `change`, and keeps it until the result is called. */
 export function makeChange(change: Change): () => void {
   wake();

@@ -18,10 +18,27 @@ export function hasScreen(): boolean {
   return isatty(Unix.stdout) && process.env.TERM !== "dumb";
 }
 
+let isWritingCodes = false;
+
+/** Whether the write to `Io.stdout` that is under way is one of `writeCodes`, and not the program's own output. */
+export function isDrawing(): boolean {
+  return isWritingCodes;
+}
+
+/** `Io.print` for what draws a frame or a prompt, or sets a mode. */
+export function writeCodes(codes: string): Thread<void> {
+  isWritingCodes = true;
+  try {
+    return Io.print(codes);
+  } finally {
+    isWritingCodes = false;
+  }
+}
+
 /** Sends `codes` after all that is buffered, before returning. A terminal that has gone needs no restoring. */
 export function sendNow(codes: string): void {
   if (codes === "") return;
-  void Io.print(codes);
+  void writeCodes(codes);
   flushNow(Io.stdout);
 }
 

@@ -8,7 +8,7 @@ import { Zone } from "../draw/zone.js";
 import { toEscapes } from "../style/pen.js";
 import type { Styled } from "../style/styled.js";
 import { isApplied, makeChange, wake } from "./changes.js";
-import { depthOf, hasScreen, sendNow } from "./print.js";
+import { depthOf, hasScreen, sendNow, writeCodes } from "./print.js";
 import { measure } from "./size.js";
 
 /** Where a renderer draws. */
@@ -47,15 +47,20 @@ interface Target extends Omit<Renderer, "render" | "print" | keyof Disposable> {
   print(line: string): Thread<void>;
 }
 
-let isScreenTaken = false;
+let holder: Renderer | undefined;
+
+/** The renderer that has the terminal. */
+export function openRenderer(): Renderer | undefined {
+  return holder;
+}
 
 /** It cannot be canceled, since the display already counts `codes` as shown. */
 function send(codes: string): Thread<void> {
-  return codes === "" ? unit : Lwt.noCancel(Lwt.bind(Io.print(codes), () => Io.flush(Io.stdout)));
+  return codes === "" ? unit : Lwt.noCancel(Lwt.bind(writeCodes(codes), () => Io.flush(Io.stdout)));
 }
 
 function toScreen(inline: boolean): Target {
-  if (isScreenTaken) throw new Lwt.InvalidArgument("Term.renderer: another renderer has the terminal. Close it first");
+  if (holder) throw new Lwt.InvalidArgument("Term.renderer: another renderer has the terminal. Close it first");
   const display = new Display(inline, depthOf(Unix.stdout));
   let frame: Frame | undefined;
   let sending = unit;
@@ -87,7 +92,6 @@ function toScreen(inline: boolean): Target {
   });
   // A failed write fails the channel, so the next `render` tells of it.
   const resizing = Unix.onSignal("SIGWINCH", () => void redraw(), { keepAlive: false });
-  isScreenTaken = true;
 
   return {
     render(zone, cursor) {
@@ -105,7 +109,7 @@ function toScreen(inline: boolean): Target {
       release();
       resizing.disable();
       frame = undefined;
-      isScreenTaken = false;
+      holder = undefined;
     },
   };
 }
@@ -151,7 +155,7 @@ export function renderer(options: RendererOptions = {}): Renderer {
     target?.close();
     target = undefined;
   }
-  return {
+  const opened: Renderer = {
     render(frame, placing = {}) {
       if (!(frame instanceof Zone)) throw misuse("Renderer.render", "a zone, such as Term.zone gives", frame);
       const cursor = checkCursor(placing);
@@ -164,4 +168,6 @@ export function renderer(options: RendererOptions = {}): Renderer {
     close,
     [Symbol.dispose]: close,
   };
+  if (isScreen) holder = opened;
+  return opened;
 }

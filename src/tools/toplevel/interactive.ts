@@ -1,6 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { Lwt } from "../../lwt/index.js";
 import { ReadLine, Term } from "../../text/index.js";
+import { isReading, openRenderer, withoutHandler } from "../../text/internal.js";
 import { Io, Main } from "../../unix/index.js";
 import { countHandlers } from "../../unix/internal.js";
 import { complete } from "./complete.js";
@@ -19,25 +20,39 @@ export interface Session {
 }
 
 const BANNER = "lwt-ts, with every module loaded. Tab completes, Ctrl-D leaves.\n";
+const SCREEN_TAKEN = "A renderer has the terminal. Ctrl-C closes it.";
 /** How many milliseconds pass between two looks at whether the terminal is free again. */
 const POLL_TIME = 50;
 
-/** An input may have left a `ReadLine` of its own running, which then goes first. */
-async function openEditor(options: ReadLine.Options): Promise<ReadLine.Instance> {
-  for (;;) {
-    try {
-      return ReadLine.Control.readLine(options);
-    } catch (error) {
-      if (!(error instanceof Lwt.InvalidArgument)) throw error;
+/** An input may have left a read of its own running, or a renderer open, which then goes first. */
+async function readWhenFree(options: ReadLine.Options): Promise<string> {
+  let editor: ReadLine.Instance | undefined;
+  // Ctrl-C is a signal while we wait, and at the prompt of a terminal that cannot be drawn on.
+  function onInterrupt(): void {
+    if (editor) editor.interrupt();
+    else if (!isReading()) openRenderer()?.close();
+  }
+  process.on("SIGINT", onInterrupt);
+  try {
+    let announced: Term.Renderer | undefined;
+    while (isReading() || openRenderer()) {
+      if (!isReading() && announced !== openRenderer()) {
+        announced = openRenderer();
+        void announced?.print(SCREEN_TAKEN);
+      }
       await setTimeout(POLL_TIME);
     }
+    editor = ReadLine.Control.readLine(options);
+    return await editor.result;
+  } finally {
+    process.off("SIGINT", onInterrupt);
   }
 }
 
 /** The next input: empty after Ctrl-C, and `undefined` after Ctrl-D. */
 async function ask({ scope, output }: Session, history: History): Promise<string | undefined> {
   try {
-    output.prompt = await openEditor({
+    const input = await readWhenFree({
       prompt: [Term.bold, "lwt> "],
       continuation: [Term.dim, "...  "],
       history: history.entries,
@@ -47,13 +62,16 @@ async function ask({ scope, output }: Session, history: History): Promise<string
         return { start: before.length - word.length, candidates: names };
       },
     });
-    return await output.prompt.result;
+    // After a plain prompt, the terminal has echoed Enter.
+    if (process.stdout.isTTY) output.isMidLine = false;
+    return input;
   } catch (error) {
+    if (output.isMidLine) void Io.printl();
     if (error instanceof ReadLine.Interrupt) return "";
     if (error instanceof Io.EndOfFile) return undefined;
+    // A thread has opened a renderer while the prompt was making way.
+    if (error instanceof Lwt.InvalidArgument && openRenderer()) return "";
     throw error;
-  } finally {
-    output.prompt = undefined;
   }
 }
 
@@ -61,18 +79,22 @@ async function ask({ scope, output }: Session, history: History): Promise<string
  * Evaluates `input`, and keeps the process alive until it has ended.
  *
  * A script that SIGINT can break off takes the signal away from libuv, which takes it back only when a first handler is
- * added. While the input holds one of its own, as raw mode does, ours is not the first: it is added anew afterwards.
+ * added. So ours is added anew, with that of raw mode or a renderer out of the way, once the input holds none itself.
  */
 async function evaluate({ evaluator }: Session, input: string): Promise<Outcome> {
   const outcome = evaluator.evaluate(input);
   let isLost = countHandlers("SIGINT") > 0;
-  function reclaim(): void {
-    if (!isLost || countHandlers("SIGINT") > 0) return;
+  function addAnew(): void {
+    if (countHandlers("SIGINT") > 0) return;
     isLost = false;
     const listeners = process.rawListeners("SIGINT") as NodeJS.SignalsListener[];
     process.removeAllListeners("SIGINT");
     for (const listener of listeners) process.on("SIGINT", listener);
   }
+  function reclaim(): void {
+    if (isLost) withoutHandler("SIGINT", addAnew);
+  }
+  reclaim();
   const keepAlive = setInterval(() => {}, 2 ** 30);
   const hook = Main.onLeaveIter(reclaim);
   try {

@@ -1,9 +1,10 @@
 #!/usr/bin/env node
+import { escapeControls } from "./escape.js";
 import { parseOptions, USAGE, type Options } from "./options.js";
 
 function quit(error: unknown, status: number, advice = ""): never {
-  const [problem] = (error instanceof Error ? error.message : String(error)).split(/\.?\n|\. /);
-  process.stderr.write(`lwt-toplevel: ${problem}${advice}\n`);
+  const [problem = ""] = (error instanceof Error ? error.message : String(error)).split(/\.?\n|\. /);
+  process.stderr.write(`lwt-toplevel: ${escapeControls(problem)}${advice}\n`);
   process.exit(status);
 }
 

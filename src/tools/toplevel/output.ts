@@ -2,7 +2,7 @@
  * Whatever is written to the standard outputs, by a channel or by Node's streams, passes through here first. So the
  * prompt can make way for it, and the four ways out keep the order in which they were written to.
  */
-import type { ReadLine } from "../../text/index.js";
+import { isDrawing, makeWay } from "../../text/internal.js";
 import { Io } from "../../unix/index.js";
 import { flushNow } from "../../unix/internal.js";
 
@@ -10,14 +10,8 @@ interface Sink {
   write(data: string | Uint8Array, ...rest: unknown[]): unknown;
 }
 
-/** The editor draws through `Io.stdout` as well. Its writes move the cursor or set a mode, where text sets only styles. */
-// oxlint-disable-next-line no-control-regex
-const DRAWING = /\x1b\[[\d;?]*[A-Za-ln-z]|^[\r\b]+$/;
-
 /** The standard outputs, watched from its creation on. */
 export class Output {
-  /** The prompt that is being shown, if any. */
-  prompt: ReadLine.Instance | undefined = undefined;
   /** Whether the cursor stands after some text. */
   isMidLine = false;
   /** The last channel written to, which may still hold some of it. */
@@ -38,15 +32,12 @@ export class Output {
   private watch(sink: Sink, channel: Io.OutputChannel | undefined): void {
     const write = sink.write.bind(sink);
     sink.write = (data, ...rest) => {
-      const isDrawing = channel === Io.stdout && typeof data === "string" && DRAWING.test(data);
-      if (!isDrawing) {
-        // It goes at once, and comes back on the next turn.
-        this.prompt?.hide();
-        this.prompt?.show();
-      }
+      if (!isDrawing()) makeWay();
       if (this.channel && this.channel !== channel) flushNow(this.channel);
       this.channel = channel;
-      if (data.length > 0) this.isMidLine = !isDrawing && data.at(-1) !== "\n" && data.at(-1) !== 0x0a;
+      // Codes that only set a mode leave the cursor where it is.
+      if (isDrawing()) this.isMidLine &&= !/[\r\n]/.test(String(data));
+      else if (data.length > 0) this.isMidLine = data.at(-1) !== "\n" && data.at(-1) !== 0x0a;
       return write(data, ...rest);
     };
   }

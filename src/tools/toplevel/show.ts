@@ -7,6 +7,7 @@ import { Observable } from "rxjs/internal/Observable";
 import { Condition, Mutex, Mvar, Semaphore, Switch } from "../../lwt/index.js";
 import { StreamClass } from "../../lwt/internal.js";
 import { Io, Unix } from "../../unix/index.js";
+import { escapeControls } from "./escape.js";
 import type { Outcome } from "./evaluate.js";
 
 const require = createRequire(import.meta.url);
@@ -74,10 +75,10 @@ function tidyStacks(text: string): string {
 
 function showValue(value: unknown, colors: boolean): string {
   try {
-    if (!types.isNativeError(value)) return tidyStacks(inspect(value, { colors, depth: 3 }));
-    return "raisedAt" in value ? String(value) : tidyStacks(inspect(value));
+    if (!types.isNativeError(value)) return escapeControls(tidyStacks(inspect(value, { colors, depth: 3 })), colors);
+    return escapeControls("raisedAt" in value ? String(value) : tidyStacks(inspect(value)));
   } catch (error) {
-    return `[It cannot be shown: ${error instanceof Error ? error.message : typeof error}]`;
+    return `[It cannot be shown: ${error instanceof Error ? escapeControls(String(error.message)) : typeof error}]`;
   }
 }
 
