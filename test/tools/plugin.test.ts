@@ -13,6 +13,7 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import * as rolldown from "rolldown";
 import * as vite from "vite";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { Lwt } from "lwt-ts";
@@ -52,6 +53,17 @@ const bundlers: Record<string, Build> = {
       sourcemap: true,
       logLevel: "silent",
       plugins: [lwt.esbuild(options)],
+    }),
+  rolldown: (folder, entry, output, options) =>
+    rolldown.build({
+      cwd: folder,
+      input: entry,
+      platform: "node",
+      external: [/^lwt-ts/],
+      moduleTypes: { ".js": "jsx" },
+      logLevel: "silent",
+      plugins: [lwt.rolldown(options)],
+      output: { file: `out/${output}`, format: output.endsWith(".cjs") ? "cjs" : "es", sourcemap: true },
     }),
   vite: (folder, entry, output, options) =>
     vite.build({

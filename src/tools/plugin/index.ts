@@ -13,7 +13,7 @@ export interface NamedPlugin {
   name: string;
 }
 
-/** A plugin for esbuild and its like. */
+/** A plugin for esbuild. */
 export interface SetupPlugin extends NamedPlugin {
   setup(build: unknown): void | Promise<void>;
 }
@@ -36,19 +36,11 @@ export const vite: Factory<NamedPlugin> = factory("vite");
 export const rollup: Factory<NamedPlugin> = factory("rollup");
 /** The plugin for Rolldown. */
 export const rolldown: Factory<NamedPlugin> = factory("rolldown");
-/** The plugin for Farm. */
-export const farm: Factory<NamedPlugin> = factory("farm");
-/** The plugin for unloader. */
-export const unloader: Factory<NamedPlugin> = factory("unloader");
 /** The plugin for esbuild. */
 export const esbuild: Factory<SetupPlugin> = factory("esbuild");
-/** The plugin for Bun. */
-export const bun: Factory<SetupPlugin> = factory("bun");
-/** The plugin for Rsbuild. */
-export const rsbuild: Factory<SetupPlugin> = factory("rsbuild");
 /** The plugin for webpack. */
 export const webpack: Factory<CompilerPlugin> = factory("webpack");
 /** The plugin for Rspack. */
 export const rspack: Factory<CompilerPlugin> = factory("rspack");
 
-export default { vite, rollup, rolldown, farm, unloader, esbuild, bun, rsbuild, webpack, rspack };
+export default { vite, rollup, rolldown, esbuild, webpack, rspack };

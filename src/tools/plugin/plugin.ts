@@ -14,17 +14,7 @@ export interface Options {
   exclude?: string | RegExp | readonly (string | RegExp)[];
 }
 
-export type Bundler =
-  | "vite"
-  | "rollup"
-  | "rolldown"
-  | "farm"
-  | "unloader"
-  | "esbuild"
-  | "bun"
-  | "rsbuild"
-  | "webpack"
-  | "rspack";
+export type Bundler = "vite" | "rollup" | "rolldown" | "esbuild" | "webpack" | "rspack";
 
 type Language = "js" | "jsx" | "ts" | "tsx";
 
