@@ -1,4 +1,3 @@
-export type { ProcessStatus as Status } from "./process/child.js";
 export { shell, type Command, type Options, type Redirection } from "./process/command.js";
 export { Failed, TimedOut } from "./process/errors.js";
 export type { Process, ProcessFull, ProcessIn, ProcessNone, ProcessOut } from "./process/handle.js";

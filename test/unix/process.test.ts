@@ -81,7 +81,7 @@ describe("starting", () => {
     expect(() => wrong.exec(["true"], { stdin: "pipe" })).toThrow(misuse(/"devNull"/));
     expect(() => wrong.pread(["true"], { stdout: "keep" })).toThrow(misuse(/is a pipe/));
     expect(() => wrong.pwrite(["cat"], 1)).toThrow(misuse(/Uint8Array/));
-    expect(() => wrong.pwriteLines(["cat"], "text")).toThrow(misuse(/array of lines/));
+    expect(() => wrong.pwriteLines(["cat"], "text")).toThrow(misuse(/^Process.pwriteLines: .*list of lines/));
     expect(() => wrong.withProcess(["cat"])).toThrow(misuse(/a function/));
     expect(() => Unix.waitpid(-1)).toThrow(misuse(/^Unix.waitpid/));
   });
@@ -173,6 +173,7 @@ describe("reading and writing", () => {
       await expect(Stream.next(lines)).rejects.toMatchObject(failed);
     }
     await expect(Process.pread(shell("kill -KILL $$"))).rejects.toMatchObject({ status: KILLED });
+    await expect(Process.pread(command)).rejects.toThrow(Process.Failed);
     expect(await Process.pread(command, { check: false })).toBe("partial\n");
   });
 
@@ -187,6 +188,21 @@ describe("reading and writing", () => {
     const broken = () => Stream.from<string>(() => Lwt.map(() => raise(), Lwt.pause()));
     await expect(Process.pwriteLines(HANG, broken())).rejects.toBe(boom);
     await expect(Stream.toArray(Process.pmapLines(HANG, broken()))).rejects.toBe(boom);
+  });
+
+  testBothWays("a generator of lines is closed when the child takes no more", function* () {
+    const closed = vi.fn();
+    function* endless() {
+      try {
+        for (;;) yield "x".repeat(1000);
+      } finally {
+        closed();
+      }
+    }
+    yield* Process.pwriteLines(["head", "-c1"], endless(), { stdout: "devNull" });
+    expect(closed).toHaveBeenCalledOnce();
+    expect(yield* failureOf(Process.pwriteLines(HANG, endless(), { timeout: 1 }))).toBeInstanceOf(Process.TimedOut);
+    expect(closed).toHaveBeenCalledTimes(2);
   });
 
   testBothWays("a canceled read of lines loses none, and releasing the stream kills the child", function* () {
@@ -269,6 +285,16 @@ describe("ending", () => {
     expect(yield* Lwt.all([child.close(), child.close()])).toEqual([exited(0), exited(0)]);
     expect(child.state).toEqual(exited(0));
     expect(yield* Process.openProcessNone(HANG, { timeout: 1 }).status).toEqual(KILLED);
+  });
+
+  testBothWays("openProcessIn gives the output alone, and closing ends a child that has more to say", function* () {
+    const child = Process.openProcessIn(shell("echo one; echo two; exit 4"));
+    expect("stdin" in child).toBe(false);
+    expect(yield* Stream.toArray(Io.readLines(child.stdout))).toEqual(["one", "two"]);
+    expect(yield* child.close()).toEqual(exited(4));
+    const endless = Process.openProcessIn(["yes"]);
+    expect(yield* Io.readLine(endless.stdout)).toBe("y");
+    expect(yield* endless.close()).toEqual({ kind: "Signaled", signal: "SIGPIPE" });
   });
 
   test("a child that has been reaped is never signaled", async () => {

@@ -145,13 +145,30 @@ testBothWays("sending to a closed peer fails with EPIPE, and raises no signal", 
 
 test("options read back as they were set", async () => {
   await using fd = Unix.socket("PF_INET", "SOCK_STREAM");
-  for (const option of ["SO_REUSEADDR", "SO_REUSEPORT", "SO_KEEPALIVE", "SO_LINGER", "TCP_NODELAY"] as const) {
+  for (const option of ["SO_REUSEADDR", "SO_REUSEPORT", "SO_KEEPALIVE", "TCP_NODELAY"] as const) {
     expect(Unix.getsockopt(fd, option)).toBe(false);
     Unix.setsockopt(fd, option, true);
     expect(Unix.getsockopt(fd, option)).toBe(true);
   }
   Unix.setsockopt(fd, "IP_TTL", 7);
   expect([Unix.getsockopt(fd, "IP_TTL"), Unix.getsockopt(fd, "SO_ERROR")]).toEqual([7, 0]);
+});
+
+test("lingering is off or for no time, and then closing resets the connection", async () => {
+  await using listener = Unix.socket("PF_INET", "SOCK_STREAM");
+  await Unix.bind(listener, LOOPBACK);
+  Unix.listen(listener);
+  const client = Unix.socket("PF_INET", "SOCK_STREAM");
+  await Unix.connect(client, Unix.getsockname(listener));
+  await using peer = (await Unix.accept(listener))[0];
+  for (const time of [0, undefined, 0]) {
+    Unix.setsockopt(client, "SO_LINGER", time);
+    expect(Unix.getsockopt(client, "SO_LINGER")).toBe(time);
+  }
+  for (const time of [true, 5000])
+    expect(() => Unix.setsockopt(client, "SO_LINGER", time as never)).toThrow(misuse(/SO_LINGER to be 0 or undefined/));
+  await Unix.close(client);
+  expect(await failureOf(Unix.read(peer, new Uint8Array(1)))).toMatchObject({ code: "ECONNRESET" });
 });
 
 test("misuse throws at once, and names the function", async () => {

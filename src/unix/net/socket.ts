@@ -111,8 +111,8 @@ export interface SocketOptions {
   SO_REUSEPORT: boolean;
   SO_KEEPALIVE: boolean;
   SO_BROADCAST: boolean;
-  /** Lingering for no time: closing resets the connection. Any longer time would make closing block. */
-  SO_LINGER: boolean;
+  /** `undefined` is off. With 0, closing drops unsent bytes and resets the connection. More would block, and is refused. */
+  SO_LINGER: number | undefined;
   TCP_NODELAY: boolean;
   IPV6_V6ONLY: boolean;
   SO_SNDBUF: number;
@@ -127,11 +127,10 @@ const SWITCHES = [
   "SO_REUSEPORT",
   "SO_KEEPALIVE",
   "SO_BROADCAST",
-  "SO_LINGER",
   "TCP_NODELAY",
   "IPV6_V6ONLY",
 ] as const;
-const OPTIONS: (keyof SocketOptions)[] = [...SWITCHES, "SO_SNDBUF", "SO_RCVBUF", "IP_TTL", "SO_ERROR"];
+const OPTIONS: (keyof SocketOptions)[] = [...SWITCHES, "SO_LINGER", "SO_SNDBUF", "SO_RCVBUF", "IP_TTL", "SO_ERROR"];
 
 function isSwitch(who: string, option: keyof SocketOptions): boolean {
   return placeOf(who, OPTIONS, option) < SWITCHES.length;
@@ -140,7 +139,21 @@ function isSwitch(who: string, option: keyof SocketOptions): boolean {
 /** The value of an option. Throws a `UnixError`. */
 export function getsockopt<Name extends keyof SocketOptions>(fd: FileDescr, option: Name): SocketOptions[Name] {
   const convert = isSwitch("Unix.getsockopt", option) ? Boolean : Number;
-  return convert(callNow("getsockopt", fd, (number) => sockets.getsockopt(number, option))) as SocketOptions[Name];
+  const value = callNow("getsockopt", fd, (number) => sockets.getsockopt(number, option));
+  // The addon says only whether lingering is on.
+  if (option === "SO_LINGER") return (value === 0 ? undefined : 0) as SocketOptions[Name];
+  return convert(value) as SocketOptions[Name];
+}
+
+/** Gives `value` as the addon takes it. */
+function checkSetting(who: string, option: keyof SocketOptions, value: unknown): number {
+  if (option === "SO_LINGER") {
+    if (value === 0 || value === undefined) return Number(value === 0);
+    throw misuse(who, "SO_LINGER to be 0 or undefined", value, "A longer time would make closing block");
+  }
+  if (!isSwitch(who, option)) return checkInt(who, `${option} to be`, value as number);
+  if (typeof value === "boolean") return Number(value);
+  throw misuse(who, `${option} to be true or false`, value);
 }
 
 /** Sets an option. Throws a `UnixError`. */
@@ -149,7 +162,6 @@ export function setsockopt<Name extends Exclude<keyof SocketOptions, "SO_ERROR">
   option: Name,
   value: SocketOptions[Name],
 ): void {
-  if (!isSwitch("Unix.setsockopt", option)) checkInt("Unix.setsockopt", `${option} to be`, value as number);
-  else if (typeof value !== "boolean") throw misuse("Unix.setsockopt", `${option} to be true or false`, value);
-  callNow("setsockopt", fd, (number) => sockets.setsockopt(number, option, Number(value)));
+  const setting = checkSetting("Unix.setsockopt", option, value);
+  callNow("setsockopt", fd, (number) => sockets.setsockopt(number, option, setting));
 }

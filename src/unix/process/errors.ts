@@ -16,7 +16,11 @@ export class Failed extends Error {
   readonly output: string;
 
   /** @internal */
-  constructor(plan: Plan, status: ProcessStatus, output: string) {
+  static of(plan: Plan, status: ProcessStatus, output: string): Failed {
+    return new Failed(plan, status, output);
+  }
+
+  private constructor(plan: Plan, status: ProcessStatus, output: string) {
     const ending = status.kind === "Exited" ? `exited with code ${status.code}` : `was ended by ${status.signal}`;
     super(`${subject(plan)} ${ending}`);
     this.command = plan.command;
@@ -33,7 +37,11 @@ export class TimedOut extends Lwt.Timeout {
   readonly output: string;
 
   /** @internal */
-  constructor(plan: Plan, output: string) {
+  static of(plan: Plan, output: string): TimedOut {
+    return new TimedOut(plan, output);
+  }
+
+  private constructor(plan: Plan, output: string) {
     super(`${subject(plan)} timed out after ${plan.options.timeout} ms`);
     this.command = plan.command;
     this.output = output;

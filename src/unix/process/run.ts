@@ -1,11 +1,11 @@
 // Running a command to its end: feeding it, collecting what it says, and judging its status.
 import { Lwt, Stream } from "../../lwt/index.js";
-import { branch, misuse, StreamClass, unit, type Thread } from "../../lwt/internal.js";
+import { branch, misuse, unit, type Thread } from "../../lwt/internal.js";
 import { native } from "../addon.js";
 import { readLineOpt, type InputChannel } from "../io/input.js";
 import { EndOfFile } from "../io/lines.js";
 import { close } from "../io/open.js";
-import { writeAs, writeLineAs, type OutputChannel } from "../io/output.js";
+import { checkLines, writeAs, writeLinesAs, type LineSource, type OutputChannel } from "../io/output.js";
 import type { Descriptor } from "../sys/descriptor.js";
 import { readFrom } from "../sys/transfer.js";
 import type { ProcessStatus } from "./child.js";
@@ -23,7 +23,6 @@ export interface RunOptions extends Options {
 type ReadOptions = Omit<RunOptions, "stdout">;
 type WriteOptions = Omit<RunOptions, "stdin">;
 type MapOptions = Omit<RunOptions, "stdin" | "stdout">;
-type Lines = Stream.Stream<string> | Iterable<string>;
 type Feed = (stdin: OutputChannel) => Thread<void>;
 
 /** The usual capacity of a pipe. */
@@ -35,11 +34,9 @@ function feedData({ who }: Plan, data: string | Uint8Array): Feed {
   return (stdin) => unlessUnread(writeAs(who, stdin, data));
 }
 
-function feedLines({ who }: Plan, lines: Lines): Feed {
-  if (!(lines instanceof StreamClass) && (typeof lines !== "object" || !lines?.[Symbol.iterator]))
-    throw misuse(who, "a stream or an array of lines", lines);
-  const stream = lines instanceof StreamClass ? lines : Stream.ofIterable(lines);
-  return (stdin) => unlessUnread(Stream.iter_s((line) => writeLineAs(who, stdin, line), stream));
+function feedLines({ who }: Plan, lines: LineSource): Feed {
+  checkLines(who, lines);
+  return (stdin) => unlessUnread(writeLinesAs(who, stdin, lines));
 }
 
 /** Feeds and reads a child at the same time, since either pipe may fill. A child that has ended is fed no more. */
@@ -52,7 +49,7 @@ function converse(
   function judge(status: ProcessStatus): Thread<void> {
     const { check = true }: RunOptions = request.options;
     const isSuccess = status.kind === "Exited" && status.code === 0;
-    return isSuccess || !check ? unit : Lwt.fail(new Failed(request, status, output()));
+    return isSuccess || !check ? unit : Lwt.fail(Failed.of(request, status, output()));
   }
   function body(child: Process): Thread<void> {
     const ended = Lwt.bind(read(child), () => child.status);
@@ -149,7 +146,7 @@ export function pwrite(command: Command, data: string | Uint8Array, options: Wri
 }
 
 /** `pwrite` for lines, each followed by an LF. If `lines` fails, the child is killed and that is the failure. */
-export function pwriteLines(command: Command, lines: Lines, options: WriteOptions = {}): Thread<void> {
+export function pwriteLines(command: Command, lines: LineSource, options: WriteOptions = {}): Thread<void> {
   const request = plan("Process.pwriteLines", command, options, ["stdin"]);
   return converse(request, feedLines(request, lines), () => unit);
 }
@@ -161,7 +158,7 @@ export function pmap(command: Command, data: string | Uint8Array, options: MapOp
 }
 
 /** `pwriteLines` and `preadLines` at the same time. */
-export function pmapLines(command: Command, lines: Lines, options: MapOptions = {}): Stream.Stream<string> {
+export function pmapLines(command: Command, lines: LineSource, options: MapOptions = {}): Stream.Stream<string> {
   const request = plan("Process.pmapLines", command, options, ["stdin", "stdout"]);
   return streamLines(request, feedLines(request, lines));
 }

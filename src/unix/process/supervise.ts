@@ -19,7 +19,7 @@ export function supervise<P extends ProcessNone, T>(
     const { timeout } = plan.options;
     const alarms = timeout === undefined ? [] : [Lwt.sleep(timeout)];
     const work = call(plan.who, body, child);
-    const expiries = alarms.map((alarm) => Lwt.bind(alarm, () => Lwt.fail(new TimedOut(plan, output()))));
+    const expiries = alarms.map((alarm) => Lwt.bind(alarm, () => Lwt.fail(TimedOut.of(plan, output()))));
     // Protected, so that a body that is slow to stop, or cannot be stopped, does not put off the kill.
     return ensure(Lwt.pick([Lwt.protected(work), ...expiries]), () => {
       Lwt.cancel(work);
