@@ -1,11 +1,12 @@
 import { Lwt } from "../../lwt/index.js";
 import { realTimeline, unit, type Thread } from "../../lwt/internal.js";
+import { native, WRITABLE } from "../addon.js";
 import { hasCode } from "../errors.js";
 import * as files from "../sys/files.js";
 import { inputDevice, outputDevice } from "./device.js";
 import { InputChannel } from "./input.js";
 import { formatAs, OutputChannel, writeAs, writeLineAs } from "./output.js";
-import { PATIENCE } from "./urgent.js";
+import { isTooDeep, PATIENCE, pushAll } from "./urgent.js";
 import { unfinished } from "./writer.js";
 
 /** If `error` is about to end the process with a stack trace, ends it as `program | head` should end instead. */
@@ -83,4 +84,13 @@ export function flushStandard(): Thread<void> {
     () => Lwt.pick([Lwt.join(writers.map((writer) => writer.flush())), realTimeline.sleep(PATIENCE)]),
     (error) => (hasCode(error, "EPIPE") ? unit : Lwt.fail(error)),
   );
+}
+
+/** Sends what was printed on the descriptors that a child `gets`, as far as their readers have room for it. */
+export function flushAheadOfChild(gets: (fd: number) => boolean): void {
+  for (const [fd, { writer }] of [
+    [1, stdout],
+    [2, stderr],
+  ] as const)
+    if (gets(fd) && !isTooDeep()) pushAll([writer], () => native.isReady(fd, WRITABLE, 0));
 }

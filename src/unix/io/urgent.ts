@@ -1,4 +1,4 @@
-// Output for the paths where the loop will not turn again: exit, and signals that end or stop the process.
+// Output that cannot wait for the loop: at exit, at a signal that ends or stops the process, and ahead of a child.
 import { Lwt } from "../../lwt/index.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { outputDevice } from "./device.js";
@@ -8,10 +8,25 @@ import { unfinished, Writer, type Data } from "./writer.js";
 export const PATIENCE = 2000;
 const ROUND = 20;
 
-/** Blocks until `writers` are empty or have failed, or none has moved for `PATIENCE`. Wakes no thread of theirs. */
-export function pushAll(writers: readonly Writer[]): void {
+/** Whether wake-ups are nested so deep that one more is put off. A writer would not learn that its transfer had ended. */
+export function isTooDeep(): boolean {
+  const [thread, wakener] = Lwt.wait<void>();
+  const next = Lwt.map(() => {}, thread);
+  Lwt.wakeup(wakener, undefined);
+  return Lwt.isSleeping(next);
+}
+
+/**
+ * Blocks until `writers` are empty or have failed, none has moved for `PATIENCE`, or it is no longer `worthwhile`. Wakes
+ * no thread of theirs.
+ */
+export function pushAll(writers: readonly Writer[], worthwhile: () => boolean = () => true): void {
   let deadline = performance.now() + PATIENCE;
-  while ((writers = writers.filter((writer) => writer.canPush)).length > 0 && performance.now() < deadline) {
+  while (
+    (writers = writers.filter((writer) => writer.canPush)).length > 0 &&
+    performance.now() < deadline &&
+    worthwhile()
+  ) {
     for (const writer of writers) {
       const { sent } = writer;
       writer.push(Math.floor(ROUND / writers.length));

@@ -80,7 +80,8 @@ function stopListeningIfIdle(): void {
 
 /** Takes charge of the pid that `spawn` gives. The handler comes first, since the child may end at once. */
 export function adopt(spawn: () => number): Child {
-  handler ??= onSignal("SIGCHLD", reapAll);
+  // Those who wait hold the loop themselves.
+  handler ??= onSignal("SIGCHLD", reapAll, { keepAlive: false });
   try {
     const child = new Child(spawn());
     ended.delete(child.pid);

@@ -3,6 +3,8 @@ import { Lwt } from "../../lwt/index.js";
 import { nativeAs } from "../addon.js";
 import { errorNumbers } from "../builtins.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
+import { flushAheadOfChild } from "../io/standard.js";
+import { putBack } from "../sys/calls.js";
 import { FileDescr, type Descriptor } from "../sys/descriptor.js";
 import * as files from "../sys/files.js";
 import { adopt, type Child } from "./child.js";
@@ -85,13 +87,17 @@ export function launch(plan: Plan): Launched {
       return sourceOf(theirs.inner);
     }
     if (typeof to === "string") return to === "keep" ? FROM.fd + number : FROM[to];
-    if (!(to instanceof FileDescr)) return sourceOf(to.move.inner);
-    to.inner.share();
-    return sourceOf(to.inner);
+    const { inner } = to instanceof FileDescr ? to : to.move;
+    const source = sourceOf(inner);
+    if (inner.kind === "file") putBack(inner);
+    inner.share();
+    return source;
   }
 
   try {
-    return { child: adopt(() => spawn(plan, STANDARD.map(connect))), pipes };
+    const sources = STANDARD.map(connect);
+    flushAheadOfChild((fd) => sources.includes(FROM.fd + fd));
+    return { child: adopt(() => spawn(plan, sources)), pipes };
   } catch (error) {
     closeAll(Object.values(pipes));
     throw error;

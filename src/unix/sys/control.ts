@@ -147,7 +147,7 @@ export function dup(fd: FileDescr): FileDescr {
   if (source.kind === "file") putBack(source);
   const copy = callNow("dup", source.fd);
   if (copy < 0) throw new UnixError(copy, "dup", source.path);
-  return new FileDescr(new Descriptor(copy, source.kind, source.path));
+  return new FileDescr(source.copy(copy));
 }
 
 /** Fails the threads that wait on `fd`, and all later operations, with `error`. It must still be closed. */

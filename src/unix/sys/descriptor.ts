@@ -42,6 +42,8 @@ export class Descriptor implements Watcher {
   /** The result of a read job that no reader has taken yet. */
   unread: Result<Uint8Array> | undefined = undefined;
   private knownKind: Kind | undefined;
+  /** Once there is a `dup`: all that have the same flags as this one, itself included. */
+  private copies: Set<Descriptor> | undefined = undefined;
   private readonly readers = new Side();
   private readonly writers = new Side();
   private streak = 0;
@@ -66,13 +68,22 @@ export class Descriptor implements Watcher {
     return this.kind !== "nonblocking";
   }
 
-  /** A child that gets it needs O_NONBLOCK off, and the flag is shared, so from now on our own calls are made by jobs. */
+  /** The descriptor for `fd`, which is a `dup` of this one. */
+  copy(fd: number): Descriptor {
+    const copy = new Descriptor(fd, this.kind, this.path);
+    copy.copies = (this.copies ??= new Set([this])).add(copy);
+    return copy;
+  }
+
+  /** A child that gets it needs O_NONBLOCK off. Every copy has that same flag, so from now on their calls are jobs. */
   share(): void {
     if (this.blocking) return;
-    const { directions } = this;
-    watch(this, 0);
-    this.knownKind = "blocking";
-    watch(this, directions);
+    for (const copy of this.copies ?? [this]) {
+      const { directions } = copy;
+      watch(copy, 0);
+      copy.knownKind = "blocking";
+      watch(copy, directions);
+    }
   }
 
   /** Makes `attempt`, after those that came before it, until it succeeds or fails. Cancelable. */
@@ -137,6 +148,7 @@ export class Descriptor implements Watcher {
   close(): Thread<void> {
     return this.closing.run(() => {
       this.state = { kind: "closed" };
+      this.copies?.delete(this);
       watch(this, 0);
       hold();
       this.idle = sleeping(undefined);

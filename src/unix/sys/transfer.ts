@@ -51,17 +51,20 @@ function writeByJob(sink: Descriptor, buffer: Uint8Array, offset: number, length
   };
 }
 
+// Each attempt asks afresh whether its descriptor blocks: it does from the moment that a child is given it.
+
 export function readFrom(source: Descriptor, buffer: Uint8Array, offset: number, length: number): Thread<number> {
-  const attempt = source.blocking
-    ? () => readByJob(source, buffer, offset, length)
-    : () => native.read(source.fd, buffer, offset, length);
+  const attempt = (): number =>
+    source.blocking ? readByJob(source, buffer, offset, length) : native.read(source.fd, buffer, offset, length);
   return source.perform(READABLE, "read", length === 0 ? () => 0 : attempt);
 }
 
 export function writeTo(sink: Descriptor, buffer: Uint8Array, offset: number, length: number): Thread<number> {
-  const attempt = sink.blocking
-    ? writeByJob(sink, buffer, offset, length)
-    : () => native.write(sink.fd, buffer, offset, length);
+  let byJob: Attempt | undefined;
+  const attempt = (): number =>
+    sink.blocking
+      ? (byJob ??= writeByJob(sink, buffer, offset, length))()
+      : native.write(sink.fd, buffer, offset, length);
   return sink.perform(WRITABLE, "write", length === 0 ? () => 0 : attempt);
 }
 
@@ -100,22 +103,28 @@ function checkBuffers(who: string, buffers: Iterable<Uint8Array>): [parts: Uint8
 export function readv(fd: FileDescr, buffers: Iterable<Uint8Array>): Thread<number> {
   const source = checkDescriptor("Unix.readv", fd);
   const [parts, length] = checkBuffers("Unix.readv", buffers);
-  if (!source.blocking) return source.perform(READABLE, "readv", () => vectors.readv(source.fd, parts));
-  const whole = Buffer.allocUnsafe(Math.min(length, jobBytes(source)));
-  function scatter(count: number): number {
+  let whole: Buffer | undefined;
+  function attempt(): number {
+    if (!source.blocking || length === 0) return vectors.readv(source.fd, parts);
+    whole ??= Buffer.allocUnsafe(Math.min(length, jobBytes(source)));
+    const count = readByJob(source, whole, 0, whole.length);
     for (let index = 0, done = 0; done < count; index++) done += whole.copy(parts[index]!, 0, done, count);
     return count;
   }
-  return Lwt.map(scatter, readFrom(source, whole, 0, whole.length));
+  return source.perform(READABLE, "readv", attempt);
 }
 
 /** One `write` of `buffers` in order, which gives the count over all of them. It fails and is canceled alike. */
 export function writev(fd: FileDescr, buffers: Iterable<Uint8Array>): Thread<number> {
   const sink = checkDescriptor("Unix.writev", fd);
   const [parts, length] = checkBuffers("Unix.writev", buffers);
-  if (!sink.blocking) return sink.perform(WRITABLE, "writev", () => vectors.writev(sink.fd, parts));
-  const whole = Buffer.concat(parts, Math.min(length, jobBytes(sink)));
-  return writeTo(sink, whole, 0, whole.length);
+  let byJob: Attempt | undefined;
+  function attempt(): number {
+    if (!sink.blocking || length === 0) return vectors.writev(sink.fd, parts);
+    const size = Math.min(length, jobBytes(sink));
+    return (byJob ??= writeByJob(sink, Buffer.concat(parts, size), 0, size))();
+  }
+  return sink.perform(WRITABLE, "writev", attempt);
 }
 
 function waitFor(target: Descriptor, direction: Direction): Thread<void> {
