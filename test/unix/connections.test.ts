@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { Clock, Lwt } from "lwt-ts";
@@ -113,6 +113,58 @@ testBothWays("a reply arrives whole though the handler left the request unread",
   );
   expect(heard.length).toBe(reply.length);
   yield* stop(server);
+});
+
+testBothWays("a request arrives whole though the client left a greeting unread", function* () {
+  const request = "x".repeat(8_000_000);
+  const [heard, wakener] = Lwt.wait<unknown>();
+  const greet = Lwt.fn(function* ([input, output]: Io.Channels) {
+    yield* Io.writeLine(output, "welcome");
+    let total = 0;
+    for (let part; (part = yield* Io.readBytes(input, { count: 65_536 })).length > 0; total += part.length)
+      yield* Lwt.pause();
+    Lwt.wakeup(wakener, total);
+  });
+  const server = yield* Io.establishServer(LOOPBACK, greet, { onError: (error) => Lwt.wakeup(wakener, error) });
+  yield* Io.withConnection(server.address, ([, output]) => Io.write(output, request));
+  expect(yield* heard).toBe(request.length);
+  yield* stop(server);
+});
+
+testBothWays("closing a connection waits for an atomic write that is under way, as Io.close does", function* () {
+  const frame = Lwt.fn(function* (channel: Io.OutputChannel) {
+    yield* Io.write(channel, "head ");
+    yield* Lwt.pause();
+    yield* Io.write(channel, "body ");
+  });
+  const server = yield* Io.establishServer(LOOPBACK, ([, output]) => {
+    void Io.atomic(frame, output);
+    void Io.write(output, "next");
+    return Lwt.return();
+  });
+  const heard = yield* Io.withConnection(server.address, ([input]) => Io.read(input));
+  yield* stop(server);
+  expect(heard).toBe("head body next");
+});
+
+testBothWays("a client that stops reading a reply closes at once", function* () {
+  const flood = ([, output]) => Io.write(output, new Uint8Array(30_000_000));
+  const server = yield* Io.establishServer(LOOPBACK, flood);
+  const channels = yield* Io.openConnection(server.address);
+  yield* Io.writeLine(channels[1], "request");
+  yield* Io.flush(channels[1]);
+  yield* Io.readChar(channels[0]);
+  expect(Lwt.state(Lwt.join(channels.map(Io.close))).kind).toBe("Return");
+  yield* stop(server);
+});
+
+test("a server leaves alone the file of another that has taken its path", async () => {
+  const address = { path: join(tempDir(), "socket") };
+  await using old = await Io.establishServer(address, forever);
+  rmSync(address.path);
+  await using _successor = await Io.establishServer(address, echo);
+  await Io.shutdownServer(old);
+  expect(await Io.withConnection(address, ask)).toBe("hello");
 });
 
 testBothWays("shutting down removes the socket's file, and keeps, awaits or cancels connections", function* () {

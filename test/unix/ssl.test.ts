@@ -158,6 +158,14 @@ test("canceling frees a connection whose peer takes nothing", async () => {
   expect(await failureOf(used)).toBeInstanceOf(Lwt.Canceled);
 });
 
+test("abort does not wait for a peer that takes nothing", async () => {
+  await using server = await Ssl.establishServer(LOOPBACK, () => Lwt.task()[0], local);
+  const { input, output } = await Ssl.openConnection(server.address, trust);
+  const writing = failureOf(Io.write(output, new Uint8Array(30_000_000)));
+  await Lwt.join([Io.abort(output), Io.abort(input)]);
+  expect(await writing).toMatchObject({ code: "EBADF" });
+});
+
 test("what a client writes arrives though it closes at once", async () => {
   const heard: string[] = [];
   const listen = ({ input }) => Lwt.map((text) => heard.push(text), Io.read(input));

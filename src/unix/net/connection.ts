@@ -69,7 +69,7 @@ export class Connection {
   }
 
   close(): Thread<void> {
-    return ensure(this.output.writer.close(), () => this.input.reader.close());
+    return ensure(this.output.close(), () => this.input.reader.close());
   }
 
   /** Sends what can go at once, and frees the socket. Never fails. */

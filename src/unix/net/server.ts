@@ -55,13 +55,29 @@ function isRoutine(error: unknown): boolean {
   return error instanceof EndOfFile || code === "ECONNRESET" || code === "EPIPE";
 }
 
+/** Gives the function that removes the file of a socket just bound at `address`, unless another has taken its place. */
+function fileRemover(address: Address): (() => void) | undefined {
+  if (!("path" in address) || address.path.startsWith("\0")) return undefined;
+  const { lstatSync, unlinkSync } = process.getBuiltinModule("node:fs");
+  // The working directory may change.
+  const path = process.getBuiltinModule("node:path").resolve(address.path);
+  const inode = (): bigint => lstatSync(path, { bigint: true }).ino;
+  try {
+    const ours = inode();
+    return () => {
+      if (inode() === ours) unlinkSync(path);
+    };
+  } catch {
+    return undefined; // It is out of reach already.
+  }
+}
+
 /** The machinery of a `Server`. */
 class Listener {
   private readonly fd: FileDescr;
   private readonly session: Session;
   private readonly onError: (error: unknown, peer: Address | undefined) => void;
-  /** The socket's file, by a path that does not depend on the working directory. */
-  private readonly file: string | undefined;
+  private readonly removeFile: (() => void) | undefined;
   private readonly clients = new Set<Client>();
   private readonly closing = new Closing();
   private isCanceled = false;
@@ -71,8 +87,7 @@ class Listener {
     this.fd = fd;
     this.session = session;
     this.onError = onError;
-    const hasFile = "path" in address && !address.path.startsWith("\0");
-    this.file = hasFile ? process.getBuiltinModule("node:path").resolve(address.path) : undefined;
+    this.removeFile = fileRemover(address);
   }
 
   *run(): Lwt.Steps<void> {
@@ -94,7 +109,7 @@ class Listener {
   shutdown(fate: (typeof FATES)[number]): Thread<void> {
     const closed = this.closing.run(() => {
       try {
-        if (this.file) process.getBuiltinModule("node:fs").unlinkSync(this.file);
+        this.removeFile?.();
       } catch {
         // Someone else has removed it.
       }

@@ -20,24 +20,28 @@ export interface ConnectionOptions {
 
 export class SocketTransport implements Transport {
   private readonly socket: Descriptor;
-  private readonly lingers: boolean;
+  private readonly isServer: boolean;
+  /** Nothing has been read since the last write, so no reply shows that the peer has had it. */
+  private hasSpokenLast = false;
   /** The last read emptied the kernel's buffer, so the next would most likely be a wasted call. */
   private isDrained = false;
 
-  constructor(fd: FileDescr, lingers: boolean) {
+  constructor(fd: FileDescr, isServer: boolean) {
     this.socket = fd.inner;
-    this.lingers = lingers;
+    this.isServer = isServer;
   }
 
   receive(buffer: Uint8Array, offset: number, length: number): Thread<number> {
     return this.socket.perform(READABLE, "read", () => {
       const count = this.isDrained ? AGAIN : sockets.recv(this.socket.fd, buffer, offset, length, 0);
       this.isDrained = count > 0 && count < length;
+      if (count > 0) this.hasSpokenLast = false;
       return count;
     });
   }
 
   send(buffer: Uint8Array, offset: number, length: number): Thread<number> {
+    this.hasSpokenLast = true;
     return this.socket.perform(WRITABLE, "write", () => sockets.send(this.socket.fd, buffer, offset, length, 0));
   }
 
@@ -52,7 +56,8 @@ export class SocketTransport implements Transport {
   }
 
   isPeerSending(): boolean {
-    return this.lingers && this.socket.state.kind === "open" && native.isReady(this.socket.fd, READABLE, 0);
+    const mayLoseOutput = this.isServer || this.hasSpokenLast;
+    return mayLoseOutput && this.socket.state.kind === "open" && native.isReady(this.socket.fd, READABLE, 0);
   }
 
   destroy(): Thread<void> {

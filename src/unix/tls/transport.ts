@@ -1,6 +1,6 @@
 import type { TLSSocket } from "node:tls";
 import { Lwt } from "../../lwt/index.js";
-import { reject, resolve, sleeping, type Thread } from "../../lwt/internal.js";
+import { reject, resolve, sleeping, unit, type Thread } from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import type { Transport } from "../net/connection.js";
 
@@ -79,9 +79,11 @@ export class TlsTransport implements Transport {
   }
 
   end(): Thread<void> {
+    // Only an abort leaves a write under way. The end has to follow it, so a stuck peer would hold the abort up.
+    const isAborted = this.socket.writableLength > 0;
     const [ended, wakener] = Lwt.wait<void>();
     this.socket.end(() => Lwt.wakeup(wakener, undefined));
-    return Lwt.choose([ended, this.closed]);
+    return isAborted ? unit : Lwt.choose([ended, this.closed]);
   }
 
   /** A server sends session tickets unasked, ahead of any data. */
