@@ -29,13 +29,13 @@ export {
 } from "./io/open.js";
 export {
   flush,
+  fprint,
   fprintf,
+  fprintl,
   fprintlf,
   write,
-  write as fprint,
   writeChar,
   writeLine,
-  writeLine as fprintl,
   writeLines,
   type LineSource,
   type OutputChannel,

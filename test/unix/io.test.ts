@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { Lwt, Stream } from "lwt-ts";
-import { Io } from "lwt-ts/unix";
+import { Io, Unix } from "lwt-ts/unix";
 import { describe, expect, test } from "vitest";
 import { runProgram } from "../support/program.js";
 import { boom, Canceled, Fail, misuse, raise, Return, Sleep } from "../support/threads.js";
@@ -215,8 +215,39 @@ test.each([
   ["writeLines", () => Io.writeLines(Io.null, "text")],
   ["setPosition", () => Io.setPosition(Io.zero, -1)],
   ["openTempFile", () => Io.openTempFile({ prefix: "a/b" })],
+  ["fprint", () => Io.fprint(Io.null, 1 as never)],
+  ["fprintl", () => Io.fprintl(Io.null, 1 as never)],
   ["printf", () => Io.printf(1 as never)],
   ["ofReadable", () => Io.ofReadable({} as never)],
 ])("misuse of %s throws at once, and names it", (name, call) => {
   expect(call).toThrow(misuse(`^Io.${name}: `));
+});
+
+test("flags that go against a channel's mode are refused before the file is touched", async () => {
+  const path = tempFile("kept");
+  expect(() => Io.openFile(path, { mode: "output", flags: ["O_APPEND"] })).toThrow(misuse(/^Io.openFile: .*O_WRONLY/));
+  expect(() => Io.linesToFile(path, [], { flags: ["O_TRUNC"] })).toThrow(misuse(/^Io.linesToFile: .*O_WRONLY/));
+  expect(() => Io.withFile(path, Io.read, { flags: ["O_WRONLY", "O_TRUNC"] })).toThrow(misuse(/mode: "output"/));
+  await Io.linesToFile(path, ["!"], { flags: (["O_RDWR", "O_APPEND"] as const).values() });
+  expect(await Io.withFile(path, Io.read, { flags: ["O_RDWR"] })).toBe("kept!\n");
+});
+
+test("fprint, fprintl and eprint write their text as it is", async () => {
+  const script = `import { Io } from "lwt-ts/unix";
+    Io.fprint(Io.stdout, "%s"); Io.fprint(Io.stdout, Uint8Array.of(33)); Io.fprintl(Io.stdout, "%%");
+    Io.eprint("%d"); Io.fprintl(Io.stderr, "é");`;
+  expect(await runProgram(["--input-type=module", "-e", script])).toMatchObject({ stdout: "%s!%%\n", stderr: "%dé\n" });
+});
+
+test("Unix has the sleeps and timeouts of Lwt", () => {
+  for (const name of ["sleep", "timeout", "withTimeout", "Timeout"] as const) expect(Unix[name]).toBe(Lwt[name]);
+});
+
+testBothWays("createTempDir makes a new directory for its owner alone, named as asked", function* () {
+  const options = { tempDir: tempDir(), prefix: "a-", suffix: ".d" };
+  const paths = yield* Lwt.all([Io.createTempDir(options), Io.createTempDir(options)]);
+  const names = fs.readdirSync(options.tempDir);
+  expect(names).toEqual(paths.map(() => expect.stringMatching(/^a-[0-9a-f]{24}\.d$/)));
+  expect(new Set(paths)).toEqual(new Set(names.map((name) => join(options.tempDir, name))));
+  expect(fs.statSync(paths[0]).mode).toBe(fs.constants.S_IFDIR | 0o700);
 });

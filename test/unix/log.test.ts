@@ -173,6 +173,33 @@ describe("loggers", () => {
     expect(lines).toEqual(["main error one", "main error two"]);
   });
 
+  test("closing a logger of one's own, or a broadcast, waits for the lines under way, even one that fails", async () => {
+    const [gate, wakener] = Lwt.wait<void>();
+    const events: string[] = [];
+    async function output(_section, _level, [line]: readonly string[]) {
+      await gate;
+      events.push(line);
+      if (line === "bad") throw new Error(line);
+    }
+    const logger = Log.make({ output, close: () => events.push("closed") });
+    const broadcast = Log.broadcast([logger]);
+    void Log.error("bad", { logger });
+    void Log.error("good", { logger: broadcast });
+    const closings = [broadcast, logger].map(Log.close);
+    expect(closings.map(Lwt.isSleeping)).toEqual([true, true]);
+    Lwt.wakeup(wakener, undefined);
+    await Lwt.join(closings);
+    expect(events).toEqual(["bad", "good", "closed"]);
+  });
+
+  test("getDefault gives the logger that was set last", () => {
+    const first = Log.getDefault();
+    expect(Log.setDefault(Log.null)).toBe(first);
+    expect(Log.getDefault()).toBe(Log.null);
+    Log.setDefault(first);
+    expect(Log.getDefault()).toBe(first);
+  });
+
   test("the default can be replaced by a dispatch, and null survives being closed", async () => {
     const { lines, logger } = recorder();
     const previous = Log.setDefault(Log.dispatch((section) => (section.name === "db" ? logger : Log.null)));

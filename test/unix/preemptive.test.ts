@@ -130,6 +130,7 @@ describe("failures", () => {
 describe("the pool", () => {
   test("tasks wait in order, with their argument as it was, in a bounded queue", async () => {
     Preemptive.setMaxNumberOfThreadsQueued(2);
+    expect(Preemptive.getMaxNumberOfThreadsQueued()).toBe(2);
     const cells = counters();
     const input = { label: "before" };
     const tasks = [detach(block, cells), detach((x) => x.label, input)];

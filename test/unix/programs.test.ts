@@ -114,6 +114,16 @@ test("output needs no Main.run, and its loss is not silent", async () => {
   expect(full).toMatchObject({ status: 1, stderr: expect.stringContaining("ENOSPC") });
 });
 
+test("process.exit flushes channels on functions and streams that need not wait", async () => {
+  const ended = await runProgram([PROGRAMS, "exitWithLayers"]);
+  expect(ended).toMatchObject({ status: 3, stdout: "made\nlate\n", stderr: "streamed\n" });
+});
+
+test("process.exit flushes all from however deep in a chain of wake-ups", async () => {
+  const { status, stdout } = await runProgram([PROGRAMS, "exitFromDepth"]);
+  expect([status, stdout.length]).toEqual([3, 1_000_000]);
+});
+
 test("a hook that fails or is stuck is reported, and the rest still run, async ones too", async () => {
   const stderr = expect.stringMatching(/bad hook[^]*can never finish/);
   expect(await runProgram([PROGRAMS, "oddHooks"])).toMatchObject({ status: 1, stdout: "async\n", stderr });

@@ -1,5 +1,13 @@
 import { Lwt, Stream, type Awaitable } from "../../lwt/index.js";
-import { callGuarded, checkFunction, checkOptions, ensure, misuse, type Thread } from "../../lwt/internal.js";
+import {
+  callGuarded,
+  checkFunction,
+  checkIterable,
+  checkOptions,
+  ensure,
+  misuse,
+  type Thread,
+} from "../../lwt/internal.js";
 import { checkPath } from "../errors.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { openAs, pipe as makePipe, type OpenFlag } from "../sys/files.js";
@@ -49,9 +57,19 @@ export function pipe(): [input: InputChannel, output: OutputChannel] {
   return [ofFd(input), ofFd(output, { mode: "output" })];
 }
 
+/** Otherwise the first sign of wrong flags would be an `EBADF`, after the file had been created or truncated. */
+function checkFlags(who: string, mode: Mode, given: Iterable<OpenFlag> = DEFAULT_FLAGS[mode]): OpenFlag[] {
+  if (typeof given === "string") throw misuse(who, 'a list of flags, such as ["O_RDONLY"]', given);
+  checkIterable(who, given);
+  const flags = [...given];
+  if (flags.includes("O_RDWR") || flags.includes("O_WRONLY") === (mode === "output")) return flags;
+  const problem = mode === "output" ? "flags for output need O_WRONLY or O_RDWR" : 'O_WRONLY needs { mode: "output" }';
+  throw new Lwt.InvalidArgument(`${who}: ${problem}`);
+}
+
 function openChannel<M extends Mode>(who: string, path: string, options: FileOptions<M>): Thread<Channel<M>> {
   const mode = checkMode(who, options);
-  const opening = openAs(who, path, options.flags ?? DEFAULT_FLAGS[mode], options.perm);
+  const opening = openAs(who, path, checkFlags(who, mode, options.flags), options.perm);
   return Lwt.map((fd) => ofFd(fd, { mode }), opening);
 }
 

@@ -98,6 +98,16 @@ export function writeLines(channel: OutputChannel, lines: LineSource): Thread<vo
   return writeLinesAs("Io.writeLines", channel, lines);
 }
 
+/** `write`, by its name in the print family. */
+export function fprint(channel: OutputChannel, data: string | Uint8Array): Thread<void> {
+  return writeAs("Io.fprint", channel, data);
+}
+
+/** `writeLine`, by its name in the print family. */
+export function fprintl(channel: OutputChannel, line: string): Thread<void> {
+  return writeLineAs("Io.fprintl", channel, line);
+}
+
 export function formatAs(who: string, template: string, values: unknown[]): string {
   if (typeof template !== "string") throw misuse(who, "a format string", template);
   // Given no values, Node leaves even %% as it is.

@@ -1,5 +1,6 @@
 import { Lwt } from "../../lwt/index.js";
 import {
+  branch,
   call,
   checkFunction,
   checkIterable,
@@ -63,13 +64,29 @@ export function checkLogger(who: string, logger: Logger): Logger {
   throw misuse(who, "a logger", logger);
 }
 
-/** A logger from its two functions. A throw from either, or the failure of its thread, fails the call that ran it. */
+/**
+ * A logger from its two functions. A throw from either, or the failure of its thread, fails the call that ran it.
+ * `close` is called when every call of `output` has ended.
+ */
 export function make(options: { output: Output; close?: () => unknown }): Logger {
   checkOptions("Log.make", options);
   const { output, close: onClose = () => {} } = options;
   checkFunction("Log.make", output);
   checkFunction("Log.make", onClose);
-  return new Logger(output, onClose);
+  const pending = new Set<Thread<void>>();
+  function write(...message: Parameters<Output>): Thread<void> {
+    const writing = finish(() => output(...message));
+    pending.add(writing);
+    Lwt.onTermination(writing, () => pending.delete(writing));
+    return writing;
+  }
+  return new Logger(write, () =>
+    branch(
+      Lwt.join([...pending]),
+      () => finish(onClose),
+      () => finish(onClose),
+    ),
+  );
 }
 
 /**

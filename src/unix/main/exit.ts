@@ -1,8 +1,16 @@
 import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { call, checkFunction, isThenable, realTimeline, unit, type Thread } from "../../lwt/internal.js";
+import {
+  call,
+  checkFunction,
+  isThenable,
+  realTimeline,
+  unit,
+  withFreshStack,
+  type Thread,
+} from "../../lwt/internal.js";
 import { inspect } from "../builtins.js";
 import { hasCode } from "../errors.js";
-import { pushAll, writeNow } from "../io/urgent.js";
+import { isTooDeep, pushAll, writeNow } from "../io/urgent.js";
 import { unfinished } from "../io/writer.js";
 import type { Hook } from "../loop/iteration.js";
 import { stderr } from "../sys/files.js";
@@ -86,6 +94,9 @@ function outOfTime(): Thread<never> {
 }
 
 function flushAtExit(): void {
+  if (isTooDeep()) return withFreshStack(flushAtExit);
+  // These can do only what needs no wait. They go first, since they may write to other channels.
+  for (const writer of unfinished) if (!writer.device.push) writer.push(0);
   pushAll([...unfinished]);
   for (const { failure } of unfinished) if (failure) complain("Io: output was lost", failure.error);
   unfinished.clear();
