@@ -6,7 +6,7 @@ export { checkIterable } from "./core/group.js";
 export { callGuarded, callToEnd } from "./core/guard.js";
 export { report, setUncaught } from "./core/hook.js";
 export { observe } from "./core/observe.js";
-export { call, reject, resolve, toThread, withFreshStack } from "./core/scheduler.js";
+export { call, isTooDeep, reject, resolve, toThread, withFreshStack } from "./core/scheduler.js";
 export { branch, ensure } from "./core/sequence.js";
 export { current, withStorage, type Storage } from "./core/storage.js";
 export { isThenable, sleeping, Thread, unit, type Claim } from "./core/thread.js";

@@ -109,6 +109,11 @@ function nextPatient(): Waiters {
   return (first.previous = first);
 }
 
+/** Whether wake-ups are nested so deep that one more is put off. Code that blocks would wait for it in vain. */
+export function isTooDeep(): boolean {
+  return nesting >= MAX_NESTING;
+}
+
 /** Whether no wake-up is under way, so that no waiter is due. */
 export function isSettled(): boolean {
   return nesting === 0;

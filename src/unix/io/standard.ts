@@ -1,12 +1,12 @@
 import { Lwt } from "../../lwt/index.js";
-import { realTimeline, unit, type Thread } from "../../lwt/internal.js";
+import { isTooDeep, realTimeline, unit, type Thread } from "../../lwt/internal.js";
 import { native, WRITABLE } from "../addon.js";
 import { hasCode } from "../errors.js";
 import * as files from "../sys/files.js";
 import { inputDevice, outputDevice } from "./device.js";
 import { InputChannel } from "./input.js";
 import { formatAs, OutputChannel, writeAs, writeLineAs } from "./output.js";
-import { isTooDeep, PATIENCE, pushAll } from "./urgent.js";
+import { PATIENCE, pushAll } from "./urgent.js";
 import { unfinished } from "./writer.js";
 
 /** If `error` is about to end the process with a stack trace, ends it as `program | head` should end instead. */

@@ -8,14 +8,6 @@ import { unfinished, Writer, type Data } from "./writer.js";
 export const PATIENCE = 2000;
 const ROUND = 20;
 
-/** Whether wake-ups are nested so deep that one more is put off. A writer would not learn that its transfer had ended. */
-export function isTooDeep(): boolean {
-  const [thread, wakener] = Lwt.wait<void>();
-  const next = Lwt.map(() => {}, thread);
-  Lwt.wakeup(wakener, undefined);
-  return Lwt.isSleeping(next);
-}
-
 /**
  * Blocks until `writers` are empty or have failed, none has moved for `PATIENCE`, or it is no longer `worthwhile`. Wakes
  * no thread of theirs.

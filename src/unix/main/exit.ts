@@ -3,6 +3,7 @@ import {
   call,
   checkFunction,
   isThenable,
+  isTooDeep,
   realTimeline,
   unit,
   withFreshStack,
@@ -10,7 +11,7 @@ import {
 } from "../../lwt/internal.js";
 import { inspect } from "../builtins.js";
 import { hasCode } from "../errors.js";
-import { isTooDeep, pushAll, writeNow } from "../io/urgent.js";
+import { pushAll, writeNow } from "../io/urgent.js";
 import { unfinished } from "../io/writer.js";
 import type { Hook } from "../loop/iteration.js";
 import { stderr } from "../sys/files.js";
