@@ -142,6 +142,8 @@ function idleObservers() {
       E.keep(E.create()[0]);
     }
   });
+  // Moving them to the old generation is part of making them, and would otherwise fall in the timed run.
+  for (let i = 0; i < 2; i++) globalThis.gc({ type: "minor" });
   return () => idle.dispose();
 }
 

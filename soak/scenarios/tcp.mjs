@@ -19,7 +19,7 @@ const echo = Lwt.fn(function* (random, [input, output]) {
 
 const reset = Lwt.fn(function* (random, address) {
   const socket = Unix.socket("PF_INET", "SOCK_STREAM");
-  Unix.setsockopt(socket, "SO_LINGER", true);
+  Unix.setsockopt(socket, "SO_LINGER", 0);
   yield* Unix.connect(socket, address);
   yield* disturb(random, () => Unix.write(socket, random.bytes(random.size(17))));
   yield* dawdle(random);
@@ -46,7 +46,7 @@ const sufferReset = Lwt.fn(function* (random) {
   const serving = Lwt.gen(function* () {
     yield* Unix.write(socket, payload);
     yield* dawdle(random);
-    Unix.setsockopt(socket, "SO_LINGER", true);
+    Unix.setsockopt(socket, "SO_LINGER", 0);
     yield* Unix.close(socket);
   });
   yield* together([serving, Lwt.from(assert.rejects(expectBytes(random, input, payload).then(), isReset))]);
