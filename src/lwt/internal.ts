@@ -9,7 +9,7 @@ export { observe } from "./core/observe.js";
 export { call, isTooDeep, reject, resolve, toThread, withFreshStack } from "./core/scheduler.js";
 export { branch, ensure } from "./core/sequence.js";
 export { current, withStorage, type Storage } from "./core/storage.js";
-export { isThenable, sleeping, Thread, unit, type Claim } from "./core/thread.js";
+export { isThenable, orUnit, sleeping, Thread, unit, type Claim } from "./core/thread.js";
 export { rejectAll, resolveAll, WaitQueue, type Place } from "./core/wait-queue.js";
 export { Stream as StreamClass } from "./stream/stream.js";
 export { hasPaused, wakePaused } from "./time/pause.js";

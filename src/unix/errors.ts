@@ -79,12 +79,23 @@ export function checkChoices<Flag extends string>(
   allowed: readonly Flag[],
   values: Record<NoInfer<Flag>, number>,
 ): number {
-  if (typeof flags === "string") throw misuse(who, `a list of flags, such as ["${allowed[0]}"]`, flags);
-  checkIterable(who, flags);
+  checkFlagList(who, flags, allowed[0]!);
   let bits = 0;
   for (const flag of flags) {
     if (!allowed.includes(flag)) throw misuse(who, `a flag among ${allowed.join(", ")}`, flag);
     bits |= values[flag];
   }
   return bits;
+}
+
+/** A lone flag is iterable too, by its letters. */
+export function checkFlagList(who: string, flags: Iterable<string>, example: string): void {
+  if (typeof flags === "string") throw misuse(who, `a list of flags, such as ["${example}"]`, flags);
+  checkIterable(who, flags);
+}
+
+export function placeOf<T extends string>(who: string, choices: readonly T[], choice: T): number {
+  const place = choices.indexOf(choice);
+  if (place < 0) throw misuse(who, `one of ${choices.join(", ")}`, choice);
+  return place;
 }

@@ -1,5 +1,5 @@
 import { Lwt } from "../lwt/index.js";
-import { call, checkFunction, isThenable, misuse, report, unit } from "../lwt/internal.js";
+import { call, checkFunction, misuse, orUnit, report, unit } from "../lwt/internal.js";
 import type { Hook } from "./loop/iteration.js";
 import { atExit } from "./main/exit.js";
 
@@ -17,10 +17,7 @@ class Finaliser<Held> implements Hook {
     if (!this.#pending) return unit;
     const { f, held } = this.#pending;
     this.disable();
-    return call("Gc.finalise", () => {
-      const result = f(held);
-      return isThenable(result) ? result : unit;
-    });
+    return call("Gc.finalise", () => orUnit(f(held)));
   }
 
   disable(): void {

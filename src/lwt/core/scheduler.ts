@@ -121,7 +121,7 @@ export function isSettled(): boolean {
 
 /** Runs `waiter` when no other is due to run; outside any wake-up, now. */
 export function whenSettled(waiter: Watch): void {
-  if (nesting === 0) run(waiter);
+  if (isSettled()) run(waiter);
   else patient = concat(patient, waiter);
 }
 

@@ -269,5 +269,10 @@ export function sleeping<T>(cause: Cause): Thread<T> {
 /** A finished thread never changes, so all that return nothing can be this one. */
 export const unit: Thread<void> = /* @__PURE__ */ returned(undefined);
 
+/** What to wait for after a hook, which is free to give anything: its thread or promise, if it gave one. */
+export function orUnit(result: unknown): Awaitable<unknown> {
+  return isThenable(result) ? result : unit;
+}
+
 /** The claim of a wait that leaves nothing to undo. */
 export const NOTHING_TO_UNDO: Claim = { withdraw() {} };

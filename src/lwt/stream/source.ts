@@ -14,7 +14,7 @@ import { cancel } from "../core/cancel.js";
 import { Canceled } from "../core/errors.js";
 import { async, onAny } from "../core/observe.js";
 import { call } from "../core/scheduler.js";
-import { isThenable, unit, type Thread } from "../core/thread.js";
+import { orUnit, unit, type Thread } from "../core/thread.js";
 import { resolveAll, WaitQueue } from "../core/wait-queue.js";
 
 /** A link of the list. It has a `next` from the moment that its last item is in. */
@@ -92,11 +92,7 @@ export class Source<T> {
     this.failure = failure;
     this.step = this.onRelease = undefined;
     if (pending && this.pullIs !== "canceled") cancel(pending);
-    if (onRelease)
-      async(() => {
-        const result = onRelease();
-        return isThenable(result) ? result : unit;
-      });
+    if (onRelease) async(() => orUnit(onRelease()));
     this.pump();
     resolveAll(this.awaitingEnd, undefined);
     return unit;

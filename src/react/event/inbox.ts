@@ -1,5 +1,5 @@
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { Fifo, reject, resolve, WaitQueue } from "../../lwt/internal.js";
+import { Fifo, rejectAll, resolve, resolveAll, WaitQueue } from "../../lwt/internal.js";
 import { COMPLETE, NONE, type End, type Maybe, type Node } from "../graph/node.js";
 import { ambient, own, Scope } from "../graph/scope.js";
 import { build, invoke } from "../graph/step.js";
@@ -47,8 +47,7 @@ export class Inbox<T> {
     if (this.end) return;
     this.end = end;
     this.parts.close("stopped");
-    for (let taker; (taker = this.takers.shift());)
-      if (end.failed) reject(taker.thread, end.error);
-      else resolve(taker.thread, NONE);
+    if (end.failed) rejectAll(this.takers, end.error);
+    else resolveAll(this.takers, NONE);
   }
 }

@@ -114,14 +114,16 @@ export abstract class Anchor<T> extends Node<T> implements Origin {
   readonly anchor = this;
   /** Changes whenever the links below may have something new to say. */
   pulse = 0;
-  isTracked = false;
   /** Stands for the node in Preact's graph, once something there reads it. */
   protected trigger: Signal<number> | undefined = undefined;
+
+  get isTracked(): boolean {
+    return this.trigger !== undefined;
+  }
 
   /** Must come before any `poll` from inside a computed. */
   track(): void {
     this.trigger ??= signal(this.pulse);
-    this.isTracked = true;
   }
 
   touch(): void {

@@ -1,7 +1,7 @@
-import { Lwt, Stream, type Thread } from "../../lwt/index.js";
-import { misuse, StreamClass } from "../../lwt/internal.js";
+import { Lwt, type Thread } from "../../lwt/index.js";
+import { misuse } from "../../lwt/internal.js";
 import { Io } from "../../unix/index.js";
-import { checkLines, formatAs } from "../../unix/internal.js";
+import { checkChar, checkLines, eachLine, formatAs } from "../../unix/internal.js";
 import { checkString } from "../check.js";
 import type { Codec } from "./codec.js";
 import { encode, type Errors } from "./encoder.js";
@@ -64,7 +64,7 @@ export function write(channel: OutputChannel, text: string): Thread<void> {
 
 /** `write` for one code point. */
 export function writeChar(channel: OutputChannel, char: string): Thread<void> {
-  if (typeof char !== "string" || !/^.$/su.test(char)) throw misuse("Text.writeChar", "one character", char);
+  checkChar("Text.writeChar", char);
   return writeAs("Text.writeChar", channel, char);
 }
 
@@ -74,11 +74,7 @@ export function writeLine(channel: OutputChannel, line: string): Thread<void> {
 }
 
 export function writeLinesAs(who: string, channel: OutputChannel, lines: Io.LineSource): Thread<void> {
-  const writeOne = (line: string): Thread<void> => writeAs(who, channel, line, "\n");
-  if (lines instanceof StreamClass) return Stream.iter_s(writeOne, lines);
-  return Lwt.gen(function* () {
-    for (const line of lines) yield* writeOne(line);
-  });
+  return eachLine(lines, (line) => writeAs(who, channel, line, "\n"));
 }
 
 /** `writeLine` for each of `lines`, taking the next only when there is room. It ends as `Io.writeLines` does. */

@@ -1,14 +1,6 @@
 import { Lwt, Stream, type Awaitable } from "../../lwt/index.js";
-import {
-  callGuarded,
-  checkFunction,
-  checkIterable,
-  checkOptions,
-  ensure,
-  misuse,
-  type Thread,
-} from "../../lwt/internal.js";
-import { checkPath } from "../errors.js";
+import { callGuarded, checkFunction, checkOptions, ensure, misuse, type Thread } from "../../lwt/internal.js";
+import { checkFlagList, checkPath } from "../errors.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { openAs, pipe as makePipe, type OpenFlag } from "../sys/files.js";
 import { inputDevice, outputDevice, type Device } from "./device.js";
@@ -59,8 +51,7 @@ export function pipe(): [input: InputChannel, output: OutputChannel] {
 
 /** Otherwise the first sign of wrong flags would be an `EBADF`, after the file had been created or truncated. */
 function checkFlags(who: string, mode: Mode, given: Iterable<OpenFlag> = DEFAULT_FLAGS[mode]): OpenFlag[] {
-  if (typeof given === "string") throw misuse(who, 'a list of flags, such as ["O_RDONLY"]', given);
-  checkIterable(who, given);
+  checkFlagList(who, given, "O_RDONLY");
   const flags = [...given];
   if (flags.includes("O_RDWR") || flags.includes("O_WRONLY") === (mode === "output")) return flags;
   const problem = mode === "output" ? "flags for output need O_WRONLY or O_RDWR" : 'O_WRONLY needs { mode: "output" }';

@@ -47,6 +47,11 @@ export function writeAs(who: string, channel: OutputChannel, data: Data): Thread
   return thread;
 }
 
+export function checkChar(who: string, char: string): void {
+  if (typeof char !== "string" || char.length !== (char.codePointAt(0)! > 0xffff ? 2 : 1))
+    throw misuse(who, "one character", char);
+}
+
 export function writeLineAs(who: string, channel: OutputChannel, line: string): Thread<void> {
   if (typeof line !== "string") throw misuse(who, "a string", line);
   return writeAs(who, channel, `${line}\n`);
@@ -63,8 +68,7 @@ export function write(channel: OutputChannel, data: string | Uint8Array): Thread
 
 /** `write` for one code point. */
 export function writeChar(channel: OutputChannel, char: string): Thread<void> {
-  if (typeof char !== "string" || char.length !== (char.codePointAt(0)! > 0xffff ? 2 : 1))
-    throw misuse("Io.writeChar", "one character", char);
+  checkChar("Io.writeChar", char);
   return writeAs("Io.writeChar", channel, char);
 }
 
@@ -81,11 +85,16 @@ export function checkLines(who: string, lines: LineSource): void {
   if (!(lines instanceof StreamClass)) checkIterable(who, lines);
 }
 
-export function writeLinesAs(who: string, channel: OutputChannel, lines: LineSource): Thread<void> {
-  if (lines instanceof StreamClass) return Stream.iter_s((line) => writeLineAs(who, channel, line), lines);
+/** Takes each line only when `writeOne` has ended for the one before. */
+export function eachLine(lines: LineSource, writeOne: (line: string) => Thread<void>): Thread<void> {
+  if (lines instanceof StreamClass) return Stream.iter_s(writeOne, lines);
   return Lwt.gen(function* () {
-    for (const line of lines) yield* writeLineAs(who, channel, line);
+    for (const line of lines) yield* writeOne(line);
   });
+}
+
+export function writeLinesAs(who: string, channel: OutputChannel, lines: LineSource): Thread<void> {
+  return eachLine(lines, (line) => writeLineAs(who, channel, line));
 }
 
 /**

@@ -1,16 +1,15 @@
 import { Lwt } from "../../lwt/index.js";
 import {
-  branch,
   call,
   checkFunction,
   checkIterable,
   checkOptions,
-  isThenable,
   misuse,
+  orUnit,
   unit,
   type Thread,
 } from "../../lwt/internal.js";
-import { Closing } from "../sys/closing.js";
+import { Closing, quietly } from "../sys/closing.js";
 import type { Level, Section } from "./sections.js";
 
 /** Writes one message: its own line, then those of its error, all escaped. It may give a thread to wait for. */
@@ -22,10 +21,7 @@ export class LoggerClosed extends Error {
 }
 
 function finish(action: () => unknown): Thread<void> {
-  const thread = call("Log.make", () => {
-    const result = action();
-    return isThenable(result) ? result : unit;
-  });
+  const thread = call("Log.make", () => orUnit(action()));
   return Lwt.map(() => {}, thread);
 }
 
@@ -80,13 +76,7 @@ export function make(options: { output: Output; close?: () => unknown }): Logger
     Lwt.onTermination(writing, () => pending.delete(writing));
     return writing;
   }
-  return new Logger(write, () =>
-    branch(
-      Lwt.join([...pending]),
-      () => finish(onClose),
-      () => finish(onClose),
-    ),
-  );
+  return new Logger(write, () => Lwt.bind(quietly(Lwt.join([...pending])), () => finish(onClose)));
 }
 
 /**

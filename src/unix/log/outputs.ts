@@ -3,7 +3,7 @@ import { Lwt } from "../../lwt/index.js";
 import { checkOptions, misuse, type Thread } from "../../lwt/internal.js";
 import { native } from "../addon.js";
 import { openFlags } from "../builtins.js";
-import { checkPath, UnixError } from "../errors.js";
+import { checkPath, checkPerm, UnixError } from "../errors.js";
 import { close, ofFd } from "../io/open.js";
 import { flush, OutputChannel, write } from "../io/output.js";
 import { stderr } from "../io/standard.js";
@@ -79,8 +79,7 @@ export function file(options: FileOptions): Logger {
   const { fileName, mode = "append", perm = 0o640, template = "$(date): $(section): $(message)" } = options;
   checkPath("Log.file", fileName);
   if (mode !== "append" && mode !== "truncate") throw misuse("Log.file", 'the mode "append" or "truncate"', mode);
-  if (!(Number.isInteger(perm) && perm >= 0 && perm <= 0o7777))
-    throw misuse("Log.file", "permissions from 0 to 0o7777", perm);
+  checkPerm("Log.file", perm);
   const render = compileTemplate("Log.file", template);
   const fd = openNow(fileName, mode === "truncate" ? openFlags.O_TRUNC : 0, perm);
   return onChannel(ofFd(fd, { mode: "output" }), render, close);

@@ -2,8 +2,8 @@ import { Lwt, type Awaitable } from "../../lwt/index.js";
 import {
   call,
   checkFunction,
-  isThenable,
   isTooDeep,
+  orUnit,
   realTimeline,
   unit,
   withFreshStack,
@@ -118,10 +118,7 @@ export function afterWrite(): void {
 export function atExit(hook: () => unknown): Hook {
   checkFunction("Main.atExit", hook);
   const entry: (typeof hooks)[number] = {
-    start(): Awaitable<unknown> {
-      const result = hook();
-      return isThenable(result) ? result : unit;
-    },
+    start: () => orUnit(hook()),
   };
   function disable(): void {
     entry.start = undefined;

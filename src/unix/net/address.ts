@@ -29,12 +29,6 @@ const native = nativeAs<{
   encodePath(path: Uint8Array, offset: number, length: number): Result<Uint8Array>;
 }>();
 
-export function placeOf<T extends string>(who: string, choices: readonly T[], choice: T): number {
-  const place = choices.indexOf(choice);
-  if (place < 0) throw misuse(who, `one of ${choices.join(", ")}`, choice);
-  return place;
-}
-
 export function checkSwitch(who: string, name: string, value: boolean | undefined, otherwise = false): boolean {
   if (value !== undefined && typeof value !== "boolean") throw misuse(who, `${name} to be true or false`, value);
   return value ?? otherwise;

@@ -2,6 +2,7 @@ import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { callGuarded, ensure, realTimeline, unit, type Thread } from "../../lwt/internal.js";
 import { InputChannel } from "../io/input.js";
 import { OutputChannel } from "../io/output.js";
+import { quietly } from "../sys/closing.js";
 
 /** The two channels of a connection. Closing `output` sends the end; the socket is freed when both are closed. */
 export type Channels = [input: InputChannel, output: OutputChannel];
@@ -25,13 +26,6 @@ export interface Transport {
 const LINGER = 1000;
 /** A connection holds its buffer while it is idle, and a server may have very many that are. */
 const FIRST_READ = 1024;
-
-export function quietly(thread: Thread<unknown>): Thread<unknown> {
-  return Lwt.catch(
-    () => thread,
-    () => unit,
-  );
-}
 
 /** Two channels that share a transport. */
 export class Connection {

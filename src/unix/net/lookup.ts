@@ -1,6 +1,7 @@
 import { Lwt } from "../../lwt/index.js";
 import { checkOptions, misuse, type Thread } from "../../lwt/internal.js";
 import { nativeAs, type Job } from "../addon.js";
+import { placeOf } from "../errors.js";
 import { runJob } from "../loop/jobs.js";
 import {
   checkAddress,
@@ -10,7 +11,6 @@ import {
   domainOf,
   DOMAINS,
   encode,
-  placeOf,
   TYPES,
   type InetAddress,
   type SocketDomain,

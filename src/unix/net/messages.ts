@@ -1,8 +1,8 @@
-import { checkIterable, misuse, type Thread } from "../../lwt/internal.js";
+import { type Thread } from "../../lwt/internal.js";
 import { READABLE, WRITABLE } from "../addon.js";
-import { checkRange } from "../errors.js";
+import { checkFlagList, checkRange, placeOf } from "../errors.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
-import { checkAddress, encode, placeOf, type Address } from "./address.js";
+import { checkAddress, encode, type Address } from "./address.js";
 import { performToward, performWithAddress, sockets } from "./calls.js";
 
 // The addon knows these by their places.
@@ -18,8 +18,7 @@ function checkMessage(
   [buffer, offset = 0, length, flags = []]: Message,
 ): [Uint8Array, number, number, number] {
   const size = checkRange(who, buffer, offset, length);
-  if (typeof flags === "string") throw misuse(who, 'a list of flags, such as ["MSG_PEEK"]', flags);
-  checkIterable(who, flags);
+  checkFlagList(who, flags, "MSG_PEEK");
   let bits = 0;
   for (const flag of flags) bits |= 1 << placeOf(who, FLAGS, flag);
   return [buffer, offset, size, bits];

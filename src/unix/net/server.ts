@@ -10,14 +10,14 @@ import {
   type Thread,
 } from "../../lwt/internal.js";
 import { inspect } from "../builtins.js";
-import { hasCode } from "../errors.js";
+import { hasCode, placeOf } from "../errors.js";
 import { EndOfFile } from "../io/lines.js";
 import { eprintl } from "../io/standard.js";
-import { Closing } from "../sys/closing.js";
+import { Closing, quietly } from "../sys/closing.js";
 import type { FileDescr } from "../sys/descriptor.js";
-import { checkAddress, checkInt, checkSwitch, formatAddress, placeOf } from "./address.js";
+import { checkAddress, checkInt, checkSwitch, formatAddress } from "./address.js";
 import type { Address, InetAddress, PathAddress } from "./address.js";
-import { Connection, quietly, type Channels } from "./connection.js";
+import { Connection, type Channels } from "./connection.js";
 import { accept, bind, getsockname, listen, setsockopt } from "./socket.js";
 import { openSocket, SocketTransport, tuner, type ConnectionOptions } from "./stream.js";
 

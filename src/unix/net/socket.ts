@@ -2,14 +2,13 @@ import { Lwt } from "../../lwt/index.js";
 import { misuse, type Thread } from "../../lwt/internal.js";
 import { native, READABLE, WRITABLE } from "../addon.js";
 import { errorNumbers } from "../builtins.js";
-import { AGAIN } from "../errors.js";
+import { AGAIN, placeOf } from "../errors.js";
 import { checkDescriptor, Descriptor, FileDescr } from "../sys/descriptor.js";
 import {
   checkAddress,
   checkInt,
   DOMAINS,
   encode,
-  placeOf,
   TYPES,
   type Address,
   type SocketDomain,

@@ -3,10 +3,11 @@ import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { checkFunction, checkOptions, unit, type Thread } from "../../lwt/internal.js";
 import { native, READABLE, WRITABLE } from "../addon.js";
 import { AGAIN } from "../errors.js";
+import { quietly } from "../sys/closing.js";
 import type { Descriptor, FileDescr } from "../sys/descriptor.js";
 import { checkAddress, checkSwitch, domainOf, isNumeric, type Address } from "./address.js";
 import { sockets } from "./calls.js";
-import { Connection, quietly, type Channels, type Transport } from "./connection.js";
+import { Connection, type Channels, type Transport } from "./connection.js";
 import { getaddrinfo } from "./lookup.js";
 import { connect, setsockopt, socket } from "./socket.js";
 

@@ -5,14 +5,9 @@ import { hasCode, UnixError } from "../errors.js";
 import type { InputChannel } from "../io/input.js";
 import { close, ofFd } from "../io/open.js";
 import type { OutputChannel } from "../io/output.js";
+import { quietly } from "../sys/closing.js";
 import type { ProcessStatus } from "./child.js";
 import type { Launched } from "./launch.js";
-
-/** Waits for `thread` to finish, whichever way. */
-export function settled(thread: Thread<unknown>): Thread<void> {
-  const ignore = (): Thread<void> => unit;
-  return branch(thread, ignore, ignore);
-}
 
 /** A child is free to leave its input unread: its status says whether that was a failure. */
 export function unlessUnread(writing: Thread<void>): Thread<void> {
@@ -87,7 +82,7 @@ export class ProcessNone implements AsyncDisposable {
     const reaped = child.signal("SIGKILL") < 0 ? unit : child.wait();
     // The descriptors go first, so that no channel waits to be flushed.
     const dropped = Object.values(pipes).map((fd) => fd.inner.close());
-    return Lwt.noCancel(settled(Lwt.join([reaped, ...dropped, ...this.channels.map((channel) => close(channel))])));
+    return Lwt.noCancel(quietly(Lwt.join([reaped, ...dropped, ...this.channels.map((channel) => close(channel))])));
   }
 }
 

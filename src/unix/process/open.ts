@@ -1,8 +1,9 @@
 // Lwt's open and with forms: one of each for every set of pipes.
 import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { callGuarded, checkFunction, type Thread } from "../../lwt/internal.js";
+import { quietly } from "../sys/closing.js";
 import { plan, type Command, type Options, type Plan } from "./command.js";
-import { ProcessNone, settled, type Process, type ProcessFull, type ProcessIn, type ProcessOut } from "./handle.js";
+import { ProcessNone, type Process, type ProcessFull, type ProcessIn, type ProcessOut } from "./handle.js";
 import { launch } from "./launch.js";
 import { supervise } from "./supervise.js";
 
@@ -11,7 +12,7 @@ function open<P extends ProcessNone>(request: Plan): P {
   const { timeout } = request.options;
   if (timeout !== undefined) {
     const { child } = launched;
-    void Lwt.pick([settled(child.wait()), Lwt.map(() => void child.signal("SIGKILL"), Lwt.sleep(timeout))]);
+    void Lwt.pick([quietly(child.wait()), Lwt.map(() => void child.signal("SIGKILL"), Lwt.sleep(timeout))]);
   }
   return new ProcessNone(launched) as P;
 }

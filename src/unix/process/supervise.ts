@@ -1,8 +1,9 @@
 import { Lwt } from "../../lwt/index.js";
 import { call, ensure, type Thread } from "../../lwt/internal.js";
+import { quietly } from "../sys/closing.js";
 import type { Plan } from "./command.js";
 import { TimedOut } from "./errors.js";
-import { ProcessNone, settled } from "./handle.js";
+import { ProcessNone } from "./handle.js";
 import { launch } from "./launch.js";
 
 /**
@@ -23,7 +24,7 @@ export function supervise<P extends ProcessNone, T>(
     // Protected, so that a body that is slow to stop, or cannot be stopped, does not put off the kill.
     return ensure(Lwt.pick([Lwt.protected(work), ...expiries]), () => {
       Lwt.cancel(work);
-      return Lwt.join([child.destroy(), Lwt.noCancel(settled(work))]);
+      return Lwt.join([child.destroy(), Lwt.noCancel(quietly(work))]);
     });
   });
 }

@@ -23,11 +23,14 @@ export class Closing {
 
   /** Never fails with the closing's error: that is for whoever began it. */
   wait(): Thread<void> {
-    return Lwt.protected(
-      Lwt.catch(
-        () => this.thread ?? unit,
-        () => unit,
-      ),
-    );
+    return Lwt.protected(quietly(this.thread ?? unit));
   }
+}
+
+/** Ends when `thread` does, but never fails. */
+export function quietly<T>(thread: Thread<T>): Thread<T | void> {
+  return Lwt.catch(
+    () => thread,
+    () => unit,
+  );
 }

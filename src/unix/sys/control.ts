@@ -3,7 +3,7 @@ import { Lwt } from "../../lwt/index.js";
 import { checkOptions, misuse, realTimeline, type Thread } from "../../lwt/internal.js";
 import { native, WRITABLE } from "../addon.js";
 import { errorNumbers } from "../builtins.js";
-import { AGAIN, checkOffset, checkOwner, checkPerm, checkRange, isErrno, UnixError } from "../errors.js";
+import { AGAIN, checkOffset, checkOwner, checkPerm, checkRange, isErrno, placeOf, UnixError } from "../errors.js";
 import { callNow, discard, FROM_CURRENT, onDescriptor, putBack } from "./calls.js";
 import { BUSY, checkDescriptor, Descriptor, FileDescr } from "./descriptor.js";
 import { stderr, stdin, stdout } from "./files.js";
@@ -24,7 +24,7 @@ export function seek(target: Descriptor, offset: number, whence: Whence): Thread
 export function lseek(fd: FileDescr, offset: number, whence: Whence = "SEEK_SET"): Thread<number> {
   const target = checkDescriptor("Unix.lseek", fd);
   if (!Number.isSafeInteger(offset)) throw misuse("Unix.lseek", "a whole number of bytes", offset);
-  if (!WHENCES.includes(whence)) throw misuse("Unix.lseek", `one of ${WHENCES.join(", ")}`, whence);
+  placeOf("Unix.lseek", WHENCES, whence);
   return seek(target, offset, whence);
 }
 

@@ -2,7 +2,8 @@
 import type { ConnectionOptions, SecureContext, SecureContextOptions, TlsOptions } from "node:tls";
 import { Lwt } from "../../lwt/index.js";
 import { checkDuration, checkFunction, checkOptions, misuse } from "../../lwt/internal.js";
-import { checkHost, checkSwitch, isNumeric, placeOf } from "../net/address.js";
+import { placeOf } from "../errors.js";
+import { checkHost, checkSwitch, isNumeric } from "../net/address.js";
 import { translate } from "./transport.js";
 
 /** Certificates or a key, in PEM: the contents of a file, not its name. */
