@@ -89,13 +89,20 @@ export function isCanceled(thread: Thread<unknown>): boolean {
   return thread.status === "Fail" && thread.value instanceof Canceled;
 }
 
-/** Cancellation is routine, and a stack trace would be most of its cost. Debug mode keeps it. */
+/** Cancellation is routine, and a stack trace, even an empty one, would be most of its cost. Debug mode keeps it. */
 function newCanceled(options?: ErrorOptions): Canceled {
-  const limit: unknown = Reflect.get(Error, "stackTraceLimit");
+  const errors = Error as { stackTraceLimit?: unknown };
+  const limit = errors.stackTraceLimit;
   if (tracer || typeof limit !== "number") return new Canceled(undefined, options);
-  Reflect.set(Error, "stackTraceLimit", 0);
+  try {
+    errors.stackTraceLimit = undefined;
+  } catch {
+    // The intrinsics are frozen.
+    return new Canceled(undefined, options);
+  }
   const error = new Canceled(undefined, options);
-  Reflect.set(Error, "stackTraceLimit", limit);
+  errors.stackTraceLimit = limit;
+  error.stack = "Canceled: The thread was canceled";
   return error;
 }
 

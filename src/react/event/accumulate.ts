@@ -1,5 +1,5 @@
 import { checkFunction, type InputFirst } from "../../lwt/internal.js";
-import { COMPLETE, NONE, type Maybe, type Node, type Rule } from "../graph/node.js";
+import { COMPLETE, Kind, NONE, type Maybe, type Node, type Rule } from "../graph/node.js";
 import { eagerEvent, link, same, type Event, type Operator } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
 import { eagerPipeable } from "../observable/operator.js";
@@ -25,7 +25,7 @@ export function fold<A, B>(f: (total: B, value: A) => B, initial: B): Operator<A
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B, ...tail: Tail): Piped<A, B> {
   checkFunction("E.fold", f);
   return eagerPipeable(tail, (event: Input<A>) =>
-    accumulate<A, B, B>("E.fold", event, initial, (value, self) => (self.state = f(self.state, value))),
+    eagerEvent(() => link<A, B, B>("E.fold", event, f as never, initial, Kind.Fold)),
   );
 }
 

@@ -1,6 +1,6 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { checkFunction, type InputFirst } from "../../lwt/internal.js";
-import { NONE, orNone, type Maybe } from "../graph/node.js";
+import { Kind, NONE, orNone, type Maybe } from "../graph/node.js";
 import { lazyEvent, link, type Event, type Operator } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
 import { operator } from "../observable/operator.js";
@@ -9,8 +9,8 @@ import { checkSignal } from "../parts/signal.js";
 
 export type Piped<A, B> = Event<B> | Operator<A, B>;
 
-function transform<A, B>(who: string, tail: Tail, rule: (value: A) => Maybe<B>): Piped<A, B> {
-  return operator({}, tail, (event: Input<A>) => lazyEvent(link<A, B>(who, event, rule)));
+function transform<A, B>(who: string, tail: Tail, rule: (value: A) => Maybe<B>, kind?: Kind): Piped<A, B> {
+  return operator({}, tail, (event: Input<A>) => lazyEvent(link<A, B>(who, event, rule, undefined, kind)));
 }
 
 /** @hidden */
@@ -23,7 +23,7 @@ export function map<A, B>(f: (value: A) => B, event: Input<A>): Event<B>;
 export function map<A, B>(f: (value: A) => B): Operator<A, B>;
 export function map<A, B>(f: (value: A) => B, ...tail: Tail): Piped<A, B> {
   checkFunction("E.map", f);
-  return transform("E.map", tail, (value) => f(value));
+  return transform("E.map", tail, f, Kind.Map);
 }
 
 /** @hidden */
@@ -35,7 +35,7 @@ export function filter<A, B extends A>(keep: (value: A) => value is B): Operator
 export function filter<A>(keep: (value: A) => boolean): Operator<A, A>;
 export function filter<A>(keep: (value: A) => boolean, ...tail: Tail): Piped<A, A> {
   checkFunction("E.filter", keep);
-  return transform<A, A>("E.filter", tail, (value) => (keep(value) ? value : NONE));
+  return transform<A, A>("E.filter", tail, keep as never, Kind.Filter);
 }
 
 /** @hidden */

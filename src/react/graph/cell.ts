@@ -104,12 +104,14 @@ export class Cell<T> implements Owned {
   private first: Input | undefined = undefined;
   private second: Input | undefined = undefined;
   private isList = false;
+  private readonly isPlain: boolean;
   private readonly eq: Equality<T> | undefined;
 
   constructor(compute: Compute<T>, inputs: readonly Input[], eq: Equality<T>) {
     this.compute = compute as never;
     this.inputs = inputs;
     this.eq = eq === isSame ? undefined : eq;
+    this.isPlain = this.eq === undefined && !this.isList;
   }
 
   private get inputs(): readonly Input[] {
@@ -130,7 +132,7 @@ export class Cell<T> implements Owned {
       const a = this.first!.value;
       const b = second === undefined ? undefined : second.value;
       // Preact counts writes, and takes NaN for a change. So it may call us though each input is what it was.
-      if (time.mergedAt === time.now || a !== a || b !== b || this.eq !== undefined || this.isList === true)
+      if (time.mergedAt === time.now || this.isPlain === false || Number.isNaN(a) || Number.isNaN(b))
         this.state = this.compare(a, b);
       else this.state = second === undefined ? compute!(a) : compute!(a, b);
       this.a = a;
@@ -174,7 +176,7 @@ export class Cell<T> implements Owned {
     if (isNone(state)) return next;
     if (isNone(past.state)) return eq?.(state, next) ? state : next;
     const values = this.listOf(a, b);
-    const mayBeBack = reads === lastRead(this.signal) && (isMerged || values.some((value) => value !== value));
+    const mayBeBack = reads === lastRead(this.signal) && (isMerged || values.some(Number.isNaN));
     if (mayBeBack && areSame(values, this.listOf(past.a, past.b))) return past.state;
     if (eq?.(past.state, next)) return past.state;
     return state !== past.state && eq?.(state, next) ? state : next;

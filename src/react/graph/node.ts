@@ -15,14 +15,11 @@ export function orNone<T>(value: T | undefined): Maybe<T> {
 }
 
 /** Tests the type first: V8 compares a value of unknown type with a symbol by a call. */
-export function isNone(value: unknown): value is typeof NONE {
-  return typeof value === "symbol" && value === NONE;
-}
+export const isNone = (value: unknown): value is typeof NONE => typeof value === "symbol" && value === NONE;
 
 /** `Object.is`, which V8 would compile to a call. */
-export function isSame(a: unknown, b: unknown): boolean {
-  return a === b ? a !== 0 || Object.is(a, b) : a !== a && b !== b;
-}
+export const isSame = (a: unknown, b: unknown): boolean =>
+  a === b ? a !== 0 || Object.is(a, b) : Number.isNaN(a) && Number.isNaN(b);
 
 /** How an event ended. */
 export type End = { readonly failed: false } | { readonly failed: true; readonly error: unknown };
@@ -54,6 +51,8 @@ export class Edge {
   /** The step in which it last joined the target's list of `marked` edges. */
   markedAt = 0;
   nextMarked: Edge | undefined = undefined;
+  /** The next in the list of `joins` of the source's root. */
+  nextJoin: Edge | null = null;
 
   constructor(source: Node<unknown>, target: Node<unknown>, index: number) {
     this.source = source;
@@ -68,15 +67,29 @@ export class Edge {
  */
 export type Rule<A, T, State> = (value: A, self: Node<T, State>) => Maybe<T>;
 
-/** The rule of a link whose state is an observer. */
-export function toObserver<T>(value: T, self: Node<never, { hear(value: T): typeof NONE }>): typeof NONE {
-  return self.state.hear(value);
+/**
+ * How a link calls its rule. The commonest combinators give the user's function itself: that saves a call, and V8 can
+ * inline only where a call has seen one function.
+ */
+export const enum Kind {
+  /** As a `Rule`. */
+  Any,
+  /** It occurs with `rule(value)`. */
+  Map,
+  /** It occurs with `value` if `rule(value)` holds. */
+  Filter,
+  /** It occurs with its new state, `rule(state, value)`. */
+  Fold,
+  /** It never occurs. Its state is an observer, which hears `value`. */
+  Observer,
 }
 
-type AnyRule = (value: never, self: never) => unknown;
+type Hearer = { hear(value: unknown): void };
+type AnyRule = (first: unknown, second?: unknown) => unknown;
 
-const NO_EDGES: readonly Edge[] = [];
-/** The stamps of a node whose rule is running, and of one that has not been evaluated. Time starts after them. */
+const NOTHING: readonly never[] = [];
+const isCold = (node: Node<unknown>): boolean => node.isCold;
+/** What `evaluatedAt` is while a rule is running, and before it has. Time starts after them. */
 const RUNNING = 0;
 const NEVER = 1;
 
@@ -86,9 +99,10 @@ const NEVER = 1;
  */
 // oxlint-disable-next-line typescript/no-explicit-any -- only a node's own rule knows its state
 export class Node<T, State = any> implements Origin<T>, Owned {
-  /** `time.now` if it occurs in the open step, and minus that if it has been found not to. */
-  stamp = NEVER;
-  /** The last occurrence. */
+  /** The last step in which it was brought up to date. */
+  evaluatedAt = NEVER;
+  /** The last step in which it occurred, and with what. */
+  occurredAt = NEVER;
   value = undefined as T;
   /** A node may occur and end in one step. It is for good once the node has `stopped`. */
   end: End | undefined = undefined;
@@ -107,7 +121,7 @@ export class Node<T, State = any> implements Origin<T>, Owned {
   /** Itself, unless it is only the face of an eager node: readers hold the face, and read the inside. */
   inside: Node<T> = this;
   /** One for each input, while the node is eager or has outputs. Otherwise no write reaches it. */
-  edges = NO_EDGES;
+  edges: readonly Edge[] = NOTHING;
   /** An eager node's scope, which lives on through it. */
   scope: Scope | undefined = undefined;
   private markedAt = 0;
@@ -116,36 +130,35 @@ export class Node<T, State = any> implements Origin<T>, Owned {
   private input: Node<unknown> | undefined;
   private readonly root: Node<unknown>;
   private rule: AnyRule | undefined;
+  private readonly kind: Kind;
   private onSettled: (() => void) | undefined = undefined;
   private firstOutput: Edge | undefined = undefined;
   lastOutput: Edge | undefined = undefined;
-  /** Whether a signal shows it. */
-  private isShown = false;
-  /** For a root, once worked out: the edges in its tree that lead to joins and to shown links. */
-  private readers: Edge[] | undefined = undefined;
+  /** For a root: the links in its tree that have a `counter`. */
+  private shown: Set<Node<unknown>> | undefined = undefined;
+  /** For a root, once worked out: the edges from its tree to joins. */
+  private joins: Edge | null | undefined = undefined;
 
   constructor(
     inputs: Node<unknown> | readonly Node<unknown>[],
     depth = 0,
     rule?: Rule<never, T, State>,
     state?: State,
+    kind = Kind.Any,
   ) {
     this.input = inputs instanceof Node ? inputs.inside : undefined;
     this.inputs = inputs instanceof Node ? [inputs] : inputs;
     this.root = this.input?.root ?? this;
-    this.isCold = this.inputs.some(({ isCold }) => isCold);
+    this.isCold = this.inputs.some(isCold);
     this.depth = depth;
-    this.rule = rule;
+    this.rule = rule as AnyRule | undefined;
+    this.kind = kind;
     this.state = state as State;
   }
 
   /** Of a node that is up to date. */
   get occurs(): boolean {
-    return this.stamp === time.now;
-  }
-
-  get isEvaluated(): boolean {
-    return Math.abs(this.stamp) === time.now;
+    return this.occurredAt === time.now;
   }
 
   /** Whether `other` is this node, or is above it. */
@@ -169,8 +182,7 @@ export class Node<T, State = any> implements Origin<T>, Owned {
 
   /** Says that a signal has read the `state`, and depends on `counter`. */
   showThrough(counter: Signal<number>): void {
-    if (!this.isShown && this.input !== undefined) this.root.readers = undefined;
-    this.isShown = true;
+    if (this.input !== undefined) (this.root.shown ??= new Set()).add(this);
     this.counter = counter;
   }
 
@@ -180,36 +192,44 @@ export class Node<T, State = any> implements Origin<T>, Owned {
     this.markedAt = time.now;
     addDue(this);
     if (this.counter !== undefined) this.outdateSignal();
-    this.markReaders();
+    if (this.root === this) this.markReaders();
+    else this.markBelow();
   }
 
   take(value: T): void {
     if (this.end !== undefined) return;
     this.value = value;
-    this.stamp = time.now;
+    this.occurredAt = time.now;
     this.markReaders();
   }
 
+  private markBelow(): void {
+    for (let edge = this.firstOutput; edge !== undefined; edge = edge.next)
+      if (edge.target.input === undefined) (edge.target.noteMark(edge), edge.target.mark());
+      else (edge.target.outdateSignal(), edge.target.markBelow());
+  }
+
+  /** `markBelow` for a root, which remembers where that leads. */
   private markReaders(): void {
-    const readers = this.readers === undefined ? this.findReaders() : this.readers;
-    for (let i = 0; i < readers.length; i++) {
-      const edge = readers[i]!;
-      const { target } = edge;
-      if (target.root === target) {
-        target.noteMark(edge);
-        target.mark();
-      } else if (target.counter !== undefined) target.outdateSignal();
+    if (this.shown !== undefined) this.outdateShown();
+    if (this.joins === undefined) this.joins = this.findJoins(null);
+    for (let edge = this.joins; edge !== null; edge = edge.nextJoin) {
+      edge.target.noteMark(edge);
+      edge.target.mark();
     }
   }
 
-  private findReaders(found: Edge[] = []): Edge[] {
-    for (let edge = this.firstOutput; edge !== undefined; edge = edge.next) {
-      const { target } = edge;
-      if (target.input === undefined || target.isShown) found.push(edge);
-      if (target.input !== undefined) target.findReaders(found);
-    }
-    if (this.root === this) this.readers = found;
-    return found;
+  private outdateShown(): void {
+    for (const link of this.shown!) link.outdateSignal();
+    this.shown = undefined;
+  }
+
+  /** Puts the edges from its tree of links to joins in front of `later`. */
+  private findJoins(later: Edge | null): Edge | null {
+    for (let edge = this.lastOutput; edge !== undefined; edge = edge.previous)
+      if (edge.target.input !== undefined) later = edge.target.findJoins(later);
+      else [edge.nextJoin, later] = [later, edge];
+    return later;
   }
 
   noteMark(edge: Edge): void {
@@ -229,33 +249,35 @@ export class Node<T, State = any> implements Origin<T>, Owned {
   }
 
   outdateSignal(): void {
-    extras().counters.push(this.counter!);
+    if (this.counter !== undefined) extras().counters.push(this.counter);
     this.counter = undefined;
   }
 
   /** Evaluates it, if the push has yet to. It fails where that would need the result of a rule that is running. */
   pull(): boolean {
     const { now } = time;
-    const { stamp, input, rule } = this;
-    if (stamp === now || stamp === -now || rule === undefined) return true;
-    if (input === undefined && this.markedAt !== now) return true;
-    if (stamp === RUNNING) return false;
-    this.stamp = RUNNING;
-    if (!(input === undefined ? this.pullMarked() : input.pull())) {
-      this.stamp = NEVER;
+    const { evaluatedAt, input } = this;
+    if (evaluatedAt === now || this.rule === undefined || (input === undefined && this.markedAt !== now)) return true;
+    if (evaluatedAt === RUNNING) return false;
+    this.evaluatedAt = RUNNING;
+    if (!(input === undefined ? this.pullMarked(now) : input.pull())) {
+      this.evaluatedAt = NEVER;
       return false;
     }
     if (time.phase !== Phase.Close) this.prepareUndo();
-    this.stamp = -now;
-    if (this.stopped) return true;
-    if (input !== undefined) this.end = input.end;
-    if (input === undefined) this.evaluate(undefined, now);
-    else if (input.stamp === now && !open.extras?.isHidden?.(input, this)) this.evaluate(input.value, now);
+    if (this.stopped === false && input === undefined) this.evaluateJoin(now);
+    else if (this.stopped === false) this.follow(input!, now);
+    this.evaluatedAt = now;
     return true;
   }
 
-  private pullMarked(): boolean {
-    if (this.marked !== undefined && this.marked.markedAt !== time.now) this.marked = undefined;
+  private follow(input: Node<unknown>, now: number): void {
+    this.end = input.end;
+    if (input.occurredAt === now && !open.extras?.isHidden?.(input, this)) this.evaluate(input.value, now);
+  }
+
+  private pullMarked(now: number): boolean {
+    if (this.marked !== undefined && this.marked.markedAt !== now) this.marked = undefined;
     for (let edge = this.marked; edge !== undefined; edge = edge.nextMarked)
       if (edge.source.rule !== undefined && !edge.source.pull()) return false;
     return true;
@@ -267,51 +289,65 @@ export class Node<T, State = any> implements Origin<T>, Owned {
       if (this.stopped) return;
       this.state = state;
       this.end = end;
-      this.stamp = NEVER;
-      if (this.counter !== undefined) this.outdateSignal();
+      this.evaluatedAt = this.occurredAt = NEVER;
+      this.outdateSignal();
     });
   }
 
-  private evaluate(input: unknown, now: number): void {
-    const rule = this.rule!;
-    let value: unknown = NONE;
-    this.stamp = RUNNING;
+  private evaluateJoin(now: number): void {
     try {
-      // V8 inlines a call only where it has seen one function, so joins, observers and links each have their own.
-      if (this.input === undefined) value = rule(undefined as never, this as never);
-      else if (rule === toObserver) value = toObserver(input, this as never);
-      else value = rule(input as never, this as never);
+      const value = this.rule!(undefined, this);
+      if (isNone(value)) return;
+      this.value = value as T;
+      this.occurredAt = now;
     } catch (error) {
       fault(error);
     }
-    if (isNone(value)) this.stamp = -now;
-    else {
+  }
+
+  /** For a link whose input occurs with `value`. */
+  private evaluate(value: unknown, now: number): void {
+    const { kind } = this;
+    const rule = this.rule!;
+    if (kind === Kind.Observer) return (this.state as Hearer).hear(value);
+    this.evaluatedAt = RUNNING;
+    try {
+      if (kind === Kind.Fold) value = this.state = rule(this.state, value) as State;
+      else if (kind === Kind.Map) value = rule(value);
+      else if (kind === Kind.Filter ? !rule(value) : isNone((value = rule(value, this)))) return;
       this.value = value as T;
-      this.stamp = now;
+      this.occurredAt = now;
+    } catch (error) {
+      fault(error);
     }
   }
 
   settle(): void {
+    const { now } = time;
     if (this.rule !== undefined) {
       this.pull();
-      if (this.input === undefined) this.onSettled?.();
+      if (this.onSettled !== undefined && this.input === undefined) this.onSettled();
     }
-    if (this.stamp === time.now) this.push(this.value, time.now);
+    if (this.occurredAt === now) this.push(now);
     if (this.end !== undefined) this.pushEnd();
   }
 
-  /** Hands an occurrence down its tree of links, in place. It steps into a last output, so a chain takes no calls. */
-  private push(value: unknown, now: number): void {
+  /** Hands its occurrence down its tree of links, in place. It steps into a last output, so a chain takes no calls. */
+  private push(now: number): void {
+    let { value } = this as Node<unknown>;
     for (let edge = this.firstOutput; edge !== undefined;) {
       const link = edge.target;
       if (link.input !== undefined) {
-        if (link.stamp !== now && link.stamp !== -now) link.evaluate(value, now);
-        if (link.stamp === now && edge.next === undefined && link.end === undefined) {
-          value = link.value;
-          edge = link.firstOutput;
-          continue;
+        if (link.evaluatedAt !== now) link.evaluate(value, now);
+        link.evaluatedAt = now;
+        if (link.occurredAt === now) {
+          if (edge.next === undefined && link.end === undefined) {
+            value = link.value;
+            edge = link.firstOutput;
+            continue;
+          }
+          link.push(now);
         }
-        if (link.stamp === now) link.push(link.value, now);
         if (link.end !== undefined) link.pushEnd();
       }
       edge = edge.next;
@@ -330,12 +366,12 @@ export class Node<T, State = any> implements Origin<T>, Owned {
   }
 
   private connect(): void {
-    this.attach();
+    if (this.inputs.length > 0) this.attach();
     this.port?.connect();
     if (this.rule === undefined) return;
     // While no one needed it, an input may have ended, or started afresh.
     this.end = undefined;
-    if (this.stamp === -time.now) this.stamp = NEVER;
+    if (this.evaluatedAt === time.now && !this.occurs) this.evaluatedAt = NEVER;
     if (this.input === undefined) this.mark();
   }
 
@@ -350,7 +386,7 @@ export class Node<T, State = any> implements Origin<T>, Owned {
       if (last === undefined) source.firstOutput = edge;
       else last.next = edge;
       if (this.input !== undefined) continue;
-      source.root.readers = undefined;
+      source.root.joins = undefined;
       this.noteMark(edge);
     }
   }
@@ -361,16 +397,16 @@ export class Node<T, State = any> implements Origin<T>, Owned {
       else previous.next = next;
       if (next === undefined) source.lastOutput = previous;
       else next.previous = previous;
-      if (this.input === undefined || this.isShown || this.firstOutput) source.root.readers = undefined;
+      if (this.input === undefined || this.firstOutput) source.root.joins = undefined;
       if (source.firstOutput === undefined && !source.isEager) source.disconnect();
     }
   }
 
   private disconnect(): void {
     const { edges } = this;
-    this.edges = NO_EDGES;
+    this.edges = NOTHING;
     this.marked = undefined;
-    this.detach(edges);
+    if (edges.length > 0) this.detach(edges);
     this.port?.disconnect();
   }
 
@@ -389,8 +425,9 @@ export class Node<T, State = any> implements Origin<T>, Owned {
     this.end ??= end;
     if (this.stopped) return;
     this.stopped = true;
+    this.root.shown?.delete(this);
     this.disconnect();
-    this.inputs = [];
+    this.inputs = NOTHING;
     this.input = this.rule = this.onSettled = this.port = undefined;
   }
 

@@ -28,12 +28,15 @@ export class Observer<T> implements Job<T>, Owned {
   }
 
   start(node: Node<never>, onEnd?: (end: End) => void): this {
-    const { storage, serial } = this;
-    const run = (end: End): unknown => this.active && (this.close(), onEnd?.(end));
     if (ambient.scope?.closed) node.finish();
-    this.node = node.keep(onEnd && (() => this.mailbox.add({ storage, serial, run }, node.end!)));
+    this.node = node.keep(onEnd && (() => this.hearEnd(node.end!, onEnd)));
     this.place = ambient.scope?.add(this);
     return this;
+  }
+
+  private hearEnd(end: End, onEnd: (end: End) => void): void {
+    const { storage, serial } = this;
+    this.mailbox.add({ storage, serial, run: () => this.active && (this.close(), onEnd(end)) }, undefined);
   }
 
   run(value: T): void {
@@ -51,12 +54,13 @@ export class Observer<T> implements Job<T>, Owned {
 /** Gives `deliver` the present value of `signal`, at once if no step is under way, and then each new one. */
 export function follow<T>(signal: ReadonlySignal<T>, deliver: (value: T) => void): void {
   holdObservers(() => {
-    const [observer, initial] = build(() => {
+    const observer = new Observer(deliver);
+    const initial = build(() => {
       const initial = signal.peek();
-      const observer = new Observer(deliver);
       const rule = (value: T, self: Node<never, T>): typeof NONE =>
         isSame(value, self.state) ? NONE : observer.hear((self.state = value));
-      return [observer.start(watching(signal, 0, initial, rule)), initial] as const;
+      observer.start(watching(signal, 0, initial, rule));
+      return initial;
     });
     invoke(observer, initial);
   });

@@ -12,13 +12,15 @@ export interface Due {
 
 type Selector = Due & { readonly serial: number };
 
-export const open = {
+class Open {
   /** The due nodes, in the first `size` places. */
-  due: [] as (Due | undefined)[],
-  size: 0,
+  readonly due: (Due | undefined)[] = [undefined];
+  size = 0;
   /** Most steps need none of this, and so test one field. */
-  extras: undefined as Extras | undefined,
-};
+  extras: Extras | undefined = undefined;
+}
+
+export const open = /* @__PURE__ */ new Open();
 
 class Extras {
   /** The due nodes of `S.bind`, which go first, so that a panel never sees the step that ends it. */
@@ -40,9 +42,9 @@ export function extras(): Extras {
   return (open.extras ??= new Extras());
 }
 
-export function addDue(node: Due): void {
+export const addDue = (node: Due): void => {
   open.due[open.size++] = node;
-}
+};
 
 export function isOpen(): boolean {
   return open.size > 0 || time.phase === Phase.Close;
@@ -85,22 +87,17 @@ export function writeCounters(step: Extras): void {
 
 /** Ends the open step, in which `origin` is due too: the one place where time moves. Only untracked, and in no scope. */
 export const close = (origin?: Due): void => {
-  const { due, extras: step } = open;
-  if (step !== undefined) {
-    if (step.undo.length > 0 && step.readAt !== countWrites()) undoEarlyReads();
-    if (step.counters.length > 0) return closeInBatch(step, origin);
-  }
+  if (open.extras !== undefined && closesInBatch(open.extras, origin)) return;
   const earlier = observers.size;
   time.phase = Phase.Close;
-  if (step !== undefined) settleSelectors(step);
-  if (origin !== undefined) origin.settle();
+  if (open.extras !== undefined) settleSelectors(open.extras);
   // Functions may make nodes, which are due in their turn.
-  for (let i = 0; i < open.size; i++) {
-    const node = due[i]!;
-    due[i] = undefined;
-    node.settle();
+  for (let i = 0, node = origin; ; open.due[i++] = undefined) {
+    if (node !== undefined) node.settle();
+    if (i === open.size) break;
+    node = open.due[i];
   }
-  if (observers.size > earlier + 1) observers.sortLast(observers.size - earlier);
+  if (observers.size - earlier > 1) observers.sortLast(observers.size - earlier);
   open.size = 0;
   open.extras = undefined;
   time.now++;
@@ -113,8 +110,10 @@ function settleSelectors({ selectors }: Extras): void {
   if (selectors.length > 0) for (const selector of selectors.sort((a, b) => a.serial - b.serial)) selector.settle();
 }
 
-/** Holds back the effects that the counters wake. */
-function closeInBatch(step: Extras, origin: Due | undefined): void {
+/** If there are counters to write, closes the step in a batch, which holds back the effects that they wake. */
+function closesInBatch(step: Extras, origin: Due | undefined): boolean {
+  if (step.undo.length > 0 && step.readAt !== countWrites()) undoEarlyReads();
+  if (step.counters.length === 0) return false;
   batch(() => {
     try {
       writeCounters(step);
@@ -122,4 +121,5 @@ function closeInBatch(step: Extras, origin: Due | undefined): void {
       close(origin);
     }
   });
+  return true;
 }

@@ -1,15 +1,19 @@
 /*
- * All that we ask of Preact beyond its public API: four members, by the names that its builds give them. Its
+ * All that we ask of Preact beyond its public API: five members, by the names that its builds give them. Its
  * mangle.json pins those, and the separate package @preact/signals relies on such names too.
  */
 import { batch, computed, effect, signal, Signal, untracked, type ReadonlySignal } from "@preact/signals-core";
 import { report } from "../../lwt/internal.js";
+
+type Source = { readonly value: unknown };
 
 interface Effect {
   /** `_notify`: called inside a write, even in a batch. It queues the effect, ahead of those that are queued already. */
   N: () => void;
   /** `_callback`: runs a queued effect, if what it read on its last run has changed since. */
   c: () => void;
+  /** `_flags`: has the bit `NOTIFIED` while it is queued. */
+  f: number;
   /** Public. Some releases of `createModel` call it on any effect that was made under them. */
   dispose: () => void;
   /** Where the effect puts what it read, since minifiers drop a read whose result is unused. */
@@ -32,15 +36,13 @@ export function countWrites(): unknown {
 const setter = /* @__PURE__ */ (() => Object.getOwnPropertyDescriptor(Signal.prototype, "value")!.set!)();
 
 /** `target.value = value`. V8 counts calls but not assignments, so it would inline this setter last, if at all. */
-export function setValue<T>(target: Signal<T>, value: T): void {
-  setter.call(target, value);
-}
+export const setValue = <T>(target: Signal<T>, value: T): void => setter.call(target, value);
 
 function ignore(): void {}
 
-function throws(source: ReadonlySignal<unknown>): boolean {
+function throws(source: Source): boolean {
   try {
-    source.peek();
+    untracked(() => source.value);
     return false;
   } catch {
     return true;
@@ -48,7 +50,7 @@ function throws(source: ReadonlySignal<unknown>): boolean {
 }
 
 /** An effect that runs once, to subscribe to `source`, and has these methods from then on. */
-function subscribe(source: ReadonlySignal<unknown>, N?: () => void, c = ignore): [Effect, end: () => void] {
+function subscribe(source: Source, N?: () => void, c = ignore): [Effect, end: () => void] {
   let instance!: Effect;
   const end = effect(function (this: unknown) {
     // oxlint-disable-next-line typescript/no-this-alias -- Preact gives the instance in no other way
@@ -81,7 +83,12 @@ export function checkPreact(): void {
   source.value = 1;
   end();
   isChecked =
-    tellsReads && isNotified && writes !== countWrites() && typeof Object.getPrototypeOf(instance).c === "function";
+    tellsReads &&
+    isNotified &&
+    typeof probe.N === "function" &&
+    batch(isBatching) &&
+    writes !== countWrites() &&
+    typeof Object.getPrototypeOf(instance).c === "function";
   if (!isChecked)
     throw new Error(
       "lwt-ts/react: this @preact/signals-core does not tell us of changes. Use one of its published 1.x builds, " +
@@ -132,19 +139,17 @@ export class BatchEnd {
   }
 }
 
-const probe = { effect: undefined as Effect | undefined, isQueued: false };
+const NOTIFIED = 2;
+/** It reads nothing, so when its turn comes it only leaves the queue. */
+const probe = /* @__PURE__ */ (() => subscribe({ value: undefined })[0])();
 const inBatch = batch;
-const queueProbe = (): void => {
-  if (probe.effect === undefined) probe.effect = queued(() => (probe.isQueued = false));
-  else probe.effect.N();
-  probe.isQueued = true;
-};
+const queueProbe = (): void => probe.N();
 
 /** Whether Preact is in a batch, or running effects. Its only sign of that is an effect that has to wait. */
-export function isBatching(): boolean {
-  if (!probe.isQueued) inBatch(queueProbe);
-  return probe.isQueued;
-}
+export const isBatching = (): boolean => {
+  inBatch(queueProbe);
+  return (probe.f & NOTIFIED) !== 0;
+};
 
 /** Where a signal keeps its `unwatched` hook, under whatever name. */
 const HOOK = /* @__PURE__ */ (() =>

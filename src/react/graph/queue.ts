@@ -17,17 +17,16 @@ export function nextSerial(): number {
 }
 
 /** Runs `job` in its context, and reports its throw. */
-export function runJob<T>(job: Job<T>, value: T): void {
-  withStorage(job.storage, runReporting, job, value);
-}
+export const runJob = <T>(job: Job<T>, value: T): void => inContext(job.storage, runReporting, job, value);
 
-function runReporting<T>(job: Job<T>, value: T): void {
+const inContext = withStorage;
+const runReporting = <T>(job: Job<T>, value: T): void => {
   try {
     job.run(value);
   } catch (error) {
     report(error);
   }
-}
+};
 
 /** A queue moves up to the front of its array when this many places there are empty, and more than are taken. */
 const MAX_SLACK = 1024;
@@ -52,10 +51,14 @@ export class Queue {
     const job = places[head] as Job<unknown>;
     const value = places[head + 1];
     places[head] = places[head + 1] = undefined;
-    const size = --this.size;
-    if (head > MAX_SLACK && head > size * 2) this.restart(places.slice(head + 2, head + 2 + size * 2));
-    else this.head = size === 0 ? 0 : head + 2;
+    this.head = --this.size === 0 ? 0 : head + 2;
+    if (head > MAX_SLACK) this.moveUp();
     runJob(job, value);
+  }
+
+  private moveUp(): void {
+    const { head, size } = this;
+    if (head > size * 2) this.restart(this.places.slice(head, head + size * 2));
   }
 
   /** Puts the last `count` jobs in the order of their serials. */

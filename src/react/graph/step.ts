@@ -57,25 +57,35 @@ function joinAndClose(writes: readonly Write[]): void {
 }
 
 /** Runs observers and waiting writes until there are none. Throws if there is no end to them. */
-function tell(isInBatch: boolean): void {
+const tell = (isInBatch: boolean): void => {
   time.phase = Phase.Tell;
   telling.isInBatch = isInBatch;
-  for (let round = 0, late = 0; hasWork() && !telling.isMuted; round++) {
+  tellRound();
+  if (hasWork()) tellFeedback();
+  telling.isInBatch = false;
+};
+
+const tellRound = (): void => {
+  for (let left = observers.size; left > 0; left--) {
+    observers.runFirst();
+    while (open.size > 0) close();
+  }
+  if (waiting.size > 0) catchUp();
+};
+
+function tellFeedback(): void {
+  for (let round = 1, late = 0; hasWork() && !telling.isMuted; round++) {
     if (round > EARLY_ROUNDS) {
       late += observers.size + waiting.size;
       telling.isMuted = round > MAX_ROUNDS || late > MAX_LATE_CALLBACKS;
     }
-    for (let left = observers.size; left > 0; left--) {
-      observers.runFirst();
-      while (open.size > 0) close();
-    }
-    if (waiting.size > 0) catchUp();
+    tellRound();
   }
   telling.isInBatch = false;
   if (telling.isMuted) giveUp();
 }
 
-const hasWork = (): boolean => observers.size + waiting.size > 0;
+const hasWork = (): boolean => (observers.size | waiting.size) !== 0;
 
 /** Observers wait for a step that Preact's batch is holding open, since their writes would cut it short. */
 const tellIfClosed = (): void => {
@@ -157,15 +167,15 @@ export function sender<T>(origin: Origin<T>): (value: T) => void {
 }
 
 /** `submit(occur, origin, value)`, spelt out for V8. In a closure, the module's state would not count as constant. */
-function send<T>(origin: Origin<T>, value: T, finish: () => void): void {
-  if (time.phase + open.size + waiting.size > 0 || ambient.scope !== undefined) return submit(occur, origin, value);
+const send = <T>(origin: Origin<T>, value: T, finish: () => void): void => {
+  if ((time.phase | open.size | waiting.size) !== 0 || ambient.scope !== undefined) return submit(occur, origin, value);
   origin.take(value);
   try {
     untracked(finish);
   } finally {
     time.phase = Phase.Idle;
   }
-}
+};
 
 function putOff(write: Write): void {
   (time.phase === Phase.Gather ? gathered : waiting).push(write);
@@ -255,22 +265,27 @@ export function build<T>(make: () => T): T {
   checkPreact();
   const outer = time.phase;
   if (outer >= Phase.Build) return untracked(make);
+  const makeWhole = (): T => during(Phase.Build, make);
+  if (outer === Phase.Idle) time.phase = Phase.Tell;
   try {
-    if (outer === Phase.Gather) return untracked(() => during(Phase.Build, make));
-    return during(Phase.Tell, () =>
-      batch(() => {
-        if (waiting.size > 0) apart(catchUp);
-        const wasEmpty = open.size === 0;
-        try {
-          return untracked(() => during(Phase.Build, make));
-        } finally {
-          if (wasEmpty && telling.isInBatch) apart(close);
-          else if (wasEmpty && open.size > 0) batchEnd.request();
-        }
-      }),
-    );
+    return outer === Phase.Gather ? untracked(makeWhole) : batch(() => buildInBatch(makeWhole));
   } finally {
-    for (const f of afterwards.splice(0)) untracked(f);
+    try {
+      if (outer === Phase.Idle) leave(outer);
+    } finally {
+      if (afterwards.length > 0) for (const f of afterwards.splice(0)) untracked(f);
+    }
+  }
+}
+
+function buildInBatch<T>(make: () => T): T {
+  if (waiting.size > 0) apart(catchUp);
+  const wasEmpty = open.size === 0;
+  try {
+    return untracked(make);
+  } finally {
+    if (wasEmpty && telling.isInBatch) apart(close);
+    else if (wasEmpty && open.size > 0) batchEnd.request();
   }
 }
 
@@ -317,7 +332,8 @@ function gather(changes: () => void): void {
 /** Runs `job` as an observer is run: untracked, in no scope, and only once no step is under way. */
 export function invoke<T>(job: Job<T>, value: T): void {
   if (time.phase >= Phase.Gather) observers.add(job, value);
-  else holdObservers(() => runNow(job, value));
+  else if (time.phase === Phase.Idle) holdObservers(() => runNow(job, value));
+  else runNow(job, value);
 }
 
 export function runNow<T>(job: Job<T>, value: T): void {

@@ -1,11 +1,11 @@
 // The two ties between Preact's graph and our nodes: a signal marks a node, and a signal shows one.
 import { computed, signal as counterOf, untracked, type ReadonlySignal } from "@preact/signals-core";
-import { isNone, Node, NONE, type Maybe, type Port } from "./node.js";
+import { isNone, Node, NONE, type Maybe, type Port, type Rule } from "./node.js";
 import { isOpen } from "./open.js";
 import { watch } from "./preact.js";
 import { ambient } from "./scope.js";
 import { during, fault, onSignalWrite, submit } from "./step.js";
-import { Phase } from "./time.js";
+import { Phase, time } from "./time.js";
 
 interface Markable {
   mark(): void;
@@ -13,6 +13,7 @@ interface Markable {
 
 /** Marks a node whenever a signal may have changed. */
 export class Watcher<T> implements Port {
+  readonly rule: Rule<T, unknown, never> | undefined;
   private readonly signal: ReadonlySignal<T>;
   private readonly onStale: () => void;
   private stop: (() => void) | undefined = undefined;
@@ -20,8 +21,9 @@ export class Watcher<T> implements Port {
   private failures: ReadonlySignal<object | undefined> | undefined = undefined;
   private reported: object | undefined = undefined;
 
-  constructor(signal: ReadonlySignal<T>, node: Markable) {
+  constructor(signal: ReadonlySignal<T>, node: Markable, rule?: Rule<T, unknown, never>) {
     this.signal = signal;
+    this.rule = rule;
     this.onStale = () => onSignalWrite(node);
   }
 
@@ -70,19 +72,20 @@ export function watching<A, T, State>(
   rule: (value: A, self: Node<T, State>) => Maybe<T>,
   marker?: Markable,
 ): Node<T, State> {
-  const read = (_value: never, self: Node<T, State>): Maybe<T> => {
-    const value = watcher.read();
-    return isNone(value) ? NONE : rule(value, self);
-  };
-  const node = new Node([], depth, read, state);
-  const watcher = new Watcher(signal, marker ?? node);
-  node.port = watcher;
+  const node = new Node<T, State>([], depth, readWatcher, state);
+  node.port = new Watcher(signal, marker ?? node, rule as never);
   return node;
+}
+
+function readWatcher<T, State>(_value: never, self: Node<T, State>): Maybe<T> {
+  const watcher = self.port as Watcher<unknown>;
+  const value = watcher.read();
+  return isNone(value) ? NONE : (watcher.rule!(value, self as never) as Maybe<T>);
 }
 
 /** Evaluates a node ahead of its turn, if a step is open. Says whether it is up to date. */
 export function pull(node: Node<unknown>): boolean {
-  if (!isOpen() || node.isEvaluated) return true;
+  if (!isOpen() || node.evaluatedAt === time.now) return true;
   const { scope } = ambient;
   ambient.scope = undefined;
   const isUpToDate = during(Phase.Read, () => untracked(() => node.pull()));
@@ -95,7 +98,7 @@ export function show<State>(node: Node<unknown, State>): ReadonlySignal<State> {
   const counter = counterOf(0);
   return computed(() => {
     // A function that the node needs gets the past. The signal then catches up in a step of its own.
-    if (!pull(node)) submit(() => node.counter && node.outdateSignal(), node, undefined);
+    if (!pull(node)) submit(() => node.outdateSignal(), node, undefined);
     // The read makes the dependency. It is a test, since minifiers drop a read whose result is unused.
     if (counter.value >= 0) node.showThrough(counter);
     return node.state;

@@ -40,10 +40,12 @@ export const enum Phase {
   Close,
 }
 
-export const time = {
+class Time {
   /** The number of the open step. It moves on when that closes, which makes all marks and occurrences void at once. */
-  now: 2,
-  phase: Phase.Idle,
+  now = 2;
+  phase = Phase.Idle;
   /** The last step that stayed open to further writes, so that a signal may have gone away and come back in it. */
-  mergedAt: 0,
-};
+  mergedAt = 0;
+}
+
+export const time = /* @__PURE__ */ new Time();

@@ -1,7 +1,7 @@
 import type { Observable as RxObservable, Subscriber } from "rxjs";
 import { Observable } from "rxjs/internal/Observable";
 import { misuse } from "../../lwt/internal.js";
-import { checkDepth, Node, source, type Rule } from "../graph/node.js";
+import { checkDepth, Node, source, type Kind, type Rule } from "../graph/node.js";
 import { ambient, closeWhenCollected, own, Scope, type Owned } from "../graph/scope.js";
 import { build } from "../graph/step.js";
 import { isObservable, isSignalLike } from "../parts/signal.js";
@@ -144,9 +144,10 @@ export function link<A, B, State = undefined>(
   event: Input<A>,
   rule: Rule<A, B, State>,
   state?: State,
+  kind?: Kind,
 ): Node<B, State> {
   const input = nodeOf(who, event);
-  return new Node(input, checkDepth(who, input.depth + 1), rule, state);
+  return new Node(input, checkDepth(who, input.depth + 1), rule, state, kind);
 }
 
 /** A node whose `rule` reads its inputs, and says when it ends. */

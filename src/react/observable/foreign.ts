@@ -3,7 +3,7 @@ import type { Observer as RxObserver } from "rxjs";
 // The same class as the package's main export, which takes ten times as long to load.
 import { Observable } from "rxjs/internal/Observable";
 import { report } from "../../lwt/internal.js";
-import { COMPLETE, Node, source, toObserver, type Edge, type End, type Port } from "../graph/node.js";
+import { COMPLETE, Kind, Node, NONE, source, type Edge, type End, type Port } from "../graph/node.js";
 import { Observer } from "../graph/observer.js";
 import { extras, type Due } from "../graph/open.js";
 import { afterBuild, fault, occur, submit } from "../graph/step.js";
@@ -163,7 +163,7 @@ function replay(): void {
     if (edge.target.stopped || !leadsToReplay(edge.source, joinedAt, seen)) continue;
     for (const [node, isOnPath] of seen) {
       if (isOnPath) path.add(node);
-      if (isOnPath && node.port) node.stamp = time.now;
+      if (isOnPath && node.port) node.occurredAt = time.now;
       for (const above of node.edges) if (seen.get(above.source)) node.markAlone(above);
     }
     edge.target.noteMark(edge.target.edges.find(({ source }) => source === edge.source) ?? edge);
@@ -174,7 +174,7 @@ function replay(): void {
 /** Observes `event` from now on, and gets the present value of a foreign source that replays one. Only inside `build`. */
 export function observe<T>(event: Node<T>, onValue: (value: T) => void, onEnd: (end: End) => void): Observer<T> {
   const observer = new Observer(onValue);
-  const node = new Node<never>(event, 0, toObserver<T>, observer);
+  const node = new Node<never>(event, 0, () => NONE, observer, Kind.Observer);
   observer.start(node, onEnd);
   replayTo(node);
   return observer;

@@ -2,7 +2,7 @@ import type { ReadonlySignal } from "@preact/signals-core";
 import type { Observable } from "rxjs";
 import { checkFunction, type InputFirst } from "../../lwt/internal.js";
 import { unless } from "../event/combine.js";
-import { isSame, Node, NONE } from "../graph/node.js";
+import { isSame, Kind, Node, NONE } from "../graph/node.js";
 import { fault } from "../graph/step.js";
 import { pull } from "../graph/ties.js";
 import { keep, lazyEvent, nodeOf, same } from "../observable/event.js";
@@ -31,14 +31,15 @@ function folding<A, B>(
   initial: B,
   event: Input<A>,
   options: Options<B> | undefined,
-): Node<never, B> {
+): Node<unknown, B> {
   const eq = equalityOf(who, options);
   const rule = (value: A, self: Node<never, B>): typeof NONE => {
     const next = f(self.state, value);
-    if (eq === isSame || !eq(self.state, next)) self.state = next;
+    if (!eq(self.state, next)) self.state = next;
     return NONE;
   };
-  const node = new Node(nodeOf(who, event), 0, rule, initial);
+  const input = nodeOf(who, event);
+  const node = eq === isSame ? new Node(input, 0, f as never, initial, Kind.Fold) : new Node(input, 0, rule, initial);
   // A signal cannot fail, so the error of its event would have nowhere to go.
   return keep(node, () => node.end?.failed && fault(node.end.error));
 }

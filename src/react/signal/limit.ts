@@ -1,13 +1,13 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { debouncing } from "../event/limit.js";
 import { noteLimited } from "../graph/cell.js";
-import { isNone, isSame, Node, NONE, type Maybe } from "../graph/node.js";
+import { isNone, isSame, Node, NONE, type Maybe, type Port } from "../graph/node.js";
 import { ambient, type Scope } from "../graph/scope.js";
 import { Watcher } from "../graph/ties.js";
 import { keep, same, type Event } from "../observable/event.js";
-import { checkGate, Gatekeeper, type Gate } from "../parts/gate.js";
+import { checkGate, Gatekeeper, type Gate, type Valve } from "../parts/gate.js";
 import { pipeable, type Tail } from "../parts/pipeable.js";
-import { depthOf, eagerSignal, equalityOf, type Operator, type Options } from "../parts/signal.js";
+import { depthOf, eagerSignal, equalityOf, type Equality, type Operator, type Options } from "../parts/signal.js";
 import { holding } from "./from-event.js";
 import { onChange } from "./to-event.js";
 import type { Piped } from "./transform.js";
@@ -17,49 +17,84 @@ export interface LimitOptions<T> extends Options<T> {
   readonly eager?: boolean;
 }
 
-function limited<T>(
-  gate: Gate | number,
-  input: ReadonlySignal<T>,
-  options: LimitOptions<T> | undefined,
-): Node<never, T> {
-  const eq = equalityOf("S.limit", options);
-  const isEager = options?.eager;
+/** The inside of `S.limit`. The state of its node is the output. */
+class Limit<T> implements Valve, Port {
+  readonly node: Node<never, T>;
+  private readonly eq: Equality<T>;
+  private readonly isEager: boolean;
+  private readonly watcher: Watcher<T>;
+  private readonly keeper: Gatekeeper;
   /** Whether it watches the input behind a shut gate, until the first change, to know if it holds anything. */
-  let isTracking = typeof gate === "number";
-  let isHolding = false;
-  let output: Maybe<T> = NONE;
-  const rule = (_value: never, self: Node<never, T>): typeof NONE => {
-    if (keeper.isShut && !isEager) return NONE;
-    watcher.connect();
-    const value = watcher.read();
-    const isNew = !isNone(value) && !eq(self.state, value);
-    isHolding = isNew && keeper.isShut;
-    if (isNew && !keeper.isShut) self.state = value;
-    return NONE;
-  };
-  const track = (): void => {
-    if (isTracking) return;
-    isTracking = true;
-    if (!keeper.isShut || isEager || node.stopped) return;
+  private isTracking: boolean;
+  private isStale = false;
+  private output: Maybe<T> = NONE;
+
+  constructor(gate: Gate | number, input: ReadonlySignal<T>, options: LimitOptions<T> | undefined) {
+    this.eq = equalityOf("S.limit", options);
+    this.isEager = !!options?.eager;
+    this.isTracking = typeof gate === "number";
+    this.node = new Node([], 0, letThrough, input.peek());
+    this.node.port = this;
+    this.watcher = new Watcher(input, this);
+    this.keeper = new Gatekeeper("S.limit", gate, this);
+    this.keeper.isShut = true;
+    noteLimited(input);
+    keep(this.node, () => this.settle());
+  }
+
+  isHolding(): boolean {
+    return this.isStale;
+  }
+
+  mark(): void {
+    this.isStale = true;
+    this.node.mark();
+  }
+
+  connect(): void {
+    if (this.isTracking) this.watcher.connect();
+  }
+
+  disconnect(): void {
+    this.watcher.disconnect();
+  }
+
+  track(): void {
+    if (this.isTracking) return;
+    this.isTracking = true;
     // It has not been looking, so for this once it has to read.
-    watcher.connect();
-    const value = watcher.read();
-    isHolding = !isNone(value) && !eq(node.state, value);
-    if (isHolding) watcher.disconnect();
-  };
-  const node = new Node([], 0, rule, input.peek());
-  const watcher = new Watcher(input, { mark: () => ((isHolding = true), node.mark()) });
-  const keeper: Gatekeeper = new Gatekeeper("S.limit", gate, { node, isHolding: () => isHolding, track });
-  keeper.isShut = true;
-  node.port = { connect: () => isTracking && watcher.connect(), disconnect: () => watcher.disconnect() };
-  noteLimited(input);
-  return keep(node, () => {
-    if (isSame(node.state, output)) keeper.attend();
-    else keeper.shut();
-    output = node.state;
-    // Preact then unwatches the input and all that is derived above it.
-    if (keeper.isShut && !isEager && (isHolding || !isTracking)) watcher.disconnect();
-  });
+    if (this.keeper.isShut && !this.isEager && !this.node.stopped) this.read();
+    this.unwatchIfShut();
+  }
+
+  update(): void {
+    if (!this.keeper.isShut || this.isEager) this.read();
+  }
+
+  private read(): void {
+    this.watcher.connect();
+    const value = this.watcher.read();
+    const isNew = !isNone(value) && !this.eq.call(undefined, this.node.state, value);
+    this.isStale = isNew && this.keeper.isShut;
+    if (isNew && !this.keeper.isShut) this.node.state = value;
+  }
+
+  private settle(): void {
+    if (isSame(this.node.state, this.output)) this.keeper.attend();
+    else this.keeper.shut();
+    this.output = this.node.state;
+    this.unwatchIfShut();
+  }
+
+  /** Preact then unwatches the input and all that is derived above it. */
+  private unwatchIfShut(): void {
+    if (this.keeper.isShut && !this.isEager && (this.isStale || !this.isTracking)) this.disconnect();
+  }
+}
+
+function letThrough<T>(_value: never, self: Node<never, T>): typeof NONE {
+  (self.port as Limit<T>).update();
+  return NONE;
 }
 
 /**
@@ -78,7 +113,7 @@ export function limit<T>(gate: Gate | number, options?: LimitOptions<T>): Operat
 export function limit<T>(gate: Gate | number, ...tail: Tail): Piped<T, T> {
   checkGate("S.limit", gate);
   return pipeable(tail, (signal: ReadonlySignal<T>, options?: LimitOptions<T>) =>
-    eagerSignal("S.limit", depthOf("S.limit", [signal]), () => limited(gate, signal, options)),
+    eagerSignal("S.limit", depthOf("S.limit", [signal]), () => new Limit(gate, signal, options).node),
   );
 }
 
