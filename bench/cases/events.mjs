@@ -93,8 +93,7 @@ export default [
   },
   {
     title: "E.select of 1,000",
-    size: 100_000,
-    rounds: 5,
+    size: 500_000,
     ours: { run: selectMany },
     peers: { "RxJS merge": { run: mergeMany, reach: 1 } },
   },

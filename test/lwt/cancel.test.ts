@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { Lwt } from "lwt-ts";
 import { expect, test } from "vitest";
 import { bytesLeftPerRound } from "../support/memory.js";
@@ -99,4 +100,20 @@ test("cancel ends on a deadlock, and visits a shared thread once", () => {
   for (let i = 0; i < 200; i++) layers = Lwt.join([layers, layers]);
   Lwt.cancel(layers);
   expect(Lwt.state(layers)).toEqual(Sleep);
+});
+
+test("Canceled has a stack of one line, and leaves other errors theirs", () => {
+  const { stackTraceLimit } = Error;
+  const [thread] = Lwt.task();
+  let stack;
+  Lwt.onFailure(thread, (error) => (stack = (error as Error).stack));
+  Lwt.cancel(thread);
+  expect([stack, Error.stackTraceLimit]).toEqual(["Canceled: The thread was canceled", stackTraceLimit]);
+});
+
+test("canceling works where the intrinsics are frozen", () => {
+  const program = `import { Lwt } from "lwt-ts"; const [thread] = Lwt.task();
+    Lwt.onFailure(thread, (error) => console.log(error.name)); Lwt.cancel(thread);`;
+  const flags = ["--frozen-intrinsics", "--no-warnings", "--input-type=module", "--eval", program];
+  expect(execFileSync(process.execPath, flags, { encoding: "utf8" })).toBe("Canceled\n");
 });

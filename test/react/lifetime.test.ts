@@ -234,6 +234,12 @@ test("observers that come and go leave nothing behind", () => {
   expect(left).toBeLessThan(8);
 });
 
+test("folds that are read and disposed leave nothing on an event that never occurs", () => {
+  const [event] = E.create<number>();
+  const left = bytesLeftPerRound(50_000, () => scope(() => S.fold(add, 0, E.map(Number, event)).value).dispose());
+  expect(left).toBeLessThan(8);
+});
+
 describe("a chain of derived nodes", () => {
   test.each<[string, (node) => any, any]>([
     ["S.map", S.map(Number), S],

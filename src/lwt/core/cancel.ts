@@ -89,20 +89,17 @@ export function isCanceled(thread: Thread<unknown>): boolean {
   return thread.status === "Fail" && thread.value instanceof Canceled;
 }
 
+type Traced = { stackTraceLimit?: unknown };
+
 /** Cancellation is routine, and a stack trace, even an empty one, would be most of its cost. Debug mode keeps it. */
 function newCanceled(options?: ErrorOptions): Canceled {
-  const errors = Error as { stackTraceLimit?: unknown };
-  const limit = errors.stackTraceLimit;
-  if (tracer || typeof limit !== "number") return new Canceled(undefined, options);
-  try {
-    errors.stackTraceLimit = undefined;
-  } catch {
-    // The intrinsics are frozen.
+  const limit = (Error as Traced).stackTraceLimit;
+  // The write fails where the intrinsics are frozen.
+  if (tracer || typeof limit !== "number" || !Reflect.set(Error, "stackTraceLimit", undefined))
     return new Canceled(undefined, options);
-  }
   const error = new Canceled(undefined, options);
-  errors.stackTraceLimit = limit;
-  error.stack = "Canceled: The thread was canceled";
+  (Error as Traced).stackTraceLimit = limit;
+  error.stack = `Canceled: ${error.message}`;
   return error;
 }
 

@@ -104,14 +104,12 @@ export class Cell<T> implements Owned {
   private first: Input | undefined = undefined;
   private second: Input | undefined = undefined;
   private isList = false;
-  private readonly isPlain: boolean;
   private readonly eq: Equality<T> | undefined;
 
   constructor(compute: Compute<T>, inputs: readonly Input[], eq: Equality<T>) {
     this.compute = compute as never;
     this.inputs = inputs;
     this.eq = eq === isSame ? undefined : eq;
-    this.isPlain = this.eq === undefined && !this.isList;
   }
 
   private get inputs(): readonly Input[] {
@@ -132,7 +130,13 @@ export class Cell<T> implements Owned {
       const a = this.first!.value;
       const b = second === undefined ? undefined : second.value;
       // Preact counts writes, and takes NaN for a change. So it may call us though each input is what it was.
-      if (time.mergedAt === time.now || this.isPlain === false || Number.isNaN(a) || Number.isNaN(b))
+      if (
+        time.mergedAt === time.now ||
+        this.eq !== undefined ||
+        this.isList === true ||
+        Number.isNaN(a) ||
+        Number.isNaN(b)
+      )
         this.state = this.compare(a, b);
       else this.state = second === undefined ? compute!(a) : compute!(a, b);
       this.a = a;

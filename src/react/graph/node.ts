@@ -51,8 +51,6 @@ export class Edge {
   /** The step in which it last joined the target's list of `marked` edges. */
   markedAt = 0;
   nextMarked: Edge | undefined = undefined;
-  /** The next in the list of `joins` of the source's root. */
-  nextJoin: Edge | null = null;
 
   constructor(source: Node<unknown>, target: Node<unknown>, index: number) {
     this.source = source;
@@ -88,6 +86,7 @@ type Hearer = { hear(value: unknown): void };
 type AnyRule = (first: unknown, second?: unknown) => unknown;
 
 const NOTHING: readonly never[] = [];
+const outdateSignal = (node: Node<unknown>): void => node.outdateSignal();
 const isCold = (node: Node<unknown>): boolean => node.isCold;
 /** What `evaluatedAt` is while a rule is running, and before it has. Time starts after them. */
 const RUNNING = 0;
@@ -137,7 +136,7 @@ export class Node<T, State = any> implements Origin<T>, Owned {
   /** For a root: the links in its tree that have a `counter`. */
   private shown: Set<Node<unknown>> | undefined = undefined;
   /** For a root, once worked out: the edges from its tree to joins. */
-  private joins: Edge | null | undefined = undefined;
+  private joins: Edge[] | undefined = undefined;
 
   constructor(
     inputs: Node<unknown> | readonly Node<unknown>[],
@@ -191,45 +190,42 @@ export class Node<T, State = any> implements Origin<T>, Owned {
     if (this.markedAt === time.now) return;
     this.markedAt = time.now;
     addDue(this);
-    if (this.counter !== undefined) this.outdateSignal();
-    if (this.root === this) this.markReaders();
-    else this.markBelow();
+    this.outdateSignal();
+    this.markBelow();
   }
 
   take(value: T): void {
     if (this.end !== undefined) return;
     this.value = value;
     this.occurredAt = time.now;
-    this.markReaders();
+    this.markBelow();
   }
 
   private markBelow(): void {
-    for (let edge = this.firstOutput; edge !== undefined; edge = edge.next)
-      if (edge.target.input === undefined) (edge.target.noteMark(edge), edge.target.mark());
-      else (edge.target.outdateSignal(), edge.target.markBelow());
-  }
-
-  /** `markBelow` for a root, which remembers where that leads. */
-  private markReaders(): void {
-    if (this.shown !== undefined) this.outdateShown();
-    if (this.joins === undefined) this.joins = this.findJoins(null);
-    for (let edge = this.joins; edge !== null; edge = edge.nextJoin) {
+    if (this.shown !== undefined) {
+      this.shown.forEach(outdateSignal);
+      this.shown = undefined;
+    }
+    const joins = this.joins === undefined ? this.walkLinks([]) : this.joins;
+    for (let i = 0; i < joins.length; i++) {
+      const edge = joins[i]!;
       edge.target.noteMark(edge);
       edge.target.mark();
     }
   }
 
-  private outdateShown(): void {
-    for (const link of this.shown!) link.outdateSignal();
-    this.shown = undefined;
-  }
-
-  /** Puts the edges from its tree of links to joins in front of `later`. */
-  private findJoins(later: Edge | null): Edge | null {
-    for (let edge = this.lastOutput; edge !== undefined; edge = edge.previous)
-      if (edge.target.input !== undefined) later = edge.target.findJoins(later);
-      else [edge.nextJoin, later] = [later, edge];
-    return later;
+  /** Outdates the links below it, and gives the edges that lead on to joins. A root need do so only once. */
+  private walkLinks(joins: Edge[]): Edge[] {
+    for (let edge = this.firstOutput; edge !== undefined; edge = edge.next) {
+      const { target } = edge;
+      if (target.input === undefined) joins.push(edge);
+      else {
+        target.outdateSignal();
+        target.walkLinks(joins);
+      }
+    }
+    if (this.root === this) this.joins = joins;
+    return joins;
   }
 
   noteMark(edge: Edge): void {
@@ -249,7 +245,8 @@ export class Node<T, State = any> implements Origin<T>, Owned {
   }
 
   outdateSignal(): void {
-    if (this.counter !== undefined) extras().counters.push(this.counter);
+    if (this.counter === undefined) return;
+    extras().counters.push(this.counter);
     this.counter = undefined;
   }
 
@@ -265,8 +262,11 @@ export class Node<T, State = any> implements Origin<T>, Owned {
       return false;
     }
     if (time.phase !== Phase.Close) this.prepareUndo();
-    if (this.stopped === false && input === undefined) this.evaluateJoin(now);
-    else if (this.stopped === false) this.follow(input!, now);
+    // What it pulled may have stopped it.
+    if (this.rule !== undefined) {
+      if (input === undefined) this.evaluateJoin(now);
+      else this.follow(input, now);
+    }
     this.evaluatedAt = now;
     return true;
   }
@@ -366,7 +366,7 @@ export class Node<T, State = any> implements Origin<T>, Owned {
   }
 
   private connect(): void {
-    if (this.inputs.length > 0) this.attach();
+    this.attach();
     this.port?.connect();
     if (this.rule === undefined) return;
     // While no one needed it, an input may have ended, or started afresh.
@@ -406,7 +406,7 @@ export class Node<T, State = any> implements Origin<T>, Owned {
     const { edges } = this;
     this.edges = NOTHING;
     this.marked = undefined;
-    if (edges.length > 0) this.detach(edges);
+    this.detach(edges);
     this.port?.disconnect();
   }
 

@@ -28,15 +28,12 @@ export class Observer<T> implements Job<T>, Owned {
   }
 
   start(node: Node<never>, onEnd?: (end: End) => void): this {
+    const { storage, serial } = this;
+    const run = (end: End): unknown => this.active && (this.close(), onEnd?.(end));
     if (ambient.scope?.closed) node.finish();
-    this.node = node.keep(onEnd && (() => this.hearEnd(node.end!, onEnd)));
+    this.node = node.keep(onEnd && (() => this.mailbox.add({ storage, serial, run }, node.end!)));
     this.place = ambient.scope?.add(this);
     return this;
-  }
-
-  private hearEnd(end: End, onEnd: (end: End) => void): void {
-    const { storage, serial } = this;
-    this.mailbox.add({ storage, serial, run: () => this.active && (this.close(), onEnd(end)) }, undefined);
   }
 
   run(value: T): void {

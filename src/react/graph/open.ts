@@ -28,14 +28,14 @@ class Extras {
   /** What takes back the evaluations that were made early. */
   undo: (() => void)[] = [];
   /** Preact's count of writes at the first of those. A function may have read a signal that nothing watches. */
-  readAt: unknown = undefined;
+  readAt?: unknown;
   /** The counters of the signals that show a marked node, until they are written. */
   counters: Signal<number>[] = [];
   isWritingCounters = false;
   /** In a replay: whether a link that is pulled must not see the occurrence of its input. */
-  isHidden: ((input: Due, reader: Due) => boolean) | undefined = undefined;
+  isHidden?: (input: Due, reader: Due) => boolean;
   /** What combinators' functions have thrown. */
-  faults: Set<unknown> | undefined = undefined;
+  faults?: Set<unknown>;
 }
 
 export function extras(): Extras {
@@ -107,7 +107,7 @@ export const close = (origin?: Due): void => {
 
 /** The oldest first, and so the outermost. */
 function settleSelectors({ selectors }: Extras): void {
-  if (selectors.length > 0) for (const selector of selectors.sort((a, b) => a.serial - b.serial)) selector.settle();
+  for (const selector of selectors.sort((a, b) => a.serial - b.serial)) selector.settle();
 }
 
 /** If there are counters to write, closes the step in a batch, which holds back the effects that they wake. */

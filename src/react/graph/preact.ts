@@ -85,7 +85,6 @@ export function checkPreact(): void {
   isChecked =
     tellsReads &&
     isNotified &&
-    typeof probe.N === "function" &&
     batch(isBatching) &&
     writes !== countWrites() &&
     typeof Object.getPrototypeOf(instance).c === "function";
@@ -142,12 +141,11 @@ export class BatchEnd {
 const NOTIFIED = 2;
 /** It reads nothing, so when its turn comes it only leaves the queue. */
 const probe = /* @__PURE__ */ (() => subscribe({ value: undefined })[0])();
-const inBatch = batch;
 const queueProbe = (): void => probe.N();
 
 /** Whether Preact is in a batch, or running effects. Its only sign of that is an effect that has to wait. */
 export const isBatching = (): boolean => {
-  inBatch(queueProbe);
+  batch(queueProbe);
   return (probe.f & NOTIFIED) !== 0;
 };
 

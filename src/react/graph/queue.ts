@@ -17,9 +17,8 @@ export function nextSerial(): number {
 }
 
 /** Runs `job` in its context, and reports its throw. */
-export const runJob = <T>(job: Job<T>, value: T): void => inContext(job.storage, runReporting, job, value);
+export const runJob = <T>(job: Job<T>, value: T): void => withStorage(job.storage, runReporting, job, value);
 
-const inContext = withStorage;
 const runReporting = <T>(job: Job<T>, value: T): void => {
   try {
     job.run(value);
@@ -51,14 +50,10 @@ export class Queue {
     const job = places[head] as Job<unknown>;
     const value = places[head + 1];
     places[head] = places[head + 1] = undefined;
-    this.head = --this.size === 0 ? 0 : head + 2;
-    if (head > MAX_SLACK) this.moveUp();
+    const size = --this.size;
+    if (head > MAX_SLACK && head > size * 2) this.restart(places.slice(head + 2, head + 2 + size * 2));
+    else this.head = size === 0 ? 0 : head + 2;
     runJob(job, value);
-  }
-
-  private moveUp(): void {
-    const { head, size } = this;
-    if (head > size * 2) this.restart(this.places.slice(head, head + size * 2));
   }
 
   /** Puts the last `count` jobs in the order of their serials. */

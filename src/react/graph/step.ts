@@ -1,108 +1,30 @@
-// The ways into a step, and the running of what waits for it. time.ts is the guide.
+// The ways into a step. time.ts is the guide.
 import { batch, untracked as preactUntracked } from "@preact/signals-core";
-import { Lwt } from "../../lwt/index.js";
-import { checkFunction, Fifo, report } from "../../lwt/internal.js";
+import { checkFunction, report } from "../../lwt/internal.js";
 import { addDue, close, extras, isOpen, open, undoEarlyReads, writeCounters, type Due } from "./open.js";
 import { BatchEnd, checkPreact, isBatching } from "./preact.js";
 import { observers, runJob, telling, type Job } from "./queue.js";
 import { ambient, type Owned } from "./scope.js";
+import {
+  catchUp,
+  closeAndTell,
+  hasWork,
+  joinAndClose,
+  tellIfClosed,
+  tellOutsideBatch,
+  waiting,
+  type Apply,
+  type Write,
+} from "./tell.js";
 import { Phase, time } from "./time.js";
 
-/** Changes a source, and marks what is below it. */
-type Apply<Target = never, Value = never> = (target: Target, value: Value) => void;
-type Write = readonly [apply: Apply, target: unknown, value: unknown];
-
-/** Feedback is called endless after this many rounds of observers setting each other off... */
-const MAX_ROUNDS = 100_000;
-/** ...or, where it widens as it goes, after this many callbacks beyond the first few rounds. */
-const MAX_LATE_CALLBACKS = 2_000_000;
-const EARLY_ROUNDS = 8;
-
-/** Writes that came while they could not be made. Each is to be a step. */
-const waiting = /* @__PURE__ */ new Fifo<Write>();
-let isRunningWaiting = false;
 /** The sends of the `step` whose function is running. */
 let gathered: Write[] = [];
 const batchEnd = /* @__PURE__ */ new BatchEnd(conclude);
 /** V8 inlines a call through an import, and what that is given, only if both are constants. */
 const untracked = preactUntracked;
 
-/** Closes what is open, and makes the writes that are waiting now, not those that they ask for. */
-function catchUp(): void {
-  // A gate or an effect may leave a step open in its turn.
-  while (open.size > 0) close();
-  if (isRunningWaiting) return;
-  isRunningWaiting = true;
-  for (let left = waiting.size; left > 0; left--) runJob(waitingWriter, waiting.shift());
-  isRunningWaiting = false;
-}
-
-/** Whoever asked for the write has returned, so the throw of an effect that it wakes is reported. */
-const waitingWriter: Job<Write> = {
-  storage: undefined,
-  run(write) {
-    batch(() => joinAndClose([write]));
-    while (open.size > 0) close();
-  },
-};
-
-function joinAndClose(writes: readonly Write[]): void {
-  time.phase = Phase.Gather;
-  try {
-    if (writes.length > 0) undoEarlyReads();
-    for (const [apply, target, value] of writes) apply(target as never, value as never);
-  } finally {
-    close();
-  }
-}
-
-/** Runs observers and waiting writes until there are none. Throws if there is no end to them. */
-const tell = (isInBatch: boolean): void => {
-  time.phase = Phase.Tell;
-  telling.isInBatch = isInBatch;
-  tellRound();
-  if (hasWork()) tellFeedback();
-  telling.isInBatch = false;
-};
-
-const tellRound = (): void => {
-  for (let left = observers.size; left > 0; left--) {
-    observers.runFirst();
-    while (open.size > 0) close();
-  }
-  if (waiting.size > 0) catchUp();
-};
-
-function tellFeedback(): void {
-  for (let round = 1, late = 0; hasWork() && !telling.isMuted; round++) {
-    if (round > EARLY_ROUNDS) {
-      late += observers.size + waiting.size;
-      telling.isMuted = round > MAX_ROUNDS || late > MAX_LATE_CALLBACKS;
-    }
-    tellRound();
-  }
-  telling.isInBatch = false;
-  if (telling.isMuted) giveUp();
-}
-
-const hasWork = (): boolean => (observers.size | waiting.size) !== 0;
-
-/** Observers wait for a step that Preact's batch is holding open, since their writes would cut it short. */
-const tellIfClosed = (): void => {
-  if (open.size === 0 && hasWork()) tell(isBatching());
-};
-
-const tellOutsideBatch = (): void => tell(false);
-
-const closeAndTell = (origin?: Due): void => {
-  try {
-    close(origin);
-  } finally {
-    if (hasWork()) tell(isBatching());
-  }
-};
-
-/** Calls `f` as the functions above need: untracked, and in no scope. A `set` that was under way has closed by then. */
+/** Calls `f` as those of tell.ts need: untracked, and in no scope. A `set` that was under way has closed by then. */
 function apart(f: () => void): void {
   const { phase } = time;
   const { scope } = ambient;
@@ -117,26 +39,6 @@ function apart(f: () => void): void {
 
 function conclude(): void {
   apart(time.phase === Phase.Idle ? closeAndTell : close);
-}
-
-function giveUp(): never {
-  // Marks, and gates that open, must not be lost. So each write is made, until its target is seen to cause more.
-  const culprits = new Set<unknown>();
-  for (let left = MAX_LATE_CALLBACKS; left > 0 && waiting.size > 0; left--) {
-    const write = waiting.shift();
-    const { size } = waiting;
-    isRunningWaiting = true;
-    if (!culprits.has(write[1])) runJob(waitingWriter, write);
-    isRunningWaiting = false;
-    if (waiting.size > size) culprits.add(write[1]);
-  }
-  telling.isMuted = false;
-  observers.restart();
-  waiting.clear();
-  throw new Lwt.InvalidArgument(
-    `Endless feedback: sends and sets have kept setting each other off (the bound is ${MAX_ROUNDS} rounds, or ` +
-      `${MAX_LATE_CALLBACKS} callbacks). Let the loop settle, or put Lwt.pause or a limit in it`,
-  );
 }
 
 /**
@@ -265,16 +167,11 @@ export function build<T>(make: () => T): T {
   checkPreact();
   const outer = time.phase;
   if (outer >= Phase.Build) return untracked(make);
-  const makeWhole = (): T => during(Phase.Build, make);
-  if (outer === Phase.Idle) time.phase = Phase.Tell;
+  const makeWhole = (): T => untracked(() => during(Phase.Build, make));
   try {
-    return outer === Phase.Gather ? untracked(makeWhole) : batch(() => buildInBatch(makeWhole));
+    return outer === Phase.Gather ? makeWhole() : during(Phase.Tell, () => batch(() => buildInBatch(makeWhole)));
   } finally {
-    try {
-      if (outer === Phase.Idle) leave(outer);
-    } finally {
-      if (afterwards.length > 0) for (const f of afterwards.splice(0)) untracked(f);
-    }
+    for (const f of afterwards.splice(0)) untracked(f);
   }
 }
 
@@ -282,7 +179,7 @@ function buildInBatch<T>(make: () => T): T {
   if (waiting.size > 0) apart(catchUp);
   const wasEmpty = open.size === 0;
   try {
-    return untracked(make);
+    return make();
   } finally {
     if (wasEmpty && telling.isInBatch) apart(close);
     else if (wasEmpty && open.size > 0) batchEnd.request();
@@ -332,8 +229,7 @@ function gather(changes: () => void): void {
 /** Runs `job` as an observer is run: untracked, in no scope, and only once no step is under way. */
 export function invoke<T>(job: Job<T>, value: T): void {
   if (time.phase >= Phase.Gather) observers.add(job, value);
-  else if (time.phase === Phase.Idle) holdObservers(() => runNow(job, value));
-  else runNow(job, value);
+  else holdObservers(() => runNow(job, value));
 }
 
 export function runNow<T>(job: Job<T>, value: T): void {

@@ -18,8 +18,8 @@ export class Watcher<T> implements Port {
   private readonly onStale: () => void;
   private stop: (() => void) | undefined = undefined;
   /** Once the signal has thrown: a new object for each new throw, since Preact throws the old one at every read. */
-  private failures: ReadonlySignal<object | undefined> | undefined = undefined;
-  private reported: object | undefined = undefined;
+  private failures?: ReadonlySignal<object | undefined>;
+  private reported?: object;
 
   constructor(signal: ReadonlySignal<T>, node: Markable, rule?: Rule<T, unknown, never>) {
     this.signal = signal;

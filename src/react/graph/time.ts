@@ -9,7 +9,7 @@
  * signal shows a node's state through a counter, which the node writes if that state has been read. So a send that no
  * one has looked at since the last, as behind a shut gate, does not disturb Preact.
  *
- * Every step goes the same way: step.ts starts it, and open.ts closes it.
+ * Every step goes the same way: step.ts starts it, open.ts closes it, and tell.ts runs what was waiting for that.
  *
  * 1. Mark. A write marks the joins and the signals below it, through both graphs, and runs no one's function. A link,
  *    which has one input, needs no mark.

@@ -1,59 +1,43 @@
-import { computed, signal, type ReadonlySignal, type Signal } from "@preact/signals-core";
+import { computed, signal, type ReadonlySignal } from "@preact/signals-core";
 import { checkFunction, misuse } from "../../lwt/internal.js";
 import { checkPair } from "../event/create.js";
 import { aboutOf, catchUp, register } from "../graph/cell.js";
 import { isSame } from "../graph/node.js";
 import { follow } from "../graph/observer.js";
 import { setValue } from "../graph/preact.js";
-import { own, type Owned } from "../graph/scope.js";
+import { own } from "../graph/scope.js";
 import { assign, stop as stopParts } from "../graph/step.js";
 import { Phase, time } from "../graph/time.js";
-import { checkSignal, equalityOf, type Equality, type Options } from "../parts/signal.js";
+import { checkSignal, equalityOf, type Options } from "../parts/signal.js";
 
-/** The inside of `S.create`. */
-class Variable<T> implements Owned {
-  readonly signal: Signal<T>;
-  private readonly eq: Equality<T>;
-  private isStopped = false;
-  /** Whether Preact's own write does all that is needed: with no watcher there is nothing to mark, and so no step. */
-  private isAlone: boolean;
-
-  constructor(initial: T, eq: Equality<T>) {
-    this.eq = eq;
-    this.isAlone = eq === isSame;
-    this.signal = signal(initial, {
-      watched: () => (this.isAlone = false),
-      unwatched: () => (this.isAlone = eq === isSame && !this.isStopped),
-    });
-  }
-
-  set(value: T): void {
-    if (this.isAlone === true && time.phase === Phase.Idle && !Number.isNaN(value)) setValue(this.signal, value);
-    else assign(write, this, value);
-  }
-
-  write(value: T): void {
-    const { eq, signal } = this;
-    // Preact's own test is `===`, which is enough for all but NaN.
-    if (this.isStopped === false && ((eq === isSame && !Number.isNaN(value)) || !eq(signal.peek(), value)))
-      setValue(signal, value);
-  }
-
-  close(): void {
-    this.isStopped = true;
-    this.isAlone = false;
-  }
-}
-
-const write = <T>(variable: Variable<T>, value: T): void => variable.write(value);
+/** Apart from `set`, since V8 takes `time` for a constant only outside a closure. */
+const isIdle = (): boolean => time.phase === Phase.Idle;
 
 /**
  * A signal and the function that sets it. A `set` to a different value is one step; inside a Preact `batch` or `effect`,
  * sets merge as Preact's own writes do. A set from a combinator's function becomes the next step.
  */
 export function create<T>(initial: T, options?: Options<T>): [signal: ReadonlySignal<T>, set: (value: T) => void] {
-  const variable = own(new Variable(initial, equalityOf("S.create", options)));
-  return [register(variable.signal, { depth: 0, parts: variable, holdsValue: true }), (value) => variable.set(value)];
+  const eq = equalityOf("S.create", options);
+  let stopped = false;
+  /** A write that nothing watches has nothing to mark, and so no step to close. */
+  const quiet = { isSo: eq === isSame };
+  const cell = signal(initial, {
+    watched: () => (quiet.isSo = false),
+    unwatched: () => (quiet.isSo = eq === isSame && !stopped),
+  });
+  const write = (_cell: unknown, value: T): void => {
+    // Preact's own test is `===`, which is enough for all but NaN.
+    if (stopped === false && ((eq === isSame && !Number.isNaN(value)) || !eq(cell.peek(), value)))
+      setValue(cell, value);
+  };
+  const set = (value: T): void => {
+    if (quiet.isSo === true && isIdle() && !Number.isNaN(value)) setValue(cell, value);
+    else assign(write, cell, value);
+  };
+  const parts = own({ close: () => ((stopped = true), (quiet.isSo = false)) });
+  register(cell, { depth: 0, parts, holdsValue: true });
+  return [cell, set];
 }
 
 /** The present value of `signal`. Reading it makes no dependency, even inside a `computed`. */

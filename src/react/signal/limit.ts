@@ -72,11 +72,12 @@ class Limit<T> implements Valve, Port {
   }
 
   private read(): void {
-    this.watcher.connect();
-    const value = this.watcher.read();
-    const isNew = !isNone(value) && !this.eq.call(undefined, this.node.state, value);
-    this.isStale = isNew && this.keeper.isShut;
-    if (isNew && !this.keeper.isShut) this.node.state = value;
+    const { watcher, keeper, node, eq } = this;
+    watcher.connect();
+    const value = watcher.read();
+    const isNew = !isNone(value) && !eq(node.state, value);
+    this.isStale = isNew && keeper.isShut;
+    if (isNew && !keeper.isShut) node.state = value;
   }
 
   private settle(): void {
