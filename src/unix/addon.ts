@@ -16,6 +16,10 @@ export const ENTER = 1;
 export const PREPARE = 2;
 export const LEAVE = 3;
 
+/** Types of socket, by their places in the list of net/address.ts. */
+export const STREAM = 0;
+export const SEQPACKET = 2;
+
 /** What a system call gives: a `T`, or `-errno`. */
 export type Result<T> = T | number;
 
@@ -44,14 +48,23 @@ interface Addon {
   /** Blocks for up to `timeout`. Gives `undefined` if the job is still at work; otherwise its number is free again. */
   takeJob<T>(job: Job<T>, timeout: number): Result<T> | undefined;
   dropJob(job: Job<unknown>): void;
+  /** If the job waits for another party, now or later, it gives `-EAGAIN` instead. */
+  interruptJob(job: Job<unknown>): void;
+
+  /** Makes a number that another thread made ours to close. */
+  takeOver(fd: number): void;
 
   isFile(fd: number): boolean;
+  /** `STREAM`, `SEQPACKET`, another number from 0 for another socket, or `-errno`. */
+  socketType(fd: number): number;
   isReady(fd: number, direction: Direction, timeout: number): boolean;
   pipe(): Result<[number, number]>;
+  dup(fd: number): number;
   read(fd: number, buffer: Uint8Array, offset: number, length: number): number;
   readCached(fd: number, buffer: Uint8Array, offset: number, length: number): number;
   write(fd: number, buffer: Uint8Array, offset: number, length: number): number;
   close(fd: number): number;
+  closeMayWait(fd: number): boolean;
   readJob(fd: number, length: number): Job<Uint8Array | 0>;
   writeJob(fd: number, buffer: Uint8Array, offset: number, length: number, rewind: number): Job<number>;
   closeJob(fd: number): Job<number>;

@@ -19,7 +19,8 @@ export class UnixError extends Error {
 
   /** `errno` may have either sign. */
   constructor(errno: number, syscall: string, path?: string, dest?: string) {
-    if (!Number.isInteger(errno)) throw misuse("Unix.UnixError", "an error number", errno);
+    if (!(Number.isInteger(errno) && Math.abs(errno) < 2 ** 31))
+      throw misuse("Unix.UnixError", "an error number", errno);
     const [known, description] = native.describeError(Math.abs(errno));
     const code =
       known || (Object.entries(errorNumbers).find(([, number]) => number === Math.abs(errno))?.[0] ?? "UNKNOWN");

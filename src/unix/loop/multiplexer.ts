@@ -10,8 +10,7 @@ import {
   withStorage,
   type Storage,
 } from "../../lwt/internal.js";
-import { native, READABLE, WRITABLE, type Direction } from "../addon.js";
-import { errorNumbers } from "../builtins.js";
+import { native, READABLE, WRITABLE, type Direction, type Result } from "../addon.js";
 import { UnixError } from "../errors.js";
 import type { Callback, Engine, Event } from "./engine.js";
 import { currentBatch, hold, receive, release, turn } from "./loop.js";
@@ -101,7 +100,7 @@ function listen(
   owner: Owner | undefined,
   direction: Direction,
   callback: Callback,
-): Event {
+): Result<Event> {
   const id = 2 * fd + Number(polled);
   function update(all: readonly Listener[]): number {
     const directions = all.reduce((sum, listener) => sum | listener.direction, 0);
@@ -117,9 +116,20 @@ function listen(
   });
   const added: Listener = { direction, callback, event, storage: owner ? undefined : capture(), since: currentBatch() };
   const status = update([...(listeners.get(id) ?? []), added]);
-  if (status < 0) throw new UnixError(status, "poll");
+  if (status < 0) return status;
   if (!owner) hold();
   return event;
+}
+
+function listenWithLibuv(
+  fd: number,
+  owner: Owner | undefined,
+  direction: Direction,
+  callback: Callback,
+): Result<Event> {
+  // libuv aborts if a descriptor is closed under it, so of one that is not ours it gets a copy.
+  const watched = owner ? fd : native.copyForWatching(fd);
+  return watched < 0 ? watched : listen(watched, false, owner, direction, callback);
 }
 
 function onTimer(ms: number, repeat: boolean, callback: Callback): Event {
@@ -147,12 +157,11 @@ function makeEngine(polled: boolean): Engine {
   function watch(who: string, direction: Direction, fd: number, callback: Callback): Event {
     checkWatch(who, fd, callback);
     const owner = registering?.fd === fd ? registering : undefined;
-    if (polled || owner) return listen(fd, polled, owner, direction, callback);
-    // libuv aborts if a descriptor is closed under it, so it gets a copy. What it cannot watch at all, poll(2) can.
-    const copy = native.copyForWatching(fd);
-    if (copy === -errorNumbers.EPERM) return listen(fd, true, undefined, direction, callback);
-    if (copy < 0) throw new UnixError(copy, "poll");
-    return listen(copy, false, undefined, direction, callback);
+    let event = polled ? undefined : listenWithLibuv(fd, owner, direction, callback);
+    // poll(2) takes every kind of descriptor, and needs no new one, as libuv does for those that may be shared.
+    if (typeof event !== "object") event = listen(fd, true, owner, direction, callback);
+    if (typeof event === "number") throw new UnixError(event, "poll");
+    return event;
   }
   return {
     onReadable: (fd, callback) => watch("Engine.onReadable", READABLE, fd, callback),
@@ -171,8 +180,8 @@ export function libuv(): Engine {
 }
 
 /**
- * The engine on poll(2), whose every wait takes time in proportion to the descriptors watched. The first call opens a
- * pipe and starts a helper thread, for good, and throws `UnixError` if it cannot.
+ * The engine on poll(2), whose every wait takes time in proportion to the descriptors watched. The first call
+ * starts a helper thread, for good, and throws `UnixError` if it cannot.
  */
 export function poll(): Engine {
   // No descriptor has this number, so the call only starts the helper.

@@ -22,6 +22,22 @@
     if ((result) < 0) (result) = -errno;      \
   } while ((result) == -EINTR)
 
+/*
+ * LWT_SYSCALL in the `work` of `job`, for a call that may wait for another party. Interrupting or dropping the job ends
+ * the wait with -EAGAIN. Not for a call that waits for a disk, which no signal ends.
+ */
+#define LWT_WAITING_SYSCALL(job, result, call) \
+  do {                                         \
+    (result) = -EAGAIN;                        \
+    if (!lwt_job_begin_wait(job)) break;       \
+    (result) = (call);                         \
+    if ((result) < 0) (result) = -errno;       \
+    lwt_job_end_wait(job);                     \
+  } while ((result) == -EINTR)
+
+/* In place of -EAGAIN, where readiness will not tell when to try again. src/unix/sys/descriptor.ts has the same number. */
+enum { LWT_LATER = -0x10001 };
+
 /* loop.c: the private loop. There is one for each JavaScript thread, and only that thread touches it. */
 
 /* What can happen in a turn. The two directions of a descriptor are bits; src/unix/addon.ts has the same numbers. */
@@ -39,6 +55,7 @@ typedef struct {
 
 typedef struct {
   napi_env env;
+  bool is_worker;
   uv_loop_t uv;
   uv_async_t wake;
   uv_timer_t alarm;
@@ -61,12 +78,14 @@ typedef struct {
   lwt_table watchers;
   lwt_table signals;
   lwt_pool *pool;
-  /* NULL until first used. */
   lwt_poller *poller;
+  /* NULL until first used. */
   lwt_glib *glib;
 } lwt_loop;
 
 int lwt_loop_open(napi_env env);
+/* NULL once it has closed. */
+lwt_loop *lwt_loop_of(napi_env env);
 /* Adds an event to the turn under way. */
 void lwt_emit(lwt_loop *loop, int kind, uint32_t id);
 /* The event of a ready descriptor. Its id is twice the number, plus one if it comes from poll(2). */
@@ -124,7 +143,7 @@ bool lwt_export(napi_env env, napi_value exports, const lwt_function *table);
 int lwt_arg_int(lwt_call *call);
 bool lwt_arg_bool(lwt_call *call);
 napi_value lwt_arg_function(lwt_call *call);
-/* Three arguments: a Uint8Array, an offset and a length. Valid until the call returns. */
+/* Three arguments: a Uint8Array, an offset and a length, which is cut to INT32_MAX. Valid until the call returns. */
 lwt_bytes lwt_arg_bytes(lwt_call *call);
 /* A copy, which the caller frees. */
 char *lwt_arg_string(lwt_call *call);
@@ -144,14 +163,51 @@ napi_value lwt_pair(napi_env env, napi_value first, napi_value second);
 lwt_pool *lwt_pool_open(uv_async_t *wake);
 /* Emits the jobs that have finished. */
 void lwt_pool_report(lwt_loop *loop);
-/* Cancels every job. Threads that are in a system call leave when it returns. */
-void lwt_pool_close(lwt_pool *pool);
+/* Cancels every job, and gives those at work `patience` milliseconds. Threads still in a call leave when it returns. */
+void lwt_pool_close(lwt_pool *pool, int patience);
 /* A zeroed struct of `size` bytes that starts with a copy of `kind`; NULL once the call has failed. */
 void *lwt_job_new(lwt_call *call, size_t size, const lwt_job *kind);
 /* Starts `job` and gives its number. If the call has failed, releases the job instead. */
 napi_value lwt_job_start(lwt_call *call, lwt_job *job);
+/* The same for a job that uses `fd`, which the end of the worker then does not close under it. */
+napi_value lwt_job_start_on(lwt_call *call, lwt_job *job, int fd);
+/* For LWT_WAITING_SYSCALL. The first gives false if the job has been interrupted. */
+bool lwt_job_begin_wait(lwt_job *job);
+void lwt_job_end_wait(lwt_job *job);
 /* The `release` of a job that is one block of memory. */
 void lwt_job_free(lwt_job *job);
+
+/* interrupt.c */
+
+/* Makes the system call that `thread` is in, if any, fail with EINTR. Gives false if there is no way to. */
+bool lwt_interrupt(pthread_t thread);
+
+/* owners.c */
+
+/* Has `fd`, which was just made, closed when the loop's worker ends. Gives `fd`, which may be -errno. */
+int lwt_own(const lwt_loop *loop, int fd);
+/* Comes before `fd` is closed. Says whether it was a worker's. */
+bool lwt_disown(int fd);
+/* Puts off the closing at a worker's end until `lwt_unpin`, which is owed only if this gives true. */
+bool lwt_pin(int fd);
+void lwt_unpin(int fd);
+void lwt_close_owned(const lwt_loop *loop);
+
+/* darwin.c */
+
+/* Flags with which send(2) neither waits, even on a blocking socket, nor raises SIGPIPE. */
+int lwt_send_flags(void);
+/* The count or -errno of a write, with macOS's own errors put in common terms. */
+ssize_t lwt_write_outcome(ssize_t outcome);
+/* Whether libuv would miss events of `fd` that `lwt_poll` sees. */
+bool lwt_needs_select(int fd);
+/* poll(2), for every kind of descriptor. It gives 0 if none is ready, but otherwise not their count. */
+int lwt_poll(struct pollfd *entries, size_t count, int timeout);
+
+/* remove_tree.c */
+
+/* Gives 0 or -errno. */
+int lwt_remove_tree(const char *path);
 
 /* fd.c */
 
@@ -159,11 +215,19 @@ void lwt_job_free(lwt_job *job);
 int lwt_dup_onto(int from, int to);
 /* Whether `fd` is one that readiness says nothing about: a regular file, a directory or a disk. */
 bool lwt_is_file(int fd);
+/* 0 if `fd` is not open. */
+mode_t lwt_mode_of(int fd);
+/* An error or a hang-up counts as ready, since the next call will not block. */
+bool lwt_is_ready(int fd, short events, int timeout);
+/* Gives 0 or -errno. */
+int lwt_close(int fd);
 
 /* poll.c */
 
-/* Does nothing if it is open. Gives 0 or -errno. */
+/* Takes all the descriptors that it will need, so that it still works when they have run out. Gives 0 or -errno. */
 int lwt_poller_open(lwt_loop *loop);
+/* Comes before anything is watched. Does nothing the second time. Gives 0 or -errno. */
+int lwt_poller_start(lwt_loop *loop);
 /* How many descriptors it has. The next two functions need at least one. */
 size_t lwt_poller_size(const lwt_loop *loop);
 /* Emits what is ready within `timeout` milliseconds. Returns early, with true, if the private loop has work. */

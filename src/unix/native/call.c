@@ -3,16 +3,20 @@
 
 #include "addon.h"
 
+lwt_loop *lwt_loop_of(napi_env env) {
+  void *loop;
+  return napi_get_instance_data(env, &loop) == napi_ok ? loop : NULL;
+}
+
 static napi_value enter(napi_env env, napi_callback_info info) {
   lwt_call call = {.env = env};
   size_t count = LWT_MAX_ARGUMENTS;
-  void *data, *loop;
+  void *data;
   if (napi_get_cb_info(env, info, &count, call.arguments, NULL, &data) != napi_ok) return NULL;
   const lwt_function *function = data;
   call.name = function->name;
-  if (napi_get_instance_data(env, &loop) != napi_ok || !loop) return lwt_throw(&call, "the loop has been closed");
-  call.loop = loop;
-  return function->run(&call);
+  call.loop = lwt_loop_of(env);
+  return call.loop ? function->run(&call) : lwt_throw(&call, "the loop has been closed");
 }
 
 bool lwt_export(napi_env env, napi_value exports, const lwt_function *table) {
@@ -60,6 +64,16 @@ napi_value lwt_arg_function(lwt_call *call) {
   return lwt_throw(call, "expected a function");
 }
 
+/* A whole number from 0 to `most`. */
+static size_t arg_extent(lwt_call *call, size_t most) {
+  double number;
+  if (napi_get_value_double(call->env, next(call), &number) == napi_ok && number >= 0 && number <= (double)most &&
+      number == (double)(size_t)number)
+    return (size_t)number;
+  lwt_throw(call, "the range is outside the buffer, which may have been transferred or resized meanwhile");
+  return 0;
+}
+
 lwt_bytes lwt_arg_bytes(lwt_call *call) {
   napi_typedarray_type type;
   size_t size = 0;
@@ -67,9 +81,10 @@ lwt_bytes lwt_arg_bytes(lwt_call *call) {
   if (napi_get_typedarray_info(call->env, next(call), &type, &size, &data, NULL, NULL) != napi_ok ||
       type != napi_uint8_array)
     lwt_throw(call, "expected a Uint8Array");
-  size_t offset = lwt_arg_int(call);
-  size_t length = lwt_arg_int(call);
-  if (offset + length > size) lwt_throw(call, "the range is outside the buffer");
+  size_t offset = arg_extent(call, size);
+  size_t length = arg_extent(call, size - offset);
+  /* macOS refuses a longer transfer. */
+  if (length > INT32_MAX) length = INT32_MAX;
   return call->failed || length == 0 ? (lwt_bytes){"", 0} : (lwt_bytes){(char *)data + offset, length};
 }
 

@@ -1,7 +1,5 @@
-/* Reading, writing and closing: directly where the descriptor cannot block, and as jobs where it can. */
+/* Making, reading, writing and closing descriptors, where that cannot block. */
 #include <fcntl.h>
-#include <limits.h>
-#include <poll.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
@@ -17,28 +15,34 @@ int lwt_dup_onto(int from, int to) {
 #endif
 }
 
-static mode_t mode_of(int fd) {
+mode_t lwt_mode_of(int fd) {
   struct stat status;
   return fstat(fd, &status) == 0 ? status.st_mode : 0;
 }
 
 bool lwt_is_file(int fd) {
-  mode_t mode = mode_of(fd);
+  mode_t mode = lwt_mode_of(fd);
   return S_ISREG(mode) || S_ISDIR(mode) || S_ISBLK(mode);
 }
 
-/* An error or a hang-up counts as ready, since the next call will not block. */
-static bool is_ready(int fd, short events, int timeout) {
+bool lwt_is_ready(int fd, short events, int timeout) {
   struct pollfd entry = {.fd = fd, .events = events};
   int count;
-  LWT_SYSCALL(count, poll(&entry, 1, timeout));
+  LWT_SYSCALL(count, lwt_poll(&entry, 1, timeout));
   return count != 0;
 }
 
 /* The numbers 0 to 2 stay taken, by /dev/null: a file that got one of them would receive other code's output. */
-static int close_fd(int fd) {
+int lwt_close(int fd) {
   if (fd > STDERR_FILENO) return close(fd) < 0 && errno != EINTR ? -errno : 0;
   int null = open("/dev/null", O_RDWR | O_CLOEXEC);
+  if (null < 0 && (errno == EMFILE || errno == ENFILE)) {
+    /* The only number to be had is this one, and the peer must see the end even so. */
+    close(fd);
+    null = open("/dev/null", O_RDWR);
+    if (null > STDERR_FILENO) close(null);
+    return 0;
+  }
   if (null < 0) return -errno;
   int status = dup2(null, fd) < 0 ? -errno : 0;
   close(null);
@@ -54,14 +58,23 @@ static napi_value call_is_ready(lwt_call *call) {
   int fd = lwt_arg_int(call);
   short events = lwt_arg_int(call) == LWT_READABLE ? POLLIN : POLLOUT;
   int timeout = lwt_arg_int(call);
-  return call->failed ? NULL : lwt_boolean(call->env, is_ready(fd, events, timeout));
+  return call->failed ? NULL : lwt_boolean(call->env, lwt_is_ready(fd, events, timeout));
 }
 
 static napi_value call_pipe(lwt_call *call) {
   int ends[2];
   int status = uv_pipe(ends, UV_NONBLOCK_PIPE, UV_NONBLOCK_PIPE);
   if (status < 0) return lwt_number(call->env, status);
-  return lwt_pair(call->env, lwt_number(call->env, ends[0]), lwt_number(call->env, ends[1]));
+  return lwt_pair(call->env, lwt_number(call->env, lwt_own(call->loop, ends[0])),
+                  lwt_number(call->env, lwt_own(call->loop, ends[1])));
+}
+
+static napi_value call_dup(lwt_call *call) {
+  int fd = lwt_arg_int(call);
+  if (call->failed) return NULL;
+  int copy;
+  LWT_SYSCALL(copy, fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+  return lwt_number(call->env, lwt_own(call->loop, copy));
 }
 
 static napi_value call_read(lwt_call *call) {
@@ -93,105 +106,32 @@ static napi_value call_write(lwt_call *call) {
   if (call->failed) return NULL;
   ssize_t count;
   LWT_SYSCALL(count, write(fd, bytes.data, bytes.size));
-  return lwt_number(call->env, count);
+  return lwt_number(call->env, lwt_write_outcome(count));
 }
 
 static napi_value call_close(lwt_call *call) {
   int fd = lwt_arg_int(call);
-  return call->failed ? NULL : lwt_number(call->env, close_fd(fd));
+  if (call->failed) return NULL;
+  lwt_disown(fd);
+  return lwt_number(call->env, lwt_close(fd));
 }
 
-typedef struct {
-  lwt_job job;
-  int fd;
-  /* How far to seek back before writing. */
-  int rewind;
-  ssize_t outcome;
-  size_t size;
-  char data[];
-} fd_job;
-
-static fd_job *new_fd_job(lwt_call *call, const lwt_job *kind, int fd, size_t size) {
-  fd_job *self = lwt_alloc(call, sizeof *self + size);
-  if (self) *self = (fd_job){.job = *kind, .fd = fd, .size = size};
-  return self;
-}
-
-static napi_value give_number(napi_env env, lwt_job *job) {
-  return lwt_number(env, ((fd_job *)job)->outcome);
-}
-
-static napi_value give_bytes(napi_env env, lwt_job *job) {
-  fd_job *self = (fd_job *)job;
-  return self->outcome > 0 ? lwt_buffer(env, self->data, self->outcome) : give_number(env, job);
-}
-
-static void work_read(lwt_job *job) {
-  fd_job *self = (fd_job *)job;
-  LWT_SYSCALL(self->outcome, read(self->fd, self->data, self->size));
-}
-
-static napi_value read_job(lwt_call *call) {
-  static const lwt_job kind = {.work = work_read, .result = give_bytes, .release = lwt_job_free};
+/* Closing waits for a terminal's output to drain, and for that of a socket on which other code has set SO_LINGER. */
+static napi_value close_may_wait(lwt_call *call) {
   int fd = lwt_arg_int(call);
-  fd_job *self = new_fd_job(call, &kind, fd, lwt_arg_int(call));
-  return self ? lwt_job_start(call, &self->job) : NULL;
-}
-
-/* A pipe that polls as writable has room for PIPE_BUF bytes, and may block on more. */
-static ssize_t fill_pipe(int fd, const char *data, size_t size) {
-  size_t sent = 0;
-  ssize_t count = -EAGAIN;
-  while (sent < size && is_ready(fd, POLLOUT, 0)) {
-    LWT_SYSCALL(count, write(fd, data + sent, size - sent < PIPE_BUF ? size - sent : PIPE_BUF));
-    if (count < 0) break;
-    sent += count;
-  }
-  return sent > 0 ? (ssize_t)sent : count;
-}
-
-/* Writes what fits, rather than wait for a reader, so that progress shows and a close is not held up. */
-static void work_write(lwt_job *job) {
-  fd_job *self = (fd_job *)job;
-  mode_t mode = mode_of(self->fd);
-  if (self->rewind > 0) lseek(self->fd, -(off_t)self->rewind, SEEK_CUR);
-  if (S_ISFIFO(mode)) self->outcome = fill_pipe(self->fd, self->data, self->size);
-  else if (S_ISSOCK(mode)) LWT_SYSCALL(self->outcome, send(self->fd, self->data, self->size, MSG_DONTWAIT));
-  else if (isatty(self->fd) && !is_ready(self->fd, POLLOUT, 0)) self->outcome = -EAGAIN;
-  else LWT_SYSCALL(self->outcome, write(self->fd, self->data, self->size));
-}
-
-static napi_value write_job(lwt_call *call) {
-  static const lwt_job kind = {.work = work_write, .result = give_number, .release = lwt_job_free};
-  int fd = lwt_arg_int(call);
-  lwt_bytes bytes = lwt_arg_bytes(call);
-  int rewind = lwt_arg_int(call);
-  fd_job *self = new_fd_job(call, &kind, fd, bytes.size);
-  if (!self) return NULL;
-  self->rewind = rewind;
-  memcpy(self->data, bytes.data, bytes.size);
-  return lwt_job_start(call, &self->job);
-}
-
-static void work_close(lwt_job *job) {
-  fd_job *self = (fd_job *)job;
-  self->outcome = close_fd(self->fd);
-}
-
-static napi_value close_job(lwt_call *call) {
-  static const lwt_job kind = {.work = work_close, .result = give_number, .release = lwt_job_free};
-  fd_job *self = new_fd_job(call, &kind, lwt_arg_int(call), 0);
-  return self ? lwt_job_start(call, &self->job) : NULL;
+  if (call->failed) return NULL;
+  struct linger linger;
+  bool is_socket = getsockopt(fd, SOL_SOCKET, SO_LINGER, &linger, &(socklen_t){sizeof linger}) == 0;
+  return lwt_boolean(call->env, is_socket ? linger.l_onoff && linger.l_linger : isatty(fd));
 }
 
 LWT_FUNCTIONS(
     {"isFile", call_is_file},
     {"isReady", call_is_ready},
     {"pipe", call_pipe},
+    {"dup", call_dup},
     {"read", call_read},
     {"readCached", call_read_cached},
     {"write", call_write},
     {"close", call_close},
-    {"readJob", read_job},
-    {"writeJob", write_job},
-    {"closeJob", close_job})
+    {"closeMayWait", close_may_wait})

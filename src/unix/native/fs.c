@@ -1,6 +1,7 @@
 /* Calls that take a path. All are jobs, since any path may lead to a slow disk or a dead server. */
 #include <dirent.h>
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "addon.h"
@@ -13,15 +14,24 @@ typedef struct {
   bool is_file;
 } open_job;
 
+/* Opening a FIFO waits for its other end, and opening a serial line for its carrier. */
+static bool may_wait(const open_job *self) {
+  struct stat file;
+  return !(self->flags & (O_NONBLOCK | O_DIRECTORY)) && stat(self->path, &file) == 0 &&
+         (S_ISFIFO(file.st_mode) || S_ISCHR(file.st_mode));
+}
+
 static void work_open(lwt_job *job) {
   open_job *self = (open_job *)job;
-  LWT_SYSCALL(self->fd, open(self->path, self->flags | O_CLOEXEC | O_NOCTTY, self->permissions));
+  int flags = self->flags | O_CLOEXEC | O_NOCTTY;
+  if (may_wait(self)) LWT_WAITING_SYSCALL(job, self->fd, open(self->path, flags, self->permissions));
+  else LWT_SYSCALL(self->fd, open(self->path, flags, self->permissions));
   self->is_file = self->fd >= 0 && lwt_is_file(self->fd);
 }
 
 static napi_value give_fd(napi_env env, lwt_job *job) {
   open_job *self = (open_job *)job;
-  napi_value fd = lwt_number(env, self->fd);
+  napi_value fd = lwt_number(env, lwt_own(lwt_loop_of(env), self->fd));
   if (self->fd < 0) return fd;
   self->fd = -1;
   return lwt_pair(env, fd, lwt_boolean(env, self->is_file));

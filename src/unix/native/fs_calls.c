@@ -1,6 +1,5 @@
 /* The calls on paths and open files that need no machinery of their own: one table, and one job that runs any row. */
 #include <fcntl.h>
-#include <ftw.h>
 #include <limits.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -9,7 +8,6 @@
 #include "addon.h"
 
 #ifdef __APPLE__
-#define fdatasync fsync
 #define st_atim st_atimespec
 #define st_mtim st_mtimespec
 #define st_ctim st_ctimespec
@@ -91,16 +89,20 @@ static int64_t run_utimes(request *self) {
   return utimensat(AT_FDCWD, self->path, times, 0);
 }
 
-static int remove_entry(const char *path, const struct stat *file, int kind, struct FTW *place) {
-  (void)file, (void)kind, (void)place;
-  return remove(path) < 0 && errno != ENOENT ? errno : 0;
+static int64_t run_remove_tree(request *self) {
+  errno = -lwt_remove_tree(self->path);
+  return errno == 0 ? 0 : -1;
 }
 
-/* Follows no link, and enters no other file system. */
-static int64_t run_remove_tree(request *self) {
-  int status = nftw(self->path, remove_entry, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
-  if (status > 0) errno = status;
-  return status == 0 ? 0 : -1;
+/* On macOS fsync stops at the drive's cache. Some file systems there have nothing stronger. */
+static int64_t synchronize(int fd, bool is_data_only) {
+#ifdef F_FULLFSYNC
+  (void)is_data_only;
+  if (fcntl(fd, F_FULLFSYNC) == 0) return 0;
+  return errno == EIO || errno == ENOSPC || errno == EINTR ? -1 : fsync(fd);
+#else
+  return is_data_only ? fdatasync(fd) : fsync(fd);
+#endif
 }
 
 static int64_t run_lseek(request *self) {
@@ -121,11 +123,12 @@ static int64_t lock_region(request *self, int command, short type) {
   return -1;
 }
 
+/* link(2) follows a symbolic link on macOS and not on Linux; linkat does on neither. */
 #define PLAIN_CALLS(ROW)                                       \
   ROW(access, access(self->path, self->first))                 \
   ROW(chmod, chmod(self->path, self->first))                   \
   ROW(chown, chown(self->path, self->first, self->second))     \
-  ROW(link, link(self->path, self->data))                      \
+  ROW(link, linkat(AT_FDCWD, self->path, AT_FDCWD, self->data, 0)) \
   ROW(mkdir, mkdir(self->path, self->first))                   \
   ROW(mkfifo, mkfifo(self->path, self->first))                 \
   ROW(rename, rename(self->path, self->data))                  \
@@ -133,11 +136,10 @@ static int64_t lock_region(request *self, int command, short type) {
   ROW(symlink, symlink(self->path, self->data))                \
   ROW(truncate, truncate(self->path, self->first))             \
   ROW(unlink, unlink(self->path))                              \
-  ROW(dup, fcntl(self->fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)) \
   ROW(fchmod, fchmod(self->fd, self->first))                   \
   ROW(fchown, fchown(self->fd, self->first, self->second))     \
-  ROW(fdatasync, fdatasync(self->fd))                          \
-  ROW(fsync, fsync(self->fd))                                  \
+  ROW(fdatasync, synchronize(self->fd, true))                  \
+  ROW(fsync, synchronize(self->fd, false))                     \
   ROW(ftruncate, ftruncate(self->fd, self->first))             \
   ROW(pwrite, pwrite(self->fd, self->data, self->size, self->first)) \
   ROW(lock, lock_region(self, F_SETLK, F_WRLCK))               \
@@ -218,7 +220,7 @@ static request *new_request(lwt_call *call) {
 
 static napi_value file_job(lwt_call *call) {
   request *self = new_request(call);
-  return self ? lwt_job_start(call, &self->job) : NULL;
+  return self ? lwt_job_start_on(call, &self->job, self->fd) : NULL;
 }
 
 static napi_value file_call(lwt_call *call) {

@@ -38,7 +38,7 @@ static bool check(lwt_glib *self) {
   if (!self->owes_check) return false;
   self->owes_check = false;
   int status;
-  LWT_SYSCALL(status, poll(self->fds, self->count, 0));
+  LWT_SYSCALL(status, lwt_poll(self->fds, self->count, 0));
   return self->check(self->context, self->priority, self->fds, self->count);
 }
 
@@ -72,7 +72,7 @@ static napi_value install(lwt_call *call) {
     const char *reason = dlerror();
     return lwt_string(call->env, reason ? reason : "it does not load");
   }
-  int status = lwt_poller_open(loop);
+  int status = lwt_poller_start(loop);
   if (status < 0) return lwt_number(call->env, status);
   void *context = self->get_default();
   if (!self->acquire(context)) return lwt_number(call->env, UV_EBUSY);

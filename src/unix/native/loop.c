@@ -7,6 +7,9 @@
 /* Why Node's loop calls JavaScript. src/unix/addon.ts has the same numbers. */
 enum { TURN, ENTER, PREPARE, LEAVE };
 
+/* An ending worker waits this many milliseconds for its jobs, so that their descriptors are closed by its `exit` event. */
+enum { WORKER_PATIENCE = 100 };
+
 void *lwt_table_get(const lwt_table *table, size_t index) {
   return index < table->size ? table->items[index] : NULL;
 }
@@ -129,7 +132,7 @@ static napi_value keep_alive(lwt_call *call) {
 }
 
 static void close_private_loop(lwt_loop *loop) {
-  if (loop->pool) lwt_pool_close(loop->pool);
+  if (loop->pool) lwt_pool_close(loop->pool, loop->is_worker ? WORKER_PATIENCE : 0);
   lwt_glib_close(loop);
   lwt_poller_close(loop);
   lwt_watchers_close(loop);
@@ -138,6 +141,7 @@ static void close_private_loop(lwt_loop *loop) {
   uv_close((uv_handle_t *)&loop->alarm, NULL);
   uv_run(&loop->uv, UV_RUN_DEFAULT);
   uv_loop_close(&loop->uv);
+  lwt_close_owned(loop);
 }
 
 static void on_host_handle_closed(uv_handle_t *handle) {
@@ -160,6 +164,7 @@ static void clean_up(napi_async_cleanup_hook_handle hook, void *data) {
 static int join_host(lwt_loop *loop) {
   uv_loop_t *host;
   if (napi_get_uv_event_loop(loop->env, &host) != napi_ok) return UV_EINVAL;
+  loop->is_worker = host != uv_default_loop();
   int status = uv_poll_init(host, &loop->backend, uv_backend_fd(&loop->uv));
   if (status < 0) return status;
   uv_prepare_init(host, &loop->before_poll);
@@ -186,6 +191,7 @@ int lwt_loop_open(napi_env env) {
   loop->changed = true;
   uv_timer_init(&loop->uv, &loop->alarm);
   status = uv_async_init(&loop->uv, &loop->wake, on_wake);
+  if (status == 0) status = lwt_poller_open(loop);
   if (status == 0) status = (loop->pool = lwt_pool_open(&loop->wake)) ? join_host(loop) : UV_ENOMEM;
   if (status < 0) {
     close_private_loop(loop);

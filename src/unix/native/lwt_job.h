@@ -3,6 +3,7 @@
 #define LWT_JOB_H
 
 #include <node_api.h>
+#include <pthread.h>
 
 typedef struct lwt_job lwt_job;
 
@@ -21,9 +22,16 @@ struct lwt_job {
   /* The pool's own. */
   struct {
     lwt_job *next;
+    struct lwt_pool *owner;
+    /* Set while `is_waiting`. */
+    pthread_t thread;
+    /* The descriptor that stays open until `work` is over, or -1. */
+    int pinned;
     uint32_t id;
     uint8_t stage;
     uint8_t dropped;
+    uint8_t is_waiting;
+    uint8_t is_interrupted;
   } pool;
 };
 

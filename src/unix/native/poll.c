@@ -22,6 +22,7 @@ struct lwt_poller {
   /* Both of the above after one descriptor that interrupts the wait. They always have room for all of them. */
   poll_set for_turn, for_sentry;
 
+  bool has_sentry;
   uv_thread_t sentry;
   uv_mutex_t lock;
   uv_cond_t state_changed;
@@ -45,7 +46,7 @@ static void keep_watch(void *data) {
     uv_mutex_unlock(&self->lock);
     int status;
     char byte;
-    LWT_SYSCALL(status, poll(self->for_sentry.entries, self->for_sentry.count, -1));
+    LWT_SYSCALL(status, lwt_poll(self->for_sentry.entries, self->for_sentry.count, -1));
     uv_mutex_lock(&self->lock);
     if (self->state == RECALLED) LWT_SYSCALL(status, read(self->recall[0], &byte, 1));
     else uv_async_send(self->wake);
@@ -86,7 +87,7 @@ static void gather(const lwt_poller *self, poll_set *all, int interrupter) {
 }
 
 size_t lwt_poller_size(const lwt_loop *loop) {
-  return loop->poller ? loop->poller->watched.count + loop->poller->guests.count : 0;
+  return loop->poller->watched.count + loop->poller->guests.count;
 }
 
 void lwt_poller_post_sentry(lwt_loop *loop) {
@@ -104,7 +105,7 @@ bool lwt_poller_wait(lwt_loop *loop, int timeout) {
   gather(self, &self->for_turn, uv_backend_fd(&loop->uv));
   struct pollfd *entries = self->for_turn.entries;
   /* If the kernel refuses the set, all count as ready: the waiters' own system calls then make what progress there is. */
-  bool refused = poll(entries, self->for_turn.count, timeout) < 0 && errno != EINTR;
+  bool refused = lwt_poll(entries, self->for_turn.count, timeout) < 0 && errno != EINTR;
   for (size_t i = 1; i <= self->watched.count; i++) {
     short ready = refused || entries[i].revents & (POLLERR | POLLHUP | POLLNVAL) ? entries[i].events : entries[i].revents;
     int directions = (ready & POLLIN ? LWT_READABLE : 0) | (ready & POLLOUT ? LWT_WRITABLE : 0);
@@ -125,7 +126,6 @@ bool lwt_poller_set_guests(lwt_loop *loop, const struct pollfd *guests, size_t c
 }
 
 int lwt_poller_open(lwt_loop *loop) {
-  if (loop->poller) return 0;
   lwt_poller *self = calloc(1, sizeof *self);
   if (!self) return UV_ENOMEM;
   self->wake = &loop->wake;
@@ -133,19 +133,22 @@ int lwt_poller_open(lwt_loop *loop) {
   if ((status = uv_mutex_init(&self->lock)) < 0) goto no_lock;
   if ((status = uv_cond_init(&self->state_changed)) < 0) goto no_condition;
   if ((status = uv_pipe(self->recall, 0, 0)) < 0) goto no_pipe;
-  if ((status = uv_thread_create(&self->sentry, keep_watch, self)) < 0) goto no_thread;
   loop->poller = self;
   return 0;
 
-no_thread:
-  close(self->recall[0]);
-  close(self->recall[1]);
 no_pipe:
   uv_cond_destroy(&self->state_changed);
 no_condition:
   uv_mutex_destroy(&self->lock);
 no_lock:
   free(self);
+  return status;
+}
+
+int lwt_poller_start(lwt_loop *loop) {
+  lwt_poller *self = loop->poller;
+  int status = self->has_sentry ? 0 : uv_thread_create(&self->sentry, keep_watch, self);
+  self->has_sentry = status == 0;
   return status;
 }
 
@@ -156,7 +159,7 @@ void lwt_poller_close(lwt_loop *loop) {
   uv_mutex_lock(&self->lock);
   set_state(self, DISMISSED);
   uv_mutex_unlock(&self->lock);
-  uv_thread_join(&self->sentry);
+  if (self->has_sentry) uv_thread_join(&self->sentry);
   close(self->recall[0]);
   close(self->recall[1]);
   uv_cond_destroy(&self->state_changed);
@@ -198,7 +201,7 @@ static napi_value poll_watch(lwt_call *call) {
   int directions = lwt_arg_int(call);
   if (call->failed) return NULL;
   short events = (directions & LWT_READABLE ? POLLIN : 0) | (directions & LWT_WRITABLE ? POLLOUT : 0);
-  int status = lwt_poller_open(call->loop);
+  int status = lwt_poller_start(call->loop);
   return lwt_number(call->env, status < 0 ? status : set_events(call->loop->poller, fd, events));
 }
 

@@ -41,14 +41,30 @@ static void remove_watcher(lwt_loop *loop, watcher *self) {
   if (self->stand_in >= 0) close(self->stand_in);
 }
 
+/* libuv aborts on a descriptor that the kernel will not watch, such as a regular file or /dev/null. */
+static int check_watchable(int fd) {
+  if (fcntl(fd, F_GETFD) < 0) return -errno;
+#ifdef __linux__
+  int trial = epoll_create1(EPOLL_CLOEXEC);
+  if (trial < 0) return -errno;
+  int status = epoll_ctl(trial, EPOLL_CTL_ADD, fd, &(struct epoll_event){.events = EPOLLIN}) < 0 ? -errno : 0;
+  close(trial);
+  return status;
+#else
+  return lwt_is_file(fd) ? UV_EPERM : 0;
+#endif
+}
+
 /*
  * uv_poll_init sets O_NONBLOCK, which other processes that share a blocking descriptor would see. So it is shown a pipe
  * of our own, whose number is then made a copy of the real descriptor. Gives the number that the watcher goes by, which
  * is that of the copy if it is to stand `apart` from other watchers of `fd`, or -errno.
  */
 static int add_watcher(lwt_loop *loop, int fd, bool blocking, bool apart) {
+  if (lwt_needs_select(fd)) return UV_EPERM;
   int decoy[2] = {-1, -1};
-  int status = blocking ? uv_pipe(decoy, 0, 0) : 0;
+  int status = blocking ? check_watchable(fd) : 0;
+  if (blocking && status == 0) status = uv_pipe(decoy, 0, 0);
   if (status < 0) return status;
   if (blocking) close(decoy[1]);
 
@@ -67,25 +83,9 @@ static int add_watcher(lwt_loop *loop, int fd, bool blocking, bool apart) {
   return status < 0 ? status : self->fd;
 }
 
-/* libuv aborts on a descriptor that the kernel will not watch, such as a regular file or /dev/null. */
-static int check_watchable(int fd) {
-  if (fcntl(fd, F_GETFD) < 0) return -errno;
-#ifdef __linux__
-  int trial = epoll_create1(EPOLL_CLOEXEC);
-  if (trial < 0) return -errno;
-  int status = epoll_ctl(trial, EPOLL_CTL_ADD, fd, &(struct epoll_event){.events = EPOLLIN}) < 0 ? -errno : 0;
-  close(trial);
-  return status;
-#else
-  return lwt_is_file(fd) ? UV_EPERM : 0;
-#endif
-}
-
 static napi_value copy_for_watching(lwt_call *call) {
   int fd = lwt_arg_int(call);
-  if (call->failed) return NULL;
-  int status = check_watchable(fd);
-  return lwt_number(call->env, status < 0 ? status : add_watcher(call->loop, fd, true, true));
+  return call->failed ? NULL : lwt_number(call->env, add_watcher(call->loop, fd, true, true));
 }
 
 static napi_value watch(lwt_call *call) {

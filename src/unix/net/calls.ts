@@ -1,9 +1,9 @@
 // The functions of native/socket.c, and the ways in which they are called.
 import { Lwt } from "../../lwt/index.js";
 import { realTimeline, type Thread } from "../../lwt/internal.js";
-import { nativeAs, WRITABLE, type Direction, type Result } from "../addon.js";
+import { nativeAs, WRITABLE, type Direction, type Job, type Result } from "../addon.js";
 import { AGAIN, BAD_DESCRIPTOR, isErrno, UnixError } from "../errors.js";
-import { BUSY, checkDescriptor, type Attempt, type Descriptor, type FileDescr } from "../sys/descriptor.js";
+import { BUSY, checkDescriptor, LATER, type Attempt, type Descriptor, type FileDescr } from "../sys/descriptor.js";
 import { formatAddress, type Address } from "./address.js";
 
 type Bytes = [buffer: Uint8Array, offset: number, length: number];
@@ -15,6 +15,7 @@ export const sockets = nativeAs<{
   bind(fd: number, ...address: Bytes): number;
   listen(fd: number, backlog: number): number;
   accept(fd: number): Result<[fd: number, peer: Address]>;
+  acceptJob(fd: number): Job<[fd: number, peer: Address]>;
   connect(fd: number, ...address: Bytes): number;
   shutdown(fd: number, directions: number): number;
   socketName(fd: number, ofPeer: boolean): Result<Address>;
@@ -64,7 +65,7 @@ export function performToward(socket: Descriptor, syscall: string, address: Addr
   let delay = 1;
   function attempt(): number {
     const result = call();
-    if (result === AGAIN && "path" in address) {
+    if (result === LATER || (result === AGAIN && "path" in address)) {
       // Readiness knows nothing of the queue of a peer that we are not connected to, so watching it would spin.
       Lwt.onSuccess(realTimeline.sleep(delay), () => socket.onReady(WRITABLE));
       delay = Math.min(2 * delay, LONGEST_RETRY);
@@ -72,6 +73,7 @@ export function performToward(socket: Descriptor, syscall: string, address: Addr
     }
     if (result >= 0 || result === AGAIN) return result;
     errno = result;
+    socket.noteError(errno);
     return 0;
   }
   return Lwt.map(

@@ -1,7 +1,8 @@
 import { type Thread } from "../../lwt/internal.js";
-import { READABLE, WRITABLE } from "../addon.js";
-import { checkFlagList, checkRange, placeOf } from "../errors.js";
-import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
+import { READABLE, WRITABLE, type Result } from "../addon.js";
+import { checkFlagList, checkRange, isErrno, placeOf } from "../errors.js";
+import { BUSY, checkDescriptor, type Descriptor, type FileDescr } from "../sys/descriptor.js";
+import { takeUnread } from "../sys/transfer.js";
 import { checkAddress, encode, type Address } from "./address.js";
 import { performToward, performWithAddress, sockets } from "./calls.js";
 
@@ -13,15 +14,29 @@ export type MessageFlag = (typeof FLAGS)[number];
 
 type Message = [buffer: Uint8Array, offset?: number, length?: number, flags?: Iterable<MessageFlag>];
 
-function checkMessage(
-  who: string,
-  [buffer, offset = 0, length, flags = []]: Message,
-): [Uint8Array, number, number, number] {
+type Checked = [buffer: Uint8Array, offset: number, length: number, flags: number];
+
+const PEEK = 1 << FLAGS.indexOf("MSG_PEEK");
+
+function checkMessage(who: string, [buffer, offset = 0, length, flags = []]: Message): Checked {
   const size = checkRange(who, buffer, offset, length);
   checkFlagList(who, flags, "MSG_PEEK");
   let bits = 0;
   for (const flag of flags) bits |= 1 << placeOf(who, FLAGS, flag);
   return [buffer, offset, size, bits];
+}
+
+/** On a shared socket, what the job of a canceled `read` has fetched comes first. Gives `undefined` if there is none. */
+function receiveFetched(socket: Descriptor, [buffer, offset, length, flags]: Checked): number | undefined {
+  if (socket.sharedSocket !== "bytes") return undefined;
+  if (socket.unread !== undefined) return takeUnread(socket, buffer, offset, length, (flags & PEEK) !== 0);
+  return socket.isBusy(READABLE) ? BUSY : undefined;
+}
+
+/** The sender that the kernel names for the bytes of a stream: a Unix-domain peer, or no one. */
+function senderOn(socket: Descriptor): Address {
+  const peer = sockets.socketName(socket.fd, true);
+  return !isErrno(peer) && "path" in peer ? peer : { path: "" };
 }
 
 /**
@@ -37,7 +52,7 @@ export function recv(
 ): Thread<number> {
   const socket = checkDescriptor("Unix.recv", fd);
   const message = checkMessage("Unix.recv", [buffer, offset, length, flags]);
-  return socket.perform(READABLE, "recv", () => sockets.recv(socket.fd, ...message));
+  return socket.perform(READABLE, "recv", () => receiveFetched(socket, message) ?? sockets.recv(socket.fd, ...message));
 }
 
 /** `recv`, which also gives the address of the sender. */
@@ -50,7 +65,12 @@ export function recvfrom(
 ): Thread<[count: number, from: Address]> {
   const socket = checkDescriptor("Unix.recvfrom", fd);
   const message = checkMessage("Unix.recvfrom", [buffer, offset, length, flags]);
-  return performWithAddress(socket, READABLE, "recvfrom", () => sockets.recvfrom(socket.fd, ...message), Number);
+  function call(): Result<[number, Address]> {
+    const count = receiveFetched(socket, message);
+    if (count === undefined) return sockets.recvfrom(socket.fd, ...message);
+    return count < 0 ? count : [count, senderOn(socket)];
+  }
+  return performWithAddress(socket, READABLE, "recvfrom", call, Number);
 }
 
 /**

@@ -1,9 +1,9 @@
 import { Lwt } from "../../lwt/index.js";
 import { misuse, type Thread } from "../../lwt/internal.js";
-import { native, READABLE, WRITABLE } from "../addon.js";
+import { native, READABLE, WRITABLE, type Result } from "../addon.js";
 import { errorNumbers } from "../builtins.js";
-import { AGAIN, placeOf } from "../errors.js";
-import { checkDescriptor, Descriptor, FileDescr } from "../sys/descriptor.js";
+import { AGAIN, isErrno, placeOf } from "../errors.js";
+import { BUSY, checkDescriptor, Descriptor, FileDescr } from "../sys/descriptor.js";
 import {
   checkAddress,
   checkInt,
@@ -61,11 +61,24 @@ export function listen(fd: FileDescr, backlog: number = LARGEST_BACKLOG): void {
   callNow("listen", fd, (number) => sockets.listen(number, backlog));
 }
 
+/** The job accepts for the listener, not for one caller, so what it brings is kept if that caller has gone. */
+function acceptByJob(listener: Descriptor): Result<[number, Address]> {
+  const { unaccepted } = listener;
+  listener.unaccepted = undefined;
+  if (unaccepted !== undefined) return unaccepted as Result<[number, Address]>;
+  if (listener.isBusy(READABLE)) return BUSY;
+  if (!native.isReady(listener.fd, READABLE, 0)) return AGAIN;
+  return listener.occupy(READABLE, sockets.acceptJob(listener.fd), (result) => {
+    // A failure such as EMFILE may have passed by the next accept.
+    if (!isErrno(result) || (result !== AGAIN && listener.isAwaited(READABLE))) listener.unaccepted = result;
+  });
+}
+
 /** Waits for a connection. Fails with a `UnixError`. A canceled accept takes none: it is left for the next. */
 export function accept(fd: FileDescr): Thread<[socket: FileDescr, peer: Address]> {
   const listener = checkDescriptor("Unix.accept", fd);
-  const wouldBlock = (): boolean => listener.blocking && !native.isReady(listener.fd, READABLE, 0);
-  const call = (): ReturnType<typeof sockets.accept> => (wouldBlock() ? AGAIN : sockets.accept(listener.fd));
+  const call = (): Result<[number, Address]> =>
+    listener.blocking ? acceptByJob(listener) : sockets.accept(listener.fd);
   return performWithAddress(listener, READABLE, "accept", call, adopt);
 }
 
@@ -79,10 +92,14 @@ export function connect(fd: FileDescr, address: Address): Thread<void> {
   let hasBegun = false;
   function attempt(): number {
     if (typeof bytes === "number") return bytes;
-    if (hasBegun)
-      return native.isReady(target.fd, WRITABLE, 0) ? -Math.abs(sockets.getsockopt(target.fd, "SO_ERROR")) : AGAIN;
+    if (hasBegun) {
+      if (!native.isReady(target.fd, WRITABLE, 0)) return AGAIN;
+      // A read may have been told first.
+      return -Math.abs(sockets.getsockopt(target.fd, "SO_ERROR")) || target.loss;
+    }
     const status = sockets.connect(target.fd, bytes, 0, bytes.length);
     hasBegun = status === -errorNumbers.EINPROGRESS || status === -errorNumbers.EALREADY;
+    if (status === 0 || status === -errorNumbers.EINPROGRESS) target.noteError(0);
     return hasBegun ? attempt() : status;
   }
   return Lwt.map(() => {}, performToward(target, "connect", checkAddress("Unix.connect", address), attempt));
@@ -139,6 +156,9 @@ function isSwitch(who: string, option: keyof SocketOptions): boolean {
 export function getsockopt<Name extends keyof SocketOptions>(fd: FileDescr, option: Name): SocketOptions[Name] {
   const convert = isSwitch("Unix.getsockopt", option) ? Boolean : Number;
   const value = callNow("getsockopt", fd, (number) => sockets.getsockopt(number, option));
+  // TCP also reports here a trouble that the connection has survived.
+  if (option === "SO_ERROR" && value !== 0)
+    if (value === errorNumbers.ECONNRESET || isErrno(sockets.socketName(fd.fd, true))) fd.inner.noteError(-value);
   // The addon says only whether lingering is on.
   if (option === "SO_LINGER") return (value === 0 ? undefined : 0) as SocketOptions[Name];
   return convert(value) as SocketOptions[Name];

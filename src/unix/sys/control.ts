@@ -145,7 +145,7 @@ export function dup(fd: FileDescr): FileDescr {
   const source = checkDescriptor("Unix.dup", fd);
   if (source.state.kind !== "open") throw source.refusal("dup");
   if (source.kind === "file") putBack(source);
-  const copy = callNow("dup", source.fd);
+  const copy = native.dup(source.fd);
   if (copy < 0) throw new UnixError(copy, "dup", source.path);
   return new FileDescr(source.copy(copy));
 }
@@ -158,7 +158,8 @@ export function abort(fd: FileDescr, error: unknown): void {
 /**
  * Takes over the descriptor with this number: nothing else may wrap or close it. Its flags stay as they are, unless
  * `blocking: false` says that no one shares them; it is then made non-blocking, which is faster. The numbers 0 to 2 give
- * `stdin`, `stdout` and `stderr`, whatever the option. Throws a `UnixError` if the number is not open.
+ * `stdin`, `stdout` and `stderr`, whatever the option. Throws a `UnixError` if the number is not open. The end of a
+ * worker closes it only if a worker made it with this library.
  */
 export function ofUnixFileDescr(fd: number, options: { blocking?: boolean } = {}): FileDescr {
   if (!(Number.isInteger(fd) && fd >= 0 && fd < 2 ** 31))
@@ -169,5 +170,6 @@ export function ofUnixFileDescr(fd: number, options: { blocking?: boolean } = {}
   const kind = native.isFile(fd) ? "file" : options.blocking === false ? "nonblocking" : "blocking";
   const status = callNow<unknown>(kind === "nonblocking" ? "unblock" : "fstat", fd);
   if (isErrno(status)) throw new UnixError(status, kind === "nonblocking" ? "fcntl" : "fstat");
+  native.takeOver(fd);
   return new FileDescr(new Descriptor(fd, kind));
 }

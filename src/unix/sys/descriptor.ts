@@ -4,25 +4,32 @@
  * descriptor is ready or its job has ended. Since nothing is ever half done, leaving the queue loses nothing.
  */
 import { Lwt } from "../../lwt/index.js";
-import { misuse, reject, resolve, sleeping, unit, type Thread } from "../../lwt/internal.js";
-import { native, READABLE, WRITABLE, type Direction, type Job, type Result } from "../addon.js";
+import { misuse, realTimeline, reject, resolve, sleeping, unit, type Thread } from "../../lwt/internal.js";
+import { native, READABLE, STREAM, WRITABLE, type Direction, type Job, type Result } from "../addon.js";
 import { AGAIN, BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import { watch, type Watcher } from "../loop/engine.js";
 import { collect, runJob, whenDone } from "../loop/jobs.js";
 import { hold, HoldingQueue, release } from "../loop/loop.js";
 import { Closing } from "./closing.js";
+import { isLoss, readsBytes } from "./connection-loss.js";
 
 /**
  * How a descriptor is kept from blocking the loop.
  * - `nonblocking`: it is ours alone and has O_NONBLOCK, so system calls are made directly.
- * - `blocking`: a pipe, socket or device whose flags are not ours to change. Jobs make the calls, once it is ready.
+ * - `blocking`: a pipe, socket or device whose flags are not ours to change. Jobs make the calls, once it is ready,
+ *   except those that a socket can be told not to wait in.
  * - `file`: readiness means nothing. Jobs make the calls, one at a time, since they share an offset.
  */
 export type Kind = "nonblocking" | "blocking" | "file";
 
-/** Gives a count, `AGAIN` to wait for readiness, `BUSY` to wait for the descriptor's job, or another `-errno`. */
+/** Gives a count, another `-errno`, or what to wait for: `AGAIN` readiness, `BUSY` the descriptor's job, `LATER` time. */
 export type Attempt = () => number;
 export const BUSY = -0x10000;
+export const LATER = -0x10001;
+const LATER_PAUSE = 5;
+
+/** Closing gives a write that a job has taken up this many milliseconds to land. After that it is stuck, and is ended. */
+const LAST_WRITE_PATIENCE = 100;
 
 /** After this many operations without a wait, the next waits for a turn, or a busy descriptor would starve timers. */
 const LONGEST_STREAK = 64;
@@ -30,6 +37,14 @@ const LONGEST_STREAK = 64;
 /** One direction of a descriptor. */
 class Side extends HoldingQueue<number, { readonly syscall: string; readonly attempt: Attempt }> {
   job: Job<unknown> | undefined = undefined;
+}
+
+class ReadingSide extends Side {
+  /** A job that went on waiting for no one would take what is meant for another process. */
+  override remove(place: Parameters<Side["remove"]>[0]): void {
+    super.remove(place);
+    if (this.job !== undefined && this.size === 0) native.interruptJob(this.job);
+  }
 }
 
 /** The machinery of a `FileDescr`. */
@@ -41,10 +56,17 @@ export class Descriptor implements Watcher {
   state: { kind: "open" | "closed" } | { kind: "aborted"; error: unknown } = { kind: "open" };
   /** The result of a read job that no reader has taken yet. */
   unread: Result<Uint8Array> | undefined = undefined;
+  /** The same for an accept job. */
+  unaccepted: Result<[fd: number, peer: unknown]> | undefined = undefined;
+  /** The last read job met the end of the input. */
+  isAtEnd = false;
+  /** The `-errno` with which its connection was lost, or 0. */
+  loss = 0;
   private knownKind: Kind | undefined;
+  private knownSocketType: number | undefined = undefined;
   /** Once there is a `dup`: all that have the same flags as this one, itself included. */
   private copies: Set<Descriptor> | undefined = undefined;
-  private readonly readers = new Side();
+  private readonly readers = new ReadingSide();
   private readonly writers = new Side();
   private streak = 0;
   /** While one direction of a file is being served, the other, which has the right to the next job. */
@@ -68,22 +90,35 @@ export class Descriptor implements Watcher {
     return this.kind !== "nonblocking";
   }
 
+  /** If it is a socket of the kind `blocking`, what it carries. */
+  get sharedSocket(): "bytes" | "messages" | undefined {
+    const type = this.kind === "blocking" ? (this.knownSocketType ??= native.socketType(this.fd)) : -1;
+    return type < 0 ? undefined : type === STREAM ? "bytes" : "messages";
+  }
+
   /** The descriptor for `fd`, which is a `dup` of this one. */
   copy(fd: number): Descriptor {
     const copy = new Descriptor(fd, this.kind, this.path);
+    copy.loss = this.loss;
     copy.copies = (this.copies ??= new Set([this])).add(copy);
     return copy;
   }
 
-  /** A child that gets it needs O_NONBLOCK off. Every copy has that same flag, so from now on their calls are jobs. */
+  /** A child that gets it needs O_NONBLOCK off. Every copy has that same flag, so from now on they all may block. */
   share(): void {
     if (this.blocking) return;
     for (const copy of this.copies ?? [this]) {
       const { directions } = copy;
       watch(copy, 0);
       copy.knownKind = "blocking";
-      watch(copy, directions);
+      // The waiters then try to watch it themselves, and fail with the reason.
+      if (watch(copy, directions) < 0) copy.onReady(directions);
     }
+  }
+
+  /** Remembers `-errno`, which a call on it has given, if that was the loss of its connection. With 0, forgets. */
+  noteError(errno: number): void {
+    if (errno === 0 || isLoss(this.fd, errno)) for (const copy of this.copies ?? [this]) copy.loss = errno;
   }
 
   /** Makes `attempt`, after those that came before it, until it succeeds or fails. Cancelable. */
@@ -91,7 +126,7 @@ export class Descriptor implements Watcher {
     if (this.state.kind !== "open") return Lwt.fail(this.refusal(syscall));
     const side = this.side(direction);
     if (side.size === 0) {
-      const result = this.step(direction, attempt);
+      const result = this.step(direction, syscall, attempt);
       if (result !== undefined) return result < 0 ? Lwt.fail(this.failure(result, syscall)) : Lwt.return(result);
     }
     return side.add({ syscall, attempt });
@@ -155,6 +190,7 @@ export class Descriptor implements Watcher {
       const closed = Lwt.bind(this.idle, () => this.closeNow());
       this.closeIfIdle();
       this.dismiss();
+      if (this.writers.job !== undefined && this.kind !== "file") this.limitLastWrite(this.writers.job);
       return closed;
     });
   }
@@ -166,6 +202,12 @@ export class Descriptor implements Watcher {
     this.dismiss();
   }
 
+  private limitLastWrite(job: Job<unknown>): void {
+    const patience = realTimeline.sleep(LAST_WRITE_PATIENCE);
+    Lwt.onSuccess(patience, () => this.writers.job === job && native.interruptJob(job));
+    Lwt.onSuccess(this.idle, () => Lwt.cancel(patience));
+  }
+
   /** While a job may still use the number, closing would let the kernel give it to another file. */
   private closeIfIdle(): void {
     if (this.readers.job === undefined && this.writers.job === undefined) resolve(this.idle, undefined);
@@ -174,7 +216,9 @@ export class Descriptor implements Watcher {
   private closeNow(): Thread<unknown> {
     release();
     this.unread = undefined;
-    if (this.blocking) return runJob(native.closeJob(this.fd), "close", this.path);
+    if (typeof this.unaccepted === "object") native.close(this.unaccepted[0]);
+    this.unaccepted = undefined;
+    if (this.blocking || native.closeMayWait(this.fd)) return runJob(native.closeJob(this.fd), "close", this.path);
     const status = native.close(this.fd);
     return status < 0 ? Lwt.fail(this.failure(status, "close")) : unit;
   }
@@ -199,13 +243,19 @@ export class Descriptor implements Watcher {
   }
 
   /** Gives the result of `attempt`, or else `undefined`, having seen to it that `serve` will be called. */
-  private step(direction: Direction, attempt: Attempt): number | undefined {
+  private step(direction: Direction, syscall: string, attempt: Attempt): number | undefined {
     if (++this.streak > LONGEST_STREAK) {
       Lwt.onSuccess(Lwt.pause(), () => this.serve(direction));
       return undefined;
     }
     const result = attempt();
-    if (result !== AGAIN && result !== BUSY) return result;
+    if (result > 0) return result;
+    if (result === 0) return this.loss !== 0 && readsBytes(syscall) ? this.loss : 0;
+    if (result === LATER) Lwt.onSuccess(realTimeline.sleep(LATER_PAUSE), () => this.serve(direction));
+    else if (result !== AGAIN && result !== BUSY) {
+      this.noteError(result);
+      return result;
+    }
     this.streak = 0;
     const status = watch(this, result === AGAIN ? this.directions | direction : this.directions & ~direction);
     return status < 0 ? status : undefined;
@@ -219,7 +269,7 @@ export class Descriptor implements Watcher {
       let result: number | undefined;
       let error: unknown;
       try {
-        result = this.step(direction, place.data.attempt);
+        result = this.step(direction, place.data.syscall, place.data.attempt);
         if (result === undefined) return;
         if (result < 0) error = this.failure(result, place.data.syscall);
       } catch (thrown) {

@@ -43,7 +43,7 @@ export function openAs(who: string, path: string, flags: Iterable<OpenFlag>, per
 
 /**
  * Opens a file, by default for reading. One that is created gets `perm` less the umask. Fails with a `UnixError`.
- * A canceled open leaves no descriptor behind, though it may already have created or truncated the file.
+ * A canceled open leaves no descriptor behind, and no longer waits at a FIFO. It may have created or truncated the file.
  */
 export function open(path: string, flags: Iterable<OpenFlag> = ["O_RDONLY"], perm = 0o666): Thread<FileDescr> {
   return openAs("Unix.open", path, flags, perm);

@@ -1,9 +1,14 @@
 import { Lwt } from "../../lwt/index.js";
 import { checkIterable, misuse, type Thread } from "../../lwt/internal.js";
 import { native, nativeAs, READABLE, WRITABLE, type Direction } from "../addon.js";
-import { AGAIN, checkRange } from "../errors.js";
+import { AGAIN, checkRange, isErrno } from "../errors.js";
 import { forgetUnread } from "./calls.js";
 import { BUSY, checkDescriptor, type Attempt, type Descriptor, type FileDescr } from "./descriptor.js";
+
+const calls = nativeAs<
+  Record<"readv" | "writev", (fd: number, buffers: Uint8Array[], isSharedSocket: boolean) => number> &
+    Record<"recv" | "send", (fd: number, buffer: Uint8Array, offset: number, length: number, flags: 0) => number>
+>();
 
 /** A job works on its own copy of the bytes, so it takes no more than is likely to be used. */
 function jobBytes({ kind }: Descriptor): number {
@@ -16,25 +21,39 @@ function isReady({ fd, kind }: Descriptor, direction: Direction): boolean {
 
 /** The job reads for the descriptor, not for one reader, so what it brings is kept if that reader has gone. */
 function readByJob(source: Descriptor, buffer: Uint8Array, offset: number, length: number): number {
-  const { unread } = source;
-  if (unread === undefined) {
+  if (source.unread === undefined) {
     if (source.isBusy(READABLE)) return BUSY;
-    if (!isReady(source, READABLE)) return AGAIN;
+    // On macOS a FIFO is ready for its end only once, though every read would give it.
+    if (!source.isAtEnd && !isReady(source, READABLE)) return AGAIN;
     const cached = source.kind === "file" ? native.readCached(source.fd, buffer, offset, length) : 0;
     if (cached > 0) return cached;
     return source.occupy(READABLE, native.readJob(source.fd, Math.min(length, jobBytes(source))), (result) => {
+      source.isAtEnd = result === 0;
+      if (isErrno(result)) source.noteError(result);
       // The end of a file is not worth keeping: the file may have grown by the next read.
       const isStale = result === 0 && source.kind === "file" && !source.isAwaited(READABLE);
       if (result !== AGAIN && !isStale) source.unread = result;
     });
   }
+  return takeUnread(source, buffer, offset, length);
+}
+
+/** Hands over what a read job has brought, which must be something. With `isPeek`, bytes are also kept. */
+export function takeUnread(
+  source: Descriptor,
+  buffer: Uint8Array,
+  offset: number,
+  length: number,
+  isPeek = false,
+): number {
+  const unread = source.unread!;
   if (typeof unread === "number") {
     source.unread = undefined;
     return unread;
   }
   const count = Math.min(length, unread.length);
   buffer.set(unread.subarray(0, count), offset);
-  source.unread = count < unread.length ? unread.subarray(count) : undefined;
+  if (!isPeek) source.unread = count < unread.length ? unread.subarray(count) : undefined;
   return count;
 }
 
@@ -54,17 +73,22 @@ function writeByJob(sink: Descriptor, buffer: Uint8Array, offset: number, length
 // Each attempt asks afresh whether its descriptor blocks: it does from the moment that a child is given it.
 
 export function readFrom(source: Descriptor, buffer: Uint8Array, offset: number, length: number): Thread<number> {
-  const attempt = (): number =>
-    source.blocking ? readByJob(source, buffer, offset, length) : native.read(source.fd, buffer, offset, length);
+  function attempt(): number {
+    if (!source.blocking) return native.read(source.fd, buffer, offset, length);
+    // A job would cut a message to the size of a reader that may be gone by then.
+    if (source.sharedSocket === "messages") return calls.recv(source.fd, buffer, offset, length, 0);
+    return readByJob(source, buffer, offset, length);
+  }
   return source.perform(READABLE, "read", length === 0 ? () => 0 : attempt);
 }
 
 export function writeTo(sink: Descriptor, buffer: Uint8Array, offset: number, length: number): Thread<number> {
   let byJob: Attempt | undefined;
-  const attempt = (): number =>
-    sink.blocking
-      ? (byJob ??= writeByJob(sink, buffer, offset, length))()
-      : native.write(sink.fd, buffer, offset, length);
+  function attempt(): number {
+    if (!sink.blocking) return native.write(sink.fd, buffer, offset, length);
+    if (sink.sharedSocket) return calls.send(sink.fd, buffer, offset, length, 0);
+    return (byJob ??= writeByJob(sink, buffer, offset, length))();
+  }
   return sink.perform(WRITABLE, "write", length === 0 ? () => 0 : attempt);
 }
 
@@ -78,14 +102,12 @@ export function read(fd: FileDescr, buffer: Uint8Array, offset = 0, length?: num
 
 /**
  * Writes at most `length` bytes of `buffer` from `offset`, and gives how many, which may be fewer. Fails with a
- * `UnixError`. A write that is canceled while it waits for room writes nothing. On a file or an inherited descriptor,
- * one that a job has already taken up cannot be called back: it lands, ahead of any later write.
+ * `UnixError`. A write that is canceled while it waits for room writes nothing. On a file, or a pipe or device that
+ * is shared, one that a job has already taken up cannot be called back: it lands, ahead of any later write.
  */
 export function write(fd: FileDescr, buffer: Uint8Array, offset = 0, length?: number): Thread<number> {
   return writeTo(checkDescriptor("Unix.write", fd), buffer, offset, checkRange("Unix.write", buffer, offset, length));
 }
-
-const vectors = nativeAs<Record<"readv" | "writev", (fd: number, buffers: Uint8Array[]) => number>>();
 
 /** The buffers that are not empty, and the sum of their lengths. */
 function checkBuffers(who: string, buffers: Iterable<Uint8Array>): [parts: Uint8Array[], length: number] {
@@ -105,7 +127,8 @@ export function readv(fd: FileDescr, buffers: Iterable<Uint8Array>): Thread<numb
   const [parts, length] = checkBuffers("Unix.readv", buffers);
   let whole: Buffer | undefined;
   function attempt(): number {
-    if (!source.blocking || length === 0) return vectors.readv(source.fd, parts);
+    const isMessage = source.sharedSocket === "messages";
+    if (!source.blocking || isMessage || length === 0) return calls.readv(source.fd, parts, isMessage);
     whole ??= Buffer.allocUnsafe(Math.min(length, jobBytes(source)));
     const count = readByJob(source, whole, 0, whole.length);
     for (let index = 0, done = 0; done < count; index++) done += whole.copy(parts[index]!, 0, done, count);
@@ -120,7 +143,8 @@ export function writev(fd: FileDescr, buffers: Iterable<Uint8Array>): Thread<num
   const [parts, length] = checkBuffers("Unix.writev", buffers);
   let byJob: Attempt | undefined;
   function attempt(): number {
-    if (!sink.blocking || length === 0) return vectors.writev(sink.fd, parts);
+    const isSocket = sink.sharedSocket !== undefined;
+    if (!sink.blocking || isSocket || length === 0) return calls.writev(sink.fd, parts, isSocket);
     const size = Math.min(length, jobBytes(sink));
     return (byJob ??= writeByJob(sink, Buffer.concat(parts, size), 0, size))();
   }
@@ -129,7 +153,7 @@ export function writev(fd: FileDescr, buffers: Iterable<Uint8Array>): Thread<num
 
 function waitFor(target: Descriptor, direction: Direction): Thread<void> {
   function attempt(): number {
-    if (direction === READABLE && target.unread !== undefined) return 0;
+    if (direction === READABLE && (target.unread ?? target.unaccepted) !== undefined) return 0;
     if (target.isBusy(direction)) return BUSY;
     return isReady(target, direction) ? 0 : AGAIN;
   }
