@@ -1,3 +1,4 @@
+export { WorkerDied } from "./preemptive/crew.js";
 export { detach, type Export, type Options } from "./preemptive/detach.js";
 export {
   getBounds,
@@ -5,5 +6,4 @@ export {
   QueueFull,
   setBounds,
   setMaxNumberOfThreadsQueued,
-  WorkerDied,
 } from "./preemptive/pool.js";

@@ -13,8 +13,17 @@ export interface Task {
 
 export type Reply =
   | { readonly kind: "Return"; readonly value: unknown }
-  | { readonly kind: "Fail"; readonly thrown: Packed }
+  /** `spoilsWorker` says that this worker would fail in the same way for good, where a new one might not. */
+  | { readonly kind: "Fail"; readonly thrown: Packed; readonly spoilsWorker: boolean }
   | { readonly kind: "Misuse"; readonly problem: string };
+
+/** A package whose manifest cannot be opened counts as missing. */
+const SHORTAGES = ["EMFILE", "ENFILE", "ERR_WORKER_INIT_FAILED", "MODULE_NOT_FOUND", "ERR_MODULE_NOT_FOUND"];
+
+/** Whether `error` is one with which starting a worker or loading a module fails when descriptors have run out. */
+export function mayBeShortage(error: unknown): boolean {
+  return error instanceof Error && SHORTAGES.includes(Reflect.get(error, "code") as string);
+}
 
 /** Cloning an error would drop its name and its fields, so errors are taken apart, also inside arrays and each other. */
 export type Packed =

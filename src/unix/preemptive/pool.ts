@@ -1,10 +1,7 @@
-/*
- * The workers are piscina's, and the queue is ours. A piscina pool cannot be resized, so new bounds mean a new pool:
- * tasks that are waiting belong to neither, and the old one ends with its last task.
- */
-import type { Piscina } from "piscina";
+// The queue of tasks. Those that wait belong to no crew, so that one can be replaced at any time.
 import { Lwt } from "../../lwt/index.js";
-import { checkCount, ensure, misuse, report, resolve, unit, WaitQueue, type Thread } from "../../lwt/internal.js";
+import { checkCount, ensure, misuse, resolve, unit, WaitQueue, type Thread } from "../../lwt/internal.js";
+import { Crew } from "./crew.js";
 import type { Reply, Task, Transferable } from "./messages.js";
 
 /** Every worker is busy, and the queue is at its limit. */
@@ -12,44 +9,11 @@ export class QueueFull extends Error {
   override readonly name = "QueueFull";
 }
 
-/** A worker ended in the middle of a task: it exited, ran out of memory, or had an uncaught exception, the `cause`. */
-export class WorkerDied extends Error {
-  override readonly name = "WorkerDied";
-}
-
-interface Crew {
-  readonly workers: Piscina<Task, Reply>;
-  tasks: number;
-}
-
-/** Workers above the minimum end after this many idle milliseconds. */
-const IDLE_TIME = 10_000;
-
 const queue = new WaitQueue<void>();
 let queueLimit = 10_000;
 let bounds: readonly [min: number, max: number] | undefined;
 let crew: Crew | undefined;
 let busy = 0;
-
-function hire(): Crew {
-  const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);
-  const [minThreads, maxThreads] = getBounds();
-  const workers = new (require("piscina") as typeof Piscina)<Task, Reply>({
-    filename: require.resolve("#worker"),
-    minThreads,
-    maxThreads,
-    idleTimeout: IDLE_TIME,
-    // Otherwise an idle worker blocks, and what a task has left running, such as a flush, stands still.
-    atomics: "disabled",
-    recordTiming: false,
-  });
-  workers.on("error", report);
-  return { workers, tasks: 0 };
-}
-
-function dismissIfDone(old: Crew): void {
-  if (old !== crew && old.tasks === 0) old.workers.destroy().catch(report);
-}
 
 function admit(): void {
   while (queue.size > 0 && busy < getBounds()[1]) {
@@ -74,18 +38,9 @@ function enter(): Thread<void> {
   return Lwt.fail(new QueueFull(`Preemptive.detach: ${queue.size} tasks are waiting for a worker already. ${mend}`));
 }
 
-async function perform(task: Task, transferList: Transferable[], signal: AbortSignal): Promise<Reply> {
-  const own = (crew ??= hire());
-  own.tasks++;
-  try {
-    return await own.workers.run(task, { transferList, signal });
-  } catch (cause) {
-    const reason = cause instanceof Error ? `: ${cause.message}` : "";
-    throw new WorkerDied(`Preemptive.detach: the worker ended before its task did${reason}`, { cause });
-  } finally {
-    own.tasks--;
-    dismissIfDone(own);
-  }
+async function perform(task: Task, transfer: Transferable[], signal: AbortSignal): Promise<Reply> {
+  if (crew === undefined || crew.isRetired) crew = new Crew(...getBounds());
+  return await crew.perform(task, transfer, signal);
 }
 
 /** Has a worker do `task`, when one is free. Canceling takes it out of the queue, or ends its worker. */
@@ -106,10 +61,8 @@ export function setBounds(wanted: readonly [min: number, max: number]): void {
   if (!(Number.isInteger(min) && Number.isInteger(max) && min >= 0 && max >= Math.max(min, 1)))
     throw misuse("Preemptive.setBounds", "[min, max]: whole numbers, with 0 <= min <= max and max >= 1", wanted);
   if (bounds && min === bounds[0] && max === bounds[1]) return;
-  const old = crew;
   bounds = [min, max];
-  crew = undefined;
-  if (old) dismissIfDone(old);
+  crew?.retire();
   admit();
 }
 

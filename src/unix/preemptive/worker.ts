@@ -1,6 +1,6 @@
 // The entry of a pool's worker. It answers every task with a `Reply`, and never throws.
 import { move, transferableSymbol, valueSymbol } from "piscina";
-import { pack, type Reply, type Task, type Transferable } from "./messages.js";
+import { mayBeShortage, pack, type Reply, type Task, type Transferable } from "./messages.js";
 
 type Callable = (input: unknown) => unknown;
 
@@ -43,8 +43,20 @@ async function callSource(source: string, input: unknown): Promise<unknown> {
   }
 }
 
+/** Node remembers a failed import. */
+let isSpoiled = false;
+
+async function load(url: string): Promise<Record<string, unknown>> {
+  try {
+    return (await import(url)) as Record<string, unknown>;
+  } catch (error) {
+    isSpoiled ||= mayBeShortage(error);
+    throw error;
+  }
+}
+
 async function callExport(url: string, name: string, input: unknown): Promise<unknown> {
-  const { [name]: f } = (await import(url)) as Record<string, unknown>;
+  const { [name]: f } = await load(url);
   if (typeof f !== "function") throw new Misuse(`${url} exports no function named "${name}"`);
   return (f as Callable)(input);
 }
@@ -66,7 +78,9 @@ export default async function perform({ code, input, transferBack }: Task): Prom
     return send(value, transferBack === undefined ? [] : ((await callSource(transferBack, value)) as Transferable[]));
   } catch (error) {
     const reply: Reply =
-      error instanceof Misuse ? { kind: "Misuse", problem: error.message } : { kind: "Fail", thrown: pack(error) };
+      error instanceof Misuse
+        ? { kind: "Misuse", problem: error.message }
+        : { kind: "Fail", thrown: pack(error), spoilsWorker: isSpoiled };
     return reply;
   } finally {
     // The process may exit as soon as it has the reply, and what was printed goes through its main thread.
