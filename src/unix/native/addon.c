@@ -4,14 +4,13 @@
 
 lwt_module *lwt_modules;
 
-/* Node unloads an addon with the last worker that uses it, but pool threads and a signal handler outlive that. */
-static void stay_loaded(void) {
-  Dl_info self;
-  if (dladdr(&lwt_modules, &self)) dlopen(self.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+void lwt_keep_loaded(const void *address) {
+  Dl_info library;
+  if (dladdr(address, &library)) dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
 }
 
 NAPI_MODULE_INIT() {
-  stay_loaded();
+  lwt_keep_loaded(&lwt_modules);
   int status = lwt_loop_open(env);
   if (status < 0) {
     napi_throw_error(env, uv_err_name(status), uv_strerror(status));

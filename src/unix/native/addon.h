@@ -38,6 +38,11 @@
 /* In place of -EAGAIN, where readiness will not tell when to try again. src/unix/sys/descriptor.ts has the same number. */
 enum { LWT_LATER = -0x10001 };
 
+/* addon.c */
+
+/* Node unloads an addon with the last worker that uses it, which jobs outlive. This keeps the one at `address` for good. */
+void lwt_keep_loaded(const void *address);
+
 /* loop.c: the private loop. There is one for each JavaScript thread, and only that thread touches it. */
 
 /* What can happen in a turn. The two directions of a descriptor are bits; src/unix/addon.ts has the same numbers. */
@@ -199,6 +204,8 @@ void lwt_close_owned(const lwt_loop *loop);
 int lwt_send_flags(void);
 /* The count or -errno of a write, with macOS's own errors put in common terms. */
 ssize_t lwt_write_outcome(ssize_t outcome);
+/* 0, or the -errno with which accept(2) would fail only after dropping the client. */
+int lwt_accept_obstacle(void);
 /* Whether libuv would miss events of `fd` that `lwt_poll` sees. */
 bool lwt_needs_select(int fd);
 /* poll(2), for every kind of descriptor. It gives 0 if none is ready, but otherwise not their count. */
@@ -219,6 +226,8 @@ bool lwt_is_file(int fd);
 mode_t lwt_mode_of(int fd);
 /* An error or a hang-up counts as ready, since the next call will not block. */
 bool lwt_is_ready(int fd, short events, int timeout);
+/* -EMFILE or -ENFILE if no descriptor is to be had, and otherwise 0. */
+int lwt_shortage(void);
 /* Gives 0 or -errno. */
 int lwt_close(int fd);
 

@@ -35,6 +35,10 @@ ssize_t lwt_write_outcome(ssize_t outcome) {
   return outcome == -EPROTOTYPE ? -EPIPE : outcome == -ENOBUFS ? LWT_LATER : outcome;
 }
 
+int lwt_accept_obstacle(void) {
+  return is_darwin ? lwt_shortage() : 0;
+}
+
 /* kqueue refuses /dev/tty, and never reports the end of a named FIFO. A pipe without a name is on no device. */
 bool lwt_needs_select(int fd) {
   struct stat file;

@@ -32,6 +32,12 @@ bool lwt_is_ready(int fd, short events, int timeout) {
   return count != 0;
 }
 
+int lwt_shortage(void) {
+  int trial = open("/dev/null", O_RDONLY | O_CLOEXEC);
+  if (trial >= 0) close(trial);
+  return trial < 0 && (errno == EMFILE || errno == ENFILE) ? -errno : 0;
+}
+
 /* The numbers 0 to 2 stay taken, by /dev/null: a file that got one of them would receive other code's output. */
 int lwt_close(int fd) {
   if (fd > STDERR_FILENO) return close(fd) < 0 && errno != EINTR ? -errno : 0;

@@ -90,6 +90,7 @@ static void announce(lwt_loop *loop, int phase) {
 }
 
 static void on_backend(uv_poll_t *backend, int status, int events) {
+  (void)status, (void)events;
   announce(backend->data, TURN);
 }
 
@@ -152,6 +153,7 @@ static void on_host_handle_closed(uv_handle_t *handle) {
 }
 
 static void clean_up(napi_async_cleanup_hook_handle hook, void *data) {
+  (void)hook;
   lwt_loop *loop = data;
   napi_set_instance_data(loop->env, NULL, NULL, NULL);
   if (loop->on_phase) napi_delete_reference(loop->env, loop->on_phase);

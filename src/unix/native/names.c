@@ -29,6 +29,14 @@ static napi_value failure(napi_env env, int status, int system_error) {
   return object;
 }
 
+/* A resolver that can open neither its files nor a socket may say that the name does not exist. Gives the errno. */
+static int find_cause(int *status) {
+  int error = errno;
+  int shortage = *status == 0 ? 0 : error == EMFILE || error == ENFILE ? -error : lwt_shortage();
+  if (shortage < 0) *status = EAI_SYSTEM;
+  return shortage < 0 ? -shortage : error;
+}
+
 typedef struct {
   lwt_job job;
   char *host, *service;
@@ -38,8 +46,9 @@ typedef struct {
 
 static void work_forward(lwt_job *job) {
   forward_job *self = (forward_job *)job;
+  errno = 0;
   self->status = getaddrinfo(*self->host ? self->host : NULL, self->service, &self->hints, &self->found);
-  self->system_error = errno;
+  self->system_error = find_cause(&self->status);
   if (self->status != 0) self->found = NULL;
 }
 
@@ -97,9 +106,10 @@ typedef struct {
 
 static void work_reverse(lwt_job *job) {
   reverse_job *self = (reverse_job *)job;
+  errno = 0;
   self->status = getnameinfo(&self->address.any, self->address.size, self->host, sizeof self->host, self->service,
                              sizeof self->service, self->flags);
-  self->system_error = errno;
+  self->system_error = find_cause(&self->status);
 }
 
 static napi_value give_names(napi_env env, lwt_job *job) {

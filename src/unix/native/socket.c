@@ -83,7 +83,8 @@ static napi_value call_accept(lwt_call *call) {
   int fd = lwt_arg_int(call);
   if (call->failed) return NULL;
   lwt_address peer = LWT_BLANK_ADDRESS;
-  int accepted;
+  int accepted = lwt_accept_obstacle();
+  if (accepted < 0) return lwt_number(call->env, accepted);
   do LWT_SYSCALL(accepted, accept4(fd, &peer.any, &peer.size, CREATION_FLAGS));
   while (died_in_queue(accepted));
   return give_with_address(call->env, lwt_own(call->loop, adopt(accepted)), &peer);
@@ -97,7 +98,9 @@ typedef struct {
 
 static void work_accept(lwt_job *job) {
   accept_job *self = (accept_job *)job;
-  LWT_WAITING_SYSCALL(job, self->accepted, accept4(self->listener, &self->peer.any, &self->peer.size, CREATION_FLAGS));
+  int obstacle = lwt_accept_obstacle();
+  if (obstacle < 0) self->accepted = obstacle;
+  else LWT_WAITING_SYSCALL(job, self->accepted, accept4(self->listener, &self->peer.any, &self->peer.size, CREATION_FLAGS));
   self->accepted = died_in_queue(self->accepted) ? -EAGAIN : adopt(self->accepted);
 }
 

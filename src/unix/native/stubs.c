@@ -32,6 +32,7 @@ static void release_stub(stub self) {
 }
 
 static void collect_ticket(napi_env env, void *ticket, void *hint) {
+  (void)env, (void)hint;
   release_stub(*(stub *)ticket);
   free(ticket);
 }
@@ -75,6 +76,10 @@ static napi_value make_job(napi_env env, const lwt_unix_job_kind *kind, void *da
     napi_throw_type_error(env, NULL, "lwt_unix make_job: expected a kind with a name and a work function");
     return NULL;
   }
+  /* Finding the addon is slow, and most jobs are of the kind before. */
+  static _Thread_local const lwt_unix_job_kind *last_kind;
+  if (kind != last_kind) lwt_keep_loaded((const void *)kind->work);
+  last_kind = kind;
   napi_value ticket = make_ticket(content, READY);
   /* An exception that is already pending is the cause, and stays. */
   if (!ticket) napi_throw_error(env, NULL, "lwt_unix make_job: out of memory");

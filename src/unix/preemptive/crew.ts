@@ -66,7 +66,7 @@ export class Crew {
       return reply;
     } catch (error) {
       // Our entry never throws, so a worker that fails a task and lives could not load it.
-      if (!signal.aborted && deaths === this.deaths) this.isRetired = true;
+      if (mayBeShortage(error) || (!signal.aborted && deaths === this.deaths)) this.isRetired = true;
       const cause = this.isDismissed ? this.obstacle : error;
       const reason = cause instanceof Error ? `: ${cause.message}` : "";
       throw new WorkerDied(`Preemptive.detach: the worker ended before its task did${reason}`, { cause });
