@@ -3,7 +3,6 @@
  * every call here is made in a way that does not wait even then, except accept, which has a job for that.
  */
 #include <fcntl.h>
-#include <netinet/tcp.h>
 #include <unistd.h>
 
 #include "address.h"
@@ -228,56 +227,6 @@ static napi_value call_sendto(lwt_call *call) {
   return transmit(call, true);
 }
 
-typedef struct {
-  const char *name;
-  int level, number;
-} option;
-
-#define OPTION(level, name) {#name, level, name}
-
-static const option options[] = {
-    OPTION(SOL_SOCKET, SO_REUSEADDR), OPTION(SOL_SOCKET, SO_REUSEPORT),  OPTION(SOL_SOCKET, SO_KEEPALIVE),
-    OPTION(SOL_SOCKET, SO_BROADCAST), OPTION(SOL_SOCKET, SO_SNDBUF),     OPTION(SOL_SOCKET, SO_RCVBUF),
-    OPTION(SOL_SOCKET, SO_ERROR),     OPTION(SOL_SOCKET, SO_LINGER),     OPTION(IPPROTO_TCP, TCP_NODELAY),
-    OPTION(IPPROTO_IP, IP_TTL),       OPTION(IPPROTO_IPV6, IPV6_V6ONLY),
-};
-
-static const option *arg_option(lwt_call *call) {
-  char *name = lwt_arg_string(call);
-  const option *found = NULL;
-  for (size_t index = 0; name && index < sizeof options / sizeof *options; index++)
-    if (strcmp(options[index].name, name) == 0) found = &options[index];
-  free(name);
-  if (!found) lwt_throw(call, "expected the name of a socket option");
-  return found;
-}
-
-/* Every option is an int, or starts with one. SO_LINGER's time stays 0: with any other, close(2) would block. */
-typedef union {
-  int number;
-  struct linger linger;
-} option_value;
-
-static socklen_t size_of(const option *which) {
-  return which->level == SOL_SOCKET && which->number == SO_LINGER ? sizeof(struct linger) : sizeof(int);
-}
-
-static napi_value call_getsockopt(lwt_call *call) {
-  int fd = lwt_arg_int(call);
-  const option *which = arg_option(call);
-  if (call->failed) return NULL;
-  option_value value = {.linger = {0}};
-  socklen_t size = size_of(which);
-  return give(call, getsockopt(fd, which->level, which->number, &value, &size) < 0 ? -1 : value.number);
-}
-
-static napi_value call_setsockopt(lwt_call *call) {
-  int fd = lwt_arg_int(call);
-  const option *which = arg_option(call);
-  option_value value = {.linger = {.l_onoff = lwt_arg_int(call)}};
-  return call->failed ? NULL : give(call, setsockopt(fd, which->level, which->number, &value, size_of(which)));
-}
-
 LWT_FUNCTIONS(
     {"socket", call_socket},
     {"socketpair", call_socketpair},
@@ -293,6 +242,4 @@ LWT_FUNCTIONS(
     {"recv", call_recv},
     {"recvfrom", call_recvfrom},
     {"send", call_send},
-    {"sendto", call_sendto},
-    {"getsockopt", call_getsockopt},
-    {"setsockopt", call_setsockopt})
+    {"sendto", call_sendto})
