@@ -1,9 +1,19 @@
 // Dependencies that most programs never need are loaded on first use, so that importing this entry stays quick.
+import { checkForShortage } from "../unix/internal.js";
 
 type Dependency = "any-ascii" | "get-east-asian-width" | "iconv-lite" | "rxjs/internal/Observable";
 
+const loaded = new Map<Dependency, unknown>();
+
 /** Loads a dependency now. `import()` would make no progress under `Main.runSync`. */
 export function load(name: Dependency): unknown {
+  if (!loaded.has(name)) loaded.set(name, loadAfresh(name));
+  return loaded.get(name);
+}
+
+function loadAfresh(name: Dependency): unknown {
+  // Node takes a package that it cannot open for a missing one, and remembers that for good.
+  checkForShortage("open", name);
   const { createRequire, Module } = process.getBuiltinModule("node:module");
   const require = createRequire(import.meta.url);
   try {

@@ -5,6 +5,7 @@ export { InputChannel as ByteInput, lineLimit, nextLine } from "./io/input.js";
 export { EndOfFile } from "./io/lines.js";
 export { checkMode } from "./io/open.js";
 export { checkChar, checkLines, eachLine, flushNow, formatAs, OutputChannel as ByteOutput } from "./io/output.js";
+export { checkForShortage } from "./io/shortage.js";
 export { exitQuietlyOn } from "./io/standard.js";
 export { isTerminal, sizeOfTerminal } from "./io/terminal.js";
 export { writeNow } from "./io/urgent.js";

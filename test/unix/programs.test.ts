@@ -66,8 +66,9 @@ describe.each(RUNNERS)("under %s", (runner) => {
     test("a stuck reader costs a bounded wait, and the other channels nothing", async () => {
       const log = tempFile();
       const stuck = openSync(tempFifo(), "r+");
-      const { status } = await runProgram(program("exitInHaste", log), { stdio: ["ignore", stuck, "inherit"] });
+      const { status, stderr } = await runProgram(program("exitInHaste", log), { stdio: ["ignore", stuck, "pipe"] });
       closeSync(stuck);
+      expect(stderr).toContain("output was lost");
       expect([status, readFileSync(log, "utf8")]).toEqual([3, "logged\n"]);
     });
 

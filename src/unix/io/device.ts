@@ -1,7 +1,9 @@
-import type { Thread } from "../../lwt/internal.js";
+import { Lwt } from "../../lwt/index.js";
+import { realTimeline, type Thread } from "../../lwt/internal.js";
 import { seek, type Whence } from "../sys/control.js";
 import type { Descriptor } from "../sys/descriptor.js";
 import { readFrom, writeTo } from "../sys/transfer.js";
+import { lacksDescriptors, nextPause } from "./shortage.js";
 
 /** What a channel is built on. A channel makes one transfer at a time. */
 export interface Device {
@@ -17,11 +19,28 @@ export interface Device {
   seek?: (offset: number, whence: Whence) => Thread<number>;
   /** Helps a pending write along without the loop, blocking for up to `timeout` milliseconds. */
   push?(timeout: number): void;
+  /** Whether a write that failed with `error` took nothing, and should be made again after a pause. */
+  isPassing?(error: unknown): boolean;
+  /** Whether the bytes of the pending write have gone, and only the word of it has yet to come. */
+  hasSent?(): boolean;
+}
+
+function readPatiently(source: Descriptor, range: Parameters<Device["transfer"]>, pause: number): Thread<number> {
+  return Lwt.catch(
+    () => readFrom(source, ...range),
+    (error) =>
+      lacksDescriptors(error)
+        ? Lwt.bind(realTimeline.sleep(pause), () => readPatiently(source, range, nextPause(pause)))
+        : Lwt.fail(error),
+  );
 }
 
 export function inputDevice(source: Descriptor): Device {
   return {
-    transfer: (buffer, offset, length) => readFrom(source, buffer, offset, length),
+    transfer: (buffer, offset, length) =>
+      source.kind === "blocking"
+        ? readPatiently(source, [buffer, offset, length], nextPause(0))
+        : readFrom(source, buffer, offset, length),
     close: () => source.close(),
     seek: (offset, whence) => seek(source, offset, whence),
   };
@@ -34,5 +53,6 @@ export function outputDevice(sink: Descriptor): Device {
     close: () => sink.close(),
     seek: (offset, whence) => seek(sink, offset, whence),
     push: (timeout) => sink.push(timeout),
+    isPassing: lacksDescriptors,
   };
 }

@@ -4,7 +4,7 @@ import { bufferLimits } from "../builtins.js";
 import { checkRange } from "../errors.js";
 import type { Device } from "./device.js";
 import { Gate } from "./gate.js";
-import { EndOfFile, Lines } from "./lines.js";
+import { EndOfFile, Lines, LONGEST_LINE } from "./lines.js";
 import { Reader, type Take } from "./reader.js";
 
 const LINE_LIMIT = 16 * 1024 * 1024;
@@ -71,7 +71,7 @@ function takeText(reader: Reader, end: number): string {
 function takeSome(reader: Reader, atEnd: boolean, count: number): string | undefined {
   const { buffer, start } = reader;
   if (start === reader.end) return atEnd ? "" : undefined;
-  const end = Math.min(start + count, reader.end);
+  const end = Math.min(start + Math.min(count, bufferLimits.MAX_STRING_LENGTH), reader.end);
   let last = end - 1;
   while (last > start && last > end - 4 && (buffer[last]! & 0xc0) === 0x80) last--;
   const size = characterSize(reader, last, atEnd);
@@ -121,7 +121,7 @@ export function lineLimit(who: string, options: { limit?: number } | undefined):
   checkOptions(who, options);
   const { limit = LINE_LIMIT } = options;
   checkCount(who, "limit", limit, 0);
-  return limit;
+  return Math.min(limit, LONGEST_LINE);
 }
 
 export function nextLine<Last = never>(channel: InputChannel, limit: number, last?: Last): Thread<string | Last> {

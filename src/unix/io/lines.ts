@@ -1,4 +1,8 @@
+import { bufferLimits } from "../builtins.js";
 import type { Reader, Take } from "./reader.js";
+
+/** A line is decoded with its ending, and must then fit a string. */
+export const LONGEST_LINE: number = bufferLimits.MAX_STRING_LENGTH - 2;
 
 /** The input ended before a read had anything to give. */
 export class EndOfFile extends Error {
@@ -14,7 +18,8 @@ export class LineTooLong extends Error {
   /** The limit, in bytes. */
   readonly limit: number;
   constructor(limit: number) {
-    super(`Io.readLine: the line is longer than ${limit} bytes. Raise the limit with { limit }`);
+    const advice = limit < LONGEST_LINE ? "Raise the limit with { limit }" : "No string can hold it: read it in parts";
+    super(`Io.readLine: the line is longer than ${limit} bytes. ${advice}`);
     this.limit = limit;
   }
 }

@@ -4,8 +4,9 @@ import { format } from "../builtins.js";
 import { afterWrite } from "../main/exit.js";
 import type { Device } from "./device.js";
 import { Gate } from "./gate.js";
+import { LONGEST_LINE } from "./lines.js";
 import { push } from "./urgent.js";
-import { Writer, type Data } from "./writer.js";
+import { atGates, Writer, type Data } from "./writer.js";
 
 /**
  * Buffered output. What is written goes out in order, on the next turn of the loop at the latest, and at exit. Once a
@@ -20,8 +21,8 @@ export class OutputChannel implements AsyncDisposable {
   readonly gate = new Gate();
 
   /** @internal On another channel, it shares all but the gate. */
-  constructor(sink: Device | OutputChannel) {
-    this.writer = sink instanceof OutputChannel ? sink.writer : new Writer(sink);
+  constructor(sink: Device | Writer | OutputChannel) {
+    this.writer = sink instanceof OutputChannel ? sink.writer : sink instanceof Writer ? sink : new Writer(sink);
   }
 
   /** @internal */
@@ -39,10 +40,21 @@ export function checkOutput(who: string, channel: OutputChannel): Writer {
   throw misuse(who, "an output channel", channel);
 }
 
+function writeInTurn({ gate, writer }: OutputChannel, data: Data): Thread<void> {
+  const write = { data };
+  const thread = gate.pass(() => {
+    atGates.delete(write);
+    return writer.write(data);
+  });
+  if (Lwt.isSleeping(thread)) atGates.add(write);
+  Lwt.onTermination(thread, () => atGates.delete(write));
+  return thread;
+}
+
 export function writeAs(who: string, channel: OutputChannel, data: Data): Thread<void> {
   const writer = checkOutput(who, channel);
   if (typeof data !== "string" && !(data instanceof Uint8Array)) throw misuse(who, "a string or a Uint8Array", data);
-  const thread = channel.gate.isOpen ? writer.write(data) : channel.gate.pass(() => writer.write(data));
+  const thread = channel.gate.isOpen ? writer.write(data) : writeInTurn(channel, data);
   afterWrite();
   return thread;
 }
@@ -54,7 +66,8 @@ export function checkChar(who: string, char: string): void {
 
 export function writeLineAs(who: string, channel: OutputChannel, line: string): Thread<void> {
   if (typeof line !== "string") throw misuse(who, "a string", line);
-  return writeAs(who, channel, `${line}\n`);
+  if (line.length <= LONGEST_LINE) return writeAs(who, channel, `${line}\n`);
+  return writeAs(who, channel, Buffer.concat([Buffer.from(line), Buffer.from("\n")]));
 }
 
 /**
@@ -147,5 +160,5 @@ export function flush(channel: OutputChannel): Thread<void> {
  * costs a bounded wait, and a failure throws nothing. Threads that wait on the channel wake on the next turn.
  */
 export function flushNow(channel: OutputChannel): boolean {
-  return push(checkOutput("flushNow", channel));
+  return push(checkOutput("flushNow", channel).carrier);
 }

@@ -16,6 +16,7 @@ import {
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import { Closing } from "../sys/closing.js";
 import type { Device } from "./device.js";
+import { allocate } from "./shortage.js";
 
 /** Gives a value and moves `start` past it, or gives `undefined` to wait for more, which it must not do `atEnd`. */
 export type Take<T> = (reader: Reader, atEnd: boolean) => T | undefined;
@@ -23,6 +24,8 @@ export type Take<T> = (reader: Reader, atEnd: boolean) => T | undefined;
 /** Most channels carry little. The buffer doubles each time that the device fills it. */
 const FIRST_SIZE = 4096;
 const LARGEST_SIZE = 64 * 1024;
+/** System calls and the searches of a `Buffer` count in 31 bits. */
+export const MOST_BYTES: number = 2 ** 31 - 1;
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
 /** The reads that wait. It tells of those that are canceled, at no cost to the others. */
@@ -56,6 +59,8 @@ export class Reader {
   private isPending = false;
   /** How the last transfer ended, if not with bytes. It answers one read: a terminal or a file may go on after its end. */
   private stop: { readonly error: unknown } | "end" | undefined = undefined;
+  /** The last failure, until bytes come. A socket tells of its failure once, and from then on claims to have ended. */
+  private failure: { readonly error: unknown } | undefined = undefined;
   /** Whether we canceled the transfer. A device that fails with `Canceled` by itself has simply failed. */
   private isWithdrawn = false;
   private readonly closing = new Closing();
@@ -99,7 +104,7 @@ export class Reader {
   moveTo(position: number): void {
     this.base = position;
     this.start = this.end = 0;
-    this.stop = undefined;
+    this.stop = this.failure = undefined;
   }
 
   close(): Thread<void> {
@@ -137,11 +142,12 @@ export class Reader {
     if (this.closing.hasBegun) return;
     this.end += count;
     if (this.end === this.buffer.length) this.size = Math.min(2 * this.size, LARGEST_SIZE);
-    this.finish(count === 0 ? "end" : undefined);
+    if (count > 0) this.failure = undefined;
+    this.finish(count === 0 ? (this.failure ?? "end") : undefined);
   };
 
   private readonly afterFailure = (error: unknown): void => {
-    this.finish(this.isWithdrawn && error instanceof Lwt.Canceled ? undefined : { error });
+    this.finish(this.isWithdrawn && error instanceof Lwt.Canceled ? undefined : (this.failure = { error }));
   };
 
   private finish(stop: Reader["stop"]): void {
@@ -155,8 +161,10 @@ export class Reader {
     const { buffer, start, end, size } = this;
     const unread = end - start;
     if (unread > 0 && buffer.length - end >= size / 2) return;
-    const needed = unread <= size / 2 ? size : 2 * Math.max(unread, size);
-    if (buffer.length !== needed) this.buffer = Buffer.allocUnsafeSlow(needed);
+    if (unread === MOST_BYTES) throw new RangeError("Io: one read can hold at most 2 GiB. Read the input in parts");
+    const needed = unread <= size / 2 ? size : Math.min(2 * Math.max(unread, size), MOST_BYTES);
+    if (buffer.length !== needed) this.buffer = allocate(needed, needed);
+    else if (start === 0) return;
     if (unread > 0) buffer.copy(this.buffer, 0, start, end);
     this.base += start;
     this.start = 0;

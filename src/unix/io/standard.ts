@@ -1,12 +1,12 @@
 import { Lwt } from "../../lwt/index.js";
-import { harmless, isTooDeep, realTimeline, unit, type Thread } from "../../lwt/internal.js";
-import { native, WRITABLE } from "../addon.js";
+import { harmless, realTimeline, unit, type Thread } from "../../lwt/internal.js";
 import { hasCode } from "../errors.js";
 import * as files from "../sys/files.js";
+import { StandardWriter } from "./console.js";
 import { inputDevice, outputDevice } from "./device.js";
 import { InputChannel } from "./input.js";
 import { formatAs, OutputChannel, writeAs, writeLineAs } from "./output.js";
-import { PATIENCE, pushAll } from "./urgent.js";
+import { PATIENCE } from "./urgent.js";
 import { unfinished, type Writer } from "./writer.js";
 
 /** If `error` is about to end the process with a stack trace, ends it as `program | head` should end instead. */
@@ -18,9 +18,9 @@ export function exitQuietlyOn(error: unknown, status?: number): void {
   });
 }
 
-function standardOutput(): OutputChannel {
+function standardOutput(): StandardWriter {
   const device = outputDevice(files.stdout.inner);
-  return new OutputChannel({
+  return new StandardWriter(1, {
     ...device,
     transfer(buffer, offset, length) {
       const transfer = device.transfer(buffer, offset, length);
@@ -30,12 +30,15 @@ function standardOutput(): OutputChannel {
   });
 }
 
+const outWriter = standardOutput();
+const errorWriter = new StandardWriter(2, outputDevice(files.stderr.inner));
+
 /** The standard input. */
 export const stdin: InputChannel = new InputChannel(inputDevice(files.stdin.inner));
 /** The standard output. When its reader has gone, writes fail with `EPIPE`; uncaught, that ends the program quietly. */
-export const stdout: OutputChannel = standardOutput();
+export const stdout: OutputChannel = new OutputChannel(outWriter);
 /** The standard error. */
-export const stderr: OutputChannel = new OutputChannel(outputDevice(files.stderr.inner));
+export const stderr: OutputChannel = new OutputChannel(errorWriter);
 
 /** `write` to `stdout`. */
 export function print(data: string | Uint8Array): Thread<void> {
@@ -77,6 +80,12 @@ export function eprintlf(template: string, ...values: unknown[]): Thread<void> {
   return writeLineAs("Io.eprintlf", stderr, formatAs("Io.eprintlf", template, values));
 }
 
+/** Comes before Node's loop is blocked: from then on, what Node's streams queue would not move. */
+export function followNode(): void {
+  outWriter.followNode();
+  errorWriter.followNode();
+}
+
 /** Flushes `stdout` and `stderr`, waiting for a bounded time. A reader that has gone is no failure. */
 export function flushStandard(): Thread<void> {
   const writers = [stdout.writer, stderr.writer].filter((writer) => unfinished.has(writer));
@@ -91,11 +100,8 @@ function flushUnlessGone(writer: Writer): Thread<void> {
   );
 }
 
-/** Sends what was printed on the descriptors that a child `gets`, as far as their readers have room for it. */
+/** Sends what was printed on the descriptors that a child `gets`, unless their readers are well behind. */
 export function flushAheadOfChild(gets: (fd: number) => boolean): void {
-  for (const [fd, { writer }] of [
-    [1, stdout],
-    [2, stderr],
-  ] as const)
-    if (gets(fd) && !isTooDeep()) pushAll([writer], () => native.isReady(fd, WRITABLE, 0));
+  if (gets(1)) outWriter.catchUpForChild();
+  if (gets(2)) errorWriter.catchUpForChild();
 }

@@ -81,7 +81,9 @@ export function ofWritable(writable: Writable): OutputChannel {
     else if (Lwt.isSleeping(finished)) writable.end();
     return isAborted ? unit : finished;
   }
-  return make(transfer, { mode: "output", close });
+  const channel = make(transfer, { mode: "output", close });
+  channel.writer.device.hasSent = () => writable.writableLength === 0 && !writable.errored;
+  return channel;
 }
 
 /** A Node stream of the bytes of `channel`, read as they are wanted. Its end, failure or destruction closes the channel. */

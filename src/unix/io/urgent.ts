@@ -1,9 +1,9 @@
 // Output that cannot wait for the loop: at exit, at a signal that ends or stops the process, and ahead of a child.
 import { Lwt } from "../../lwt/index.js";
-import { ignoreFailure } from "../../lwt/internal.js";
+import { ignoreFailure, unit } from "../../lwt/internal.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { outputDevice } from "./device.js";
-import { unfinished, Writer, type Data } from "./writer.js";
+import { Writer, type Data } from "./writer.js";
 
 /** A reader that takes nothing for this many milliseconds is given up on. A slow one is waited for. */
 export const PATIENCE = 2000;
@@ -30,7 +30,7 @@ export function pushAll(writers: readonly Writer[], worthwhile: () => boolean = 
 
 export function push(writer: Writer): boolean {
   pushAll([writer]);
-  return !writer.failure && !writer.canPush;
+  return !writer.failure && !(writer.device.push && writer.isBehind);
 }
 
 /**
@@ -40,10 +40,14 @@ export function push(writer: Writer): boolean {
 export function writeNow(fd: FileDescr, data: Data): boolean {
   const device = outputDevice(checkDescriptor("writeNow", fd));
   let transfer = Lwt.return(0);
-  const writer = new Writer({ ...device, transfer: (...range) => (transfer = device.transfer(...range)) });
+  const writer = new Writer({
+    ...device,
+    transfer: (...range) => (transfer = device.transfer(...range)),
+    close: () => unit,
+  });
   ignoreFailure(writer.write(data));
   const isComplete = push(writer);
+  ignoreFailure(writer.abort());
   Lwt.cancel(transfer);
-  unfinished.delete(writer);
   return isComplete;
 }

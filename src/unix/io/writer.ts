@@ -3,23 +3,26 @@
  * buffer. No caller owns that transfer, so no cancellation can leave it in doubt which bytes have gone.
  */
 import { Lwt } from "../../lwt/index.js";
-import { ensure, harmless, observe, rejectAll, resolve, unit, WaitQueue, type Thread } from "../../lwt/internal.js";
+import {
+  ensure,
+  harmless,
+  observe,
+  realTimeline,
+  rejectAll,
+  resolve,
+  unit,
+  type Claim,
+  type Thread,
+} from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import { putOff } from "../loop/errands.js";
 import { Closing } from "../sys/closing.js";
 import type { Device } from "./device.js";
-import { NO_BYTES } from "./reader.js";
+import { MOST_BYTES, NO_BYTES } from "./reader.js";
+import { Requests, type Data, type Request } from "./requests.js";
+import { allocate, nextPause } from "./shortage.js";
 
-export type Data = string | Uint8Array;
-
-/** A write or a flush that is waiting. */
-interface Request {
-  readonly data: Data;
-  /** How many bytes may be left in the buffer when it returns. */
-  readonly slack: number;
-  /** Once its data has entered the buffer: the value of `sent` at which it returns. */
-  due: number | undefined;
-}
+export type { Data };
 
 /** Writers wait while more than this is buffered. */
 const CAPACITY = 64 * 1024;
@@ -27,6 +30,9 @@ const FIRST_SIZE = 1024;
 
 /** The writers that have bytes to send, or a failure that no one has been told of. */
 export const unfinished = new Set<Writer>();
+
+/** The writes that wait for `atomic` or a seek, and so have reached no writer. */
+export const atGates = new Set<{ readonly data: Data }>();
 
 /** Whoever aborts a channel means to lose its writes, as one who cancels them would. */
 function aborted(): UnixError {
@@ -42,13 +48,21 @@ export class Writer {
   failure: { readonly error: unknown } | undefined = undefined;
   readonly device: Device;
   /** The position in the output, less `sent`. */
-  private base = 0;
+  protected base = 0;
   /** The bytes from `start` to `end` are unsent. The device may be reading them, so they are never moved in place. */
   private buffer: Buffer = NO_BYTES;
   private start = 0;
   private end = 0;
-  private readonly waiting = new WaitQueue<void, Request>();
+  private readonly waiting = new Requests();
   private isTransferring = false;
+  /** The transfer, if it had to wait, and our interest in it. */
+  private pending: Thread<number> | undefined = undefined;
+  private interest: Claim | undefined = undefined;
+  /** How many bytes the transfer was given. */
+  private offered = 0;
+  /** Stands in for a transfer while the device cannot be used. */
+  private pause: Thread<void> | undefined = undefined;
+  private lastPause = 0;
   private isScheduled = false;
   private isPushing = false;
   private readonly closing = new Closing();
@@ -57,10 +71,28 @@ export class Writer {
     this.device = device;
   }
 
+  /** Whether something that was written has yet to be taken by the device. */
+  get isBehind(): boolean {
+    return !this.failure && (this.end > this.start || this.waiting.outside !== undefined);
+  }
+
   get canPush(): boolean {
-    if (this.device.push === undefined || this.failure) return false;
-    for (let place = this.waiting.first; place; place = place.next) if (place.data.due === undefined) return true;
-    return this.end > this.start;
+    return this.device.push !== undefined && this.isBehind && !this.isHeldUp;
+  }
+
+  /** How many bytes, waiting writes aside, would be lost if the process ended now. */
+  get unsent(): number {
+    return this.end - this.start - (this.pending && this.device.hasSent?.() ? this.offered : 0);
+  }
+
+  /** The writer whose buffer the next write would enter. */
+  get carrier(): Writer {
+    return this;
+  }
+
+  /** Whether someone else's bytes must reach the device first. */
+  protected get isHeldUp(): boolean {
+    return false;
   }
 
   get isClosed(): boolean {
@@ -93,6 +125,7 @@ export class Writer {
     const { error } = (this.failure ??= { error: aborted() });
     this.start = this.end;
     unfinished.delete(this);
+    this.endPause();
     const closed = this.closing.run(() => this.device.close());
     rejectAll(this.waiting, error);
     return closed;
@@ -105,9 +138,12 @@ export class Writer {
   push(timeout: number): void {
     this.isPushing = true;
     try {
-      for (let place = this.waiting.first; place; place = place.next) this.admit(place.data);
+      for (let request; (request = this.waiting.outside);) this.admit(request);
+      this.collect();
       this.send();
       if (this.isTransferring) this.device.push?.(timeout);
+      this.collect();
+      this.endPause();
     } finally {
       this.isPushing = false;
       this.schedule();
@@ -133,14 +169,14 @@ export class Writer {
 
   /** Gives the value that `sent` will have when `data` has gone. */
   private append(data: Data): number {
-    if (data.length > 0) {
+    if (data.length > 0 && !this.failure) {
       if (this.start === this.end) unfinished.add(this);
       if (typeof data === "string") {
         // Measuring costs as much as encoding, so it is skipped where the longest encoding would fit.
-        if (3 * data.length > this.buffer.length - this.end) this.reserve(Buffer.byteLength(data));
-        this.end += this.buffer.write(data, this.end);
-      } else {
-        this.reserve(data.length);
+        const room = this.buffer.length - this.end;
+        if (3 * data.length <= room || this.reserve(Buffer.byteLength(data)))
+          this.end += this.buffer.write(data, this.end, Math.min(this.buffer.length - this.end, MOST_BYTES));
+      } else if (this.reserve(data.length)) {
         this.buffer.set(data, this.end);
         this.end += data.length;
       }
@@ -148,12 +184,21 @@ export class Writer {
     return this.sent + this.end - this.start;
   }
 
-  private reserve(length: number): void {
+  /** Makes room, or fails the channel. */
+  private reserve(length: number): boolean {
     const { buffer, start, end } = this;
-    if (length <= buffer.length - end) return;
-    this.buffer = Buffer.allocUnsafeSlow(Math.max(2 * (end - start) + length, FIRST_SIZE));
-    this.end = buffer.copy(this.buffer, 0, start, end);
+    if (length <= buffer.length - end) return true;
+    try {
+      this.buffer = allocate(Math.max(2 * (end - start) + length, FIRST_SIZE), end - start + length);
+    } catch (error) {
+      this.failure = { error };
+      this.start = this.end;
+      return false;
+    }
+    if (end > start) this.buffer.set(buffer.subarray(start, end));
+    this.end = end - start;
     this.start = 0;
+    return true;
   }
 
   /** The automatic flush. It waits for the rest of the turn, so that the writes of the turn go out together. */
@@ -171,29 +216,67 @@ export class Writer {
   /** Transfers until the buffer is empty, or the device has to wait. */
   private send(): void {
     while (!this.isTransferring && this.end > this.start) {
+      if (this.isHeldUp) return this.beginPause();
       this.isTransferring = true;
-      const transfer = this.device.transfer(this.buffer, this.start, this.end - this.start);
+      const { buffer, start, end, device } = this;
+      const length = (this.offered = Math.min(end - start, MOST_BYTES));
+      const transfer =
+        end <= MOST_BYTES
+          ? device.transfer(buffer, start, length)
+          : device.transfer(buffer.subarray(start, start + length), 0, length);
       const state = Lwt.state(transfer);
       if (state.kind === "Return") this.consume(state.value);
+      else if (state.kind === "Fail") this.fail(state.error);
       else this.follow(transfer);
     }
   }
 
   private follow(transfer: Thread<number>): void {
-    const isPending = Lwt.isSleeping(transfer);
-    const finish = (count: number): void => {
-      this.consume(count);
-      if (isPending && !this.isPushing) this.advance();
+    const finish = (): void => {
+      this.collect();
+      if (!this.isPushing) this.advance();
     };
-    observe("Io.flush", transfer, finish, (error) => {
-      this.failure ??= { error };
-      this.start = this.end;
-      finish(0);
+    this.pending = transfer;
+    this.interest = observe("Io.flush", transfer, finish, finish);
+  }
+
+  /** Takes the result of the transfer, if it has one. Deep among wake-ups, its waiter would be put off. */
+  private collect(): void {
+    const state = this.pending && Lwt.state(this.pending);
+    if (state === undefined || state.kind === "Sleep") return;
+    this.interest?.withdraw();
+    this.pending = this.interest = undefined;
+    if (state.kind === "Return") this.consume(state.value);
+    else this.fail(state.error);
+  }
+
+  private fail(error: unknown): void {
+    if (!this.failure && this.device.isPassing?.(error)) return this.beginPause();
+    this.failure ??= { error };
+    this.start = this.end;
+    this.consume(0);
+  }
+
+  private beginPause(): void {
+    this.isTransferring = true;
+    const pause = (this.pause = realTimeline.sleep((this.lastPause = nextPause(this.lastPause))));
+    Lwt.onSuccess(pause, () => {
+      if (this.pause === pause) this.endPause();
+      this.advance();
     });
+  }
+
+  private endPause(): void {
+    const { pause } = this;
+    if (!pause) return;
+    this.pause = undefined;
+    this.isTransferring = false;
+    Lwt.cancel(pause);
   }
 
   private consume(count: number): void {
     this.isTransferring = false;
+    this.lastPause = 0;
     this.sent += count;
     this.start += count;
     if (this.start < this.end) return;

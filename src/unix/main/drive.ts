@@ -37,6 +37,23 @@ export function rescue(): void {
   for (const rescuer of rescuers) rescuer();
 }
 
+let blockers = 0;
+
+/** Whether Node's own loop stands still, so that nothing which needs it can be waited for. */
+export function isNodeBlocked(): boolean {
+  return blockers > 0;
+}
+
+/** Runs `body`, which waits without Node's loop. */
+export function blockingNode<T>(body: () => T): T {
+  blockers++;
+  try {
+    return body();
+  } finally {
+    blockers--;
+  }
+}
+
 /** One iteration. A hook may have settled everything, so `isOver` is asked again before the wait. */
 function turn(who: string, isOver: () => boolean): void {
   enter();
@@ -63,18 +80,19 @@ export function drive<T>(who: string, main: () => Awaitable<T>): T {
   const unhandled: unknown[] = [];
   const raise = setUncaught((error) => unhandled.push(error));
   const stopExpecting = expectSurprises();
+  function loop(): T {
+    const thread: Thread<T> = call(who, main);
+    const isOver = (): boolean => unhandled.length > 0 || !Lwt.isSleeping(thread);
+    for (;;) {
+      if (unhandled.length > 0) throw unhandled.shift();
+      const state = Lwt.state(thread);
+      if (state.kind === "Return") return state.value;
+      if (state.kind === "Fail") throw state.error;
+      turn(who, isOver);
+    }
+  }
   try {
-    return withFreshStack(() => {
-      const thread: Thread<T> = call(who, main);
-      const isOver = (): boolean => unhandled.length > 0 || !Lwt.isSleeping(thread);
-      for (;;) {
-        if (unhandled.length > 0) throw unhandled.shift();
-        const state = Lwt.state(thread);
-        if (state.kind === "Return") return state.value;
-        if (state.kind === "Fail") throw state.error;
-        turn(who, isOver);
-      }
-    });
+    return blockingNode(() => withFreshStack(loop));
   } finally {
     stopExpecting();
     setUncaught(raise);

@@ -15,10 +15,10 @@ import {
 import { inspect } from "../builtins.js";
 import { hasCode } from "../errors.js";
 import { pushAll, writeNow } from "../io/urgent.js";
-import { unfinished } from "../io/writer.js";
+import { atGates, unfinished } from "../io/writer.js";
 import type { Hook } from "../loop/iteration.js";
 import { stderr } from "../sys/files.js";
-import { Deadlock, drive, hasRescuer, rescue } from "./drive.js";
+import { blockingNode, Deadlock, drive, hasRescuer, rescue } from "./drive.js";
 
 /** How many milliseconds a hook may take once the process is being forced to exit. */
 const HOOK_TIME = 5000;
@@ -34,6 +34,7 @@ let running: Thread<unknown> = unit;
 export const mains = new Set<(error: unknown) => void>();
 let isArmed = false;
 let isExiting = false;
+let isFlushing = false;
 
 /** Makes sure that hooks run and channels are flushed at exit. */
 export function armExit(): void {
@@ -45,7 +46,11 @@ export function armExit(): void {
 /** There is no one left to throw to. */
 function complain(what: string, error: unknown): void {
   if (hasCode(error, "EPIPE", "ECONNRESET")) return;
-  writeNow(stderr, `${what}: ${inspect(error)}\n`);
+  say(`${what}: ${inspect(error)}`);
+}
+
+function say(message: string): void {
+  writeNow(stderr, `${message}\n`);
   process.exitCode ||= 1;
 }
 
@@ -103,16 +108,31 @@ function outOfTime(): Thread<never> {
 function flushAtExit(): void {
   if (isTooDeep()) return withFreshStack(flushAtExit);
   // These can do only what needs no wait. They go first, since they may write to other channels.
-  for (const writer of unfinished) if (!writer.device.push) writer.push(0);
-  pushAll([...unfinished]);
+  isFlushing = true;
+  try {
+    for (const writer of unfinished) if (!writer.device.push) writer.push(0);
+    blockingNode(() => pushAll([...unfinished]));
+  } finally {
+    isFlushing = false;
+  }
+  tellLosses();
+}
+
+function tellLosses(): void {
   for (const { failure } of unfinished) if (failure) complain("Io: output was lost", failure.error);
+  let unsent = 0;
+  for (const writer of unfinished) unsent += writer.unsent;
+  for (const { data } of atGates) unsent += Buffer.byteLength(data);
   unfinished.clear();
+  atGates.clear();
+  if (unsent > 0)
+    say(`Io: output was lost: the process ended before ${unsent} bytes had been taken. To wait for them, use Io.flush`);
 }
 
 /** Follows every write. A later `exit` listener may write too, when the loop will not turn again. */
 export function afterWrite(): void {
-  if (isExiting) flushAtExit();
-  else armExit();
+  if (!isExiting) armExit();
+  else if (!isFlushing) flushAtExit();
 }
 
 /**

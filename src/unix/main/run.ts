@@ -1,6 +1,6 @@
 import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { call, ensure, isThenable, misuse, type Thread } from "../../lwt/internal.js";
-import { flushStandard } from "../io/standard.js";
+import { flushStandard, followNode } from "../io/standard.js";
 import { expectSurprises } from "../loop/loop.js";
 import { drive } from "./drive.js";
 import { armExit, mains } from "./exit.js";
@@ -53,6 +53,7 @@ export function runSync<T>(main: Program<T>): T {
   const start = checkProgram("Main.runSync", main);
   if (isBlocking)
     throw new Lwt.InvalidArgument("Main.runSync: it is already running. Wait for the thread with Lwt.bind or yield*");
+  followNode();
   isBlocking = true;
   try {
     return drive("Main.runSync", start);
