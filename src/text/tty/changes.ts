@@ -48,6 +48,7 @@ function applyAll(): void {
 function raise(signal: NodeJS.Signals, target: number): void {
   undoAll("away");
   flushNow(Io.stdout);
+  flushNow(Io.stderr);
   handlers.get(signal)?.disable();
   handlers.delete(signal);
   process.kill(target, signal);
@@ -99,11 +100,14 @@ export function wake(): void {
   if (state === "idle") applyAll();
 }
 
+/** The loop may never turn again, so a handler would now only swallow its signal. */
 function onExit(): void {
   undoAll("exiting");
+  stopListening();
 }
 
 function listen(): void {
+  if (state === "exiting") return;
   const handle = (signal: NodeJS.Signals, handler: (signal: NodeJS.Signals) => void): void => {
     if (!handlers.has(signal)) handlers.set(signal, Unix.onSignal(signal, handler, { keepAlive: false }));
   };

@@ -112,7 +112,13 @@ export class Session<T> {
     const { mouse, output } = this.settings;
     const onSignal = (signal: NodeJS.Signals, handler: () => void): void => {
       const installed = Unix.onSignal(signal, () => isHandled(signal, 1) || handler(), { keepAlive: false });
-      releases.push(() => installed.disable());
+      function release(): void {
+        process.off("exit", release);
+        installed.disable();
+      }
+      // After that the loop may never turn again, so the handler would only swallow its signal.
+      process.prependListener("exit", release);
+      releases.push(release);
     };
     onSignal("SIGINT", () => this.end(bySignal("SIGINT", process.pid)));
     onSignal("SIGHUP", () => this.onHangUp());

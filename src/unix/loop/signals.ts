@@ -1,5 +1,5 @@
 import { capture, checkFunction, checkOptions, misuse, withStorage } from "../../lwt/internal.js";
-import { native, SIGNALED } from "../addon.js";
+import { native, nativeAs, SIGNALED } from "../addon.js";
 import { signalNumbers } from "../builtins.js";
 import { UnixError } from "../errors.js";
 import { callAside, callEach } from "./iteration.js";
@@ -21,7 +21,12 @@ const UNCATCHABLE = ["SIGKILL", "SIGSTOP", "SIGSEGV", "SIGBUS", "SIGFPE", "SIGIL
 
 const handlers = new Map<number, Set<() => void>>();
 
-receive(SIGNALED, (number) => callEach(handlers.get(number)));
+const { answerSignal } = nativeAs<{ answerSignal: (signal: number) => void }>();
+
+receive(SIGNALED, (number) => {
+  answerSignal(number);
+  callEach(handlers.get(number));
+});
 
 export function countHandlers(signal: NodeJS.Signals): number {
   return handlers.get(signalNumbers[signal])?.size ?? 0;
@@ -29,8 +34,9 @@ export function countHandlers(signal: NodeJS.Signals): number {
 
 /**
  * Calls `handler` from the loop each time the process receives `signal`. The handlers of a signal run in the order they
- * were installed, and removing the last restores what the signal did before. A throw, or the failure of a thread that
- * the handler gives, goes to the hook. A handler keeps the process alive only during `Main.run`.
+ * were installed, and removing the last restores what the signal did before, also for one that has arrived and is not
+ * yet handled. A throw, or the failure of a thread that the handler gives, goes to the hook. A handler keeps the process
+ * alive only during `Main.run`.
  */
 export function onSignal(
   signal: NodeJS.Signals,

@@ -1,5 +1,6 @@
 /* Signals, through libuv, so that they are shared fairly with `process.on` and with other JavaScript threads. */
 #include <signal.h>
+#include <unistd.h>
 
 #include "addon.h"
 
@@ -8,20 +9,31 @@ typedef struct {
   /* libuv leaves SIG_DFL behind, but Node's own default may differ: it ignores SIGPIPE, for one. */
   struct sigaction before;
   bool restore;
+  /* How many libuv had caught when the handlers were last called. One call answers all of those, as signals merge. */
+  unsigned answered;
 } listener;
 
 static void on_signal(uv_signal_t *handle, int number) {
   lwt_emit(handle->loop->data, LWT_SIGNALED, number);
 }
 
+/* These do nothing by default, or nothing that is still wanted: SIGUSR1 would start Node's debugger. */
+static bool is_moot(int number) {
+  return number == SIGCHLD || number == SIGCONT || number == SIGURG || number == SIGWINCH || number == SIGUSR1;
+}
+
+/* A signal that was caught, but that no handler will now hear of, is sent again, to do what it would have done. */
 static void remove_listener(lwt_loop *loop, int number) {
   listener *self = lwt_table_get(&loop->signals, number);
   if (!self) return;
   lwt_table_set(&loop->signals, number, NULL);
+  /* From here on the count stands still. The memory lasts until the loop next runs. */
   lwt_discard(loop, self);
   struct sigaction now;
-  if (self->restore && sigaction(number, NULL, &now) == 0 && now.sa_handler == SIG_DFL)
-    sigaction(number, &self->before, NULL);
+  /* Whoever else catches it has had a copy of their own. */
+  if (sigaction(number, NULL, &now) < 0 || now.sa_handler != SIG_DFL) return;
+  if (self->restore) sigaction(number, &self->before, NULL);
+  if (self->handle.caught_signals != self->answered && !is_moot(number)) kill(getpid(), number);
 }
 
 static napi_value catch_signal(lwt_call *call) {
@@ -30,6 +42,7 @@ static napi_value catch_signal(lwt_call *call) {
   if (number >= NSIG || lwt_table_get(&loop->signals, number)) lwt_throw(call, "expected a signal not yet caught");
   listener *self = lwt_alloc(call, sizeof *self);
   if (!self) return NULL;
+  self->answered = 0;
 
   int status = sigaction(number, NULL, &self->before) < 0 ? -errno : uv_signal_init(&loop->uv, &self->handle);
   if (status < 0) {
@@ -45,6 +58,13 @@ static napi_value catch_signal(lwt_call *call) {
   return lwt_number(call->env, status);
 }
 
+static napi_value answer_signal(lwt_call *call) {
+  int number = lwt_arg_int(call);
+  listener *self = call->failed ? NULL : lwt_table_get(&call->loop->signals, number);
+  if (self) self->answered = self->handle.caught_signals;
+  return NULL;
+}
+
 static napi_value release_signal(lwt_call *call) {
   int number = lwt_arg_int(call);
   if (!call->failed) remove_listener(call->loop, number);
@@ -58,4 +78,5 @@ void lwt_signals_close(lwt_loop *loop) {
 
 LWT_FUNCTIONS(
     {"catchSignal", catch_signal},
+    {"answerSignal", answer_signal},
     {"releaseSignal", release_signal})
