@@ -14,6 +14,10 @@ export interface Transport {
   send(buffer: Uint8Array, offset: number, length: number): Thread<number>;
   /** As a device's `push`. */
   push?(timeout: number): void;
+  /** As a device's `hasSent`. */
+  hasSent?(): boolean;
+  /** Makes `destroy` reset the connection, if output is stuck: the peer must not take a part of it for the whole. */
+  resetIfStuck(): void;
   /** Sends the end. Never fails. */
   end(): Thread<void>;
   /** Whether the peer is likely to be sending still. */
@@ -50,6 +54,7 @@ export class Connection {
       transfer: (buffer, offset, length) => transport.send(buffer, offset, length),
       close: () => Lwt.bind(transport.end(), () => this.release()),
       push: transport.push?.bind(transport),
+      hasSent: transport.hasSent?.bind(transport),
     });
   }
 
@@ -69,7 +74,9 @@ export class Connection {
   /** Sends what can go at once, and frees the socket. Never fails. */
   destroy(): Thread<void> {
     this.isDestroyed = true;
-    const closing = [this.output.writer.close(), this.input.reader.close(), this.transport.destroy()];
+    const flushing = this.output.writer.close();
+    this.transport.resetIfStuck();
+    const closing = [flushing, this.input.reader.close(), this.transport.destroy()];
     return Lwt.noCancel(Lwt.join(closing.map(quietly)));
   }
 

@@ -2,26 +2,31 @@ import { Lwt, type Awaitable } from "../../lwt/index.js";
 import {
   cancelAll,
   capture,
+  checkCount,
   checkFunction,
   checkOptions,
   ignoreFailure,
   misuse,
   realTimeline,
   report,
+  resolve,
+  sleeping,
   unit,
   withStorage,
   type Thread,
 } from "../../lwt/internal.js";
+import { native, READABLE } from "../addon.js";
 import { inspect } from "../builtins.js";
 import { hasCode, placeOf } from "../errors.js";
 import { EndOfFile } from "../io/lines.js";
 import { eprintl } from "../io/standard.js";
 import { Closing, quietly } from "../sys/closing.js";
-import type { FileDescr } from "../sys/descriptor.js";
+import { Descriptor, FileDescr } from "../sys/descriptor.js";
 import { checkAddress, checkInt, checkSwitch, formatAddress } from "./address.js";
 import type { Address, InetAddress, PathAddress } from "./address.js";
 import { Connection, type Channels } from "./connection.js";
-import { accept, bind, getsockname, listen, setsockopt } from "./socket.js";
+import { performWithAddress, sockets } from "./calls.js";
+import { bind, getsockname, listen, setsockopt } from "./socket.js";
 import { openSocket, SocketTransport, tuner, type ConnectionOptions } from "./stream.js";
 
 /** The kind of address that a server which was given an `A` has, and that its peers have. */
@@ -31,6 +36,8 @@ export type AddressLike<A extends Address> = A extends PathAddress ? PathAddress
 export interface ServerOptions<A extends Address = Address> extends ConnectionOptions {
   /** How many connections may wait to be accepted. By default, as many as the system allows. */
   backlog?: number;
+  /** How many connections are served at once. Further clients wait in the backlog. By default there is no limit. */
+  maxConnections?: number;
   /** SO_REUSEPORT, which lets several processes serve one port. By default false. */
   reusePort?: boolean;
   /**
@@ -75,6 +82,18 @@ function fileRemover(address: Address): (() => void) | undefined {
   }
 }
 
+/** `accept`, but only while a descriptor is free. On macOS, an accept that finds none drops the client. */
+function acceptIfRoom({ inner: listener }: FileDescr): Thread<[socket: FileDescr, peer: Address]> {
+  function attempt(): ReturnType<typeof sockets.accept> {
+    const trial = sockets.copySocket(listener.fd);
+    if (trial < 0) return trial;
+    native.close(trial);
+    return sockets.accept(listener.fd);
+  }
+  const adopt = (fd: number): FileDescr => new FileDescr(new Descriptor(fd, "nonblocking"));
+  return performWithAddress(listener, READABLE, "accept", attempt, adopt);
+}
+
 /** The machinery of a `Server`. */
 class Listener {
   private readonly fd: FileDescr;
@@ -84,9 +103,13 @@ class Listener {
   private readonly clients = new Set<Client>();
   private readonly closing = new Closing();
   private isCanceled = false;
+  private readonly capacity: number;
   private pause: Thread<void> = unit;
+  /** Returns when a client leaves. */
+  private vacancy: Thread<void> = unit;
 
-  constructor(fd: FileDescr, address: Address, session: Session, onError: Listener["onError"]) {
+  constructor(fd: FileDescr, address: Address, session: Session, onError: Listener["onError"], capacity: number) {
+    this.capacity = capacity;
     this.fd = fd;
     this.session = session;
     this.onError = onError;
@@ -96,8 +119,12 @@ class Listener {
   *run(): Lwt.Steps<void> {
     let delay = 0;
     while (!this.closing.hasBegun) {
+      if (this.clients.size >= this.capacity) {
+        yield* (this.vacancy = sleeping(undefined));
+        continue;
+      }
       try {
-        const client = yield* accept(this.fd);
+        const client = yield* acceptIfRoom(this.fd);
         // A context of its own, or a handler's `enterWith` would pass to every later connection.
         withStorage(capture(), () => this.admit(...client));
         delay = 0;
@@ -119,6 +146,7 @@ class Listener {
         // Someone else has removed it.
       }
       Lwt.cancel(this.pause);
+      resolve(this.vacancy, undefined);
       return this.fd.inner.close();
     });
     if (fate === "keep") return closed;
@@ -137,14 +165,20 @@ class Listener {
     this.clients.add(client);
     client.thread = Lwt.tryBind(
       () => this.session(fd, peer, (connection) => (client.connection = connection)),
-      () => Lwt.return(this.clients.delete(client)),
+      () => Lwt.return(this.dismiss(client)),
       (error) => {
-        this.clients.delete(client);
+        const closed = quietly(fd.inner.close());
+        this.dismiss(client);
         const isOurDoing = error instanceof Lwt.Canceled || (this.isCanceled && hasCode(error, "EBADF"));
         if (!isOurDoing) this.complain(error, peer);
-        return quietly(fd.inner.close());
+        return closed;
       },
     );
+  }
+
+  private dismiss(client: Client): void {
+    this.clients.delete(client);
+    resolve(this.vacancy, undefined);
   }
 
   private complain(error: unknown, peer: Address | undefined): void {
@@ -184,8 +218,9 @@ export function serve<A extends Address>(
   const address = checkAddress(who, given);
   const tune = tuner(who, address, options);
   const reusePort = checkSwitch(who, "reusePort", options.reusePort);
-  const { backlog, onError = print } = options;
+  const { backlog, maxConnections = Infinity, onError = print } = options;
   if (backlog !== undefined) checkInt(who, "a backlog", backlog);
+  checkCount(who, "maxConnections", maxConnections, 1);
   checkFunction(who, onError);
 
   function print(error: unknown, peer: Address | undefined): void {
@@ -202,7 +237,7 @@ export function serve<A extends Address>(
   return Lwt.map(
     (fd) => {
       const bound = getsockname(fd);
-      const listener = new Listener(fd, bound, session, onError as ServerOptions["onError"] & {});
+      const listener = new Listener(fd, bound, session, onError as ServerOptions["onError"] & {}, maxConnections);
       Lwt.async(() => Lwt.gen(() => listener.run()));
       return new Server(bound as A, listener);
     },

@@ -9,6 +9,7 @@ import { checkAddress, checkSwitch, domainOf, isNumeric, type Address } from "./
 import { sockets } from "./calls.js";
 import { Connection, type Channels, type Transport } from "./connection.js";
 import { getaddrinfo } from "./lookup.js";
+import { race } from "./race.js";
 import { connect, setsockopt, socket } from "./socket.js";
 
 /** How to set a connection up. */
@@ -54,6 +55,11 @@ export class SocketTransport implements Transport {
     // It fails only if the connection has gone, which is an end too.
     if (this.socket.state.kind === "open") sockets.shutdown(this.socket.fd, WRITABLE);
     return unit;
+  }
+
+  resetIfStuck(): void {
+    // It fails only if the connection has gone.
+    if (this.socket.isAwaited(WRITABLE)) sockets.setsockopt(this.socket.fd, "SO_LINGER", 1);
   }
 
   isPeerSending(): boolean {
@@ -110,10 +116,11 @@ export function openSocket(
 export function dial(who: string, given: Address, options: ConnectionOptions): Thread<FileDescr> {
   const address = checkAddress(who, given);
   const tune = tuner(who, address, options);
-  return openSocket(address, (fd, candidate) => {
+  function reach(fd: FileDescr, candidate: Address): Thread<void> {
     tune(fd);
     return connect(fd, candidate);
-  });
+  }
+  return Lwt.bind(resolveAddress(address), (candidates) => race(candidates, reach));
 }
 
 function open(who: string, address: Address, options: ConnectionOptions): Thread<Connection> {
@@ -121,8 +128,9 @@ function open(who: string, address: Address, options: ConnectionOptions): Thread
 }
 
 /**
- * Connects to `address`, trying each address of a named host in turn. Fails with a `Lib.LookupError`, or the `UnixError`
- * of the last attempt. Canceling leaves nothing open. Close both channels: closing `output` alone only sends the end.
+ * Connects to `address`. The addresses of a named host are raced, 250 ms apart, so a silent one holds nothing up. Fails
+ * with a `Lib.LookupError`, or the `UnixError` of the last address, which names the others' too. Canceling leaves nothing
+ * open. Close both channels: closing `output` alone only sends the end.
  */
 export function openConnection(address: Address, options: ConnectionOptions = {}): Thread<Channels> {
   return Lwt.map(({ input, output }) => [input, output], open("Io.openConnection", address, options));
