@@ -9,7 +9,9 @@ import tls from "node:tls";
 import { Lwt } from "lwt-ts";
 import { Io, Main, Ssl, Unix } from "lwt-ts/unix";
 import { afterAll, expect, test, vi } from "vitest";
+import { resolveTo, silentListener } from "../support/addresses.js";
 import { echo, exchange, listening, LOOPBACK } from "../support/net.js";
+import { fixture, Program, runProgram } from "../support/program.js";
 import { Canceled, misuse, raise } from "../support/threads.js";
 import { checkForLeaks, failureOf } from "../support/unix.js";
 
@@ -195,6 +197,91 @@ test("a corrupt record and a reset each fail the read", async () => {
     client.destroy();
     upstream.destroy();
   }
+});
+
+test.each([
+  ["in a header", 3, sslError("ECONNRESET")],
+  ["in a body", 12, sslError("ECONNRESET")],
+  ["between records", 0, undefined],
+])("a connection that is cut %s fails every later read only if a record is broken", async (_, kept, expected) => {
+  const ask = ({ input, output }) =>
+    Lwt.bind(Io.write(output, "whole\nhal"), () => Lwt.bind(Io.readLine(input), () => Io.write(output, "f\n")));
+  await using server = await Ssl.establishServer(LOOPBACK, ask, { ...local, onError() {} });
+  let isCutting = false;
+  await using proxy = await listening(
+    net.createServer((near) => {
+      const far = near.pipe(net.connect(server.address).on("error", () => {}));
+      far.on("data", (bytes) => (isCutting ? near.writable && near.end(bytes.subarray(0, kept)) : near.write(bytes)));
+    }),
+  );
+  await using socket = await Ssl.openConnection(proxy.address, trust);
+  expect(await Io.readLine(socket.input)).toBe("whole");
+  isCutting = true;
+  await Io.writeLine(socket.output, "go on");
+  if (!expected) return expect(await Io.read(socket.input)).toBe("hal");
+  for (const read of [Io.readLine, Io.readLineOpt, Io.read])
+    expect(await failureOf(read(socket.input))).toEqual(expected);
+});
+
+test("a reply can be read though a later write has failed", async () => {
+  const [client, server] = await pair();
+  await Io.writeLine(server.output, "too large");
+  await Io.flush(server.output);
+  await server.connection.destroy();
+  await Io.write(client.output, "more");
+  expect(await failureOf(Io.flush(client.output))).toMatchObject({ code: "EPIPE" });
+  expect(await Io.readLine(client.input)).toBe("too large");
+  await client.connection.destroy();
+});
+
+test("maxConnections counts a client from before its handshake", async () => {
+  await using server = await Ssl.establishServer(LOOPBACK, secureEcho, { ...local, maxConnections: 1, onError() {} });
+  const silent = net.connect(server.address);
+  await once(silent, "connect");
+  const second = Ssl.openConnection(server.address, trust);
+  await Lwt.sleep(100);
+  expect(Lwt.isSleeping(second)).toBe(true);
+  silent.destroy();
+  await using socket = await second;
+  expect(socket.version).toBe("TLSv1.3");
+});
+
+test("a name whose first address is silent is reached at its second", async () => {
+  await using silent = await silentListener();
+  await using server = await Ssl.establishServer(LOOPBACK, ({ output }) => Io.write(output, "hi"), local);
+  resolveTo([silent.address, server.address]);
+  expect(await Ssl.withConnection({ host: "localhost", port: 1 }, ({ input }) => Io.read(input), { ca })).toBe("hi");
+});
+
+test("a server that is out of descriptors drops no client", async () => {
+  const script = 'ulimit -n 400; exec "$@"';
+  const args = [process.execPath, fixture(import.meta.url, "shortage.mjs"), "tls", join(cwd, "localhost")];
+  const program = new Program("/bin/sh", ["-c", script, "sh", ...args]);
+  await program.says("\n");
+  const address = { ...LOOPBACK, port: Number(program.stdout) };
+  const clients = Array.from({ length: 12 }, () => nodeClient({ address }));
+  await program.says("EMFILE");
+  const answers = await Promise.all(clients.map((client, index) => exchange(client, `${index}\n`)));
+  expect(answers.map(String)).toEqual(clients.map((_, index) => `${index}\n`));
+  program.child.kill();
+  await program.ended;
+});
+
+test("an idle connection lets the process end, and output that has gone is not called lost", async () => {
+  const heard: string[] = [];
+  const greet = ({ input, output }) =>
+    Lwt.bind(Io.writeLine(output, "hello"), () => Lwt.map((line) => heard.push(line), Io.readLine(input)));
+  await using server = await Ssl.establishServer(LOOPBACK, greet, { ...local, onError() {} });
+  for (const ending of ["", "process.exit()"]) {
+    const source = `
+      import { Io, Ssl } from "lwt-ts/unix";
+      const { input, output } = await Ssl.openConnection(${JSON.stringify(server.address)}, { verify: false });
+      await Io.readLine(input);
+      await Io.writeLine(output, "bye");
+      ${ending}`;
+    expect(await runProgram(["--input-type=module", "--eval", source])).toMatchObject({ status: 0, stderr: "" });
+  }
+  await vi.waitFor(() => expect(heard).toEqual(["bye", "bye"]));
 });
 
 test("under runSync a handshake fails with Deadlock, even while a server listens", async () => {

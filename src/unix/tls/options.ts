@@ -4,7 +4,7 @@ import { Lwt } from "../../lwt/index.js";
 import { checkDuration, checkFunction, checkOptions, misuse } from "../../lwt/internal.js";
 import { placeOf } from "../errors.js";
 import { checkHost, checkSwitch, isNumeric } from "../net/address.js";
-import { translate } from "./transport.js";
+import { translate } from "./errors.js";
 
 /** Certificates or a key, in PEM: the contents of a file, not its name. */
 export type Pem = string | Uint8Array;

@@ -1,17 +1,20 @@
 import type { X509Certificate } from "node:crypto";
 import type { TLSSocket } from "node:tls";
 import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { checkFunction, checkOptions, type Thread } from "../../lwt/internal.js";
+import { checkFunction, checkOptions, ignoreFailure, type Thread } from "../../lwt/internal.js";
 import type { InputChannel } from "../io/input.js";
 import type { OutputChannel } from "../io/output.js";
+import { lacksDescriptors } from "../io/shortage.js";
 import { checkAddress, type Address } from "../net/address.js";
 import { Connection } from "../net/connection.js";
 import { serve, type AddressLike, type Server, type ServerOptions } from "../net/server.js";
 import { dial, type ConnectionOptions } from "../net/stream.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
+import { dup } from "../sys/control.js";
 import { answer, greet } from "./handshake.js";
 import { clientOptions, makeContext, serverOptions, type AcceptOptions, type ConnectOptions } from "./options.js";
 import { TlsTransport } from "./transport.js";
+import type { Wire } from "./wire.js";
 
 /** A connection whose handshake has succeeded. Closing `output` sends the end. Disposing it closes both channels. */
 export class Socket implements AsyncDisposable {
@@ -29,8 +32,8 @@ export class Socket implements AsyncDisposable {
   readonly connection: Connection;
 
   /** @internal */
-  constructor(secure: TLSSocket) {
-    this.connection = new Connection(new TlsTransport(secure));
+  constructor(secure: TLSSocket, wire: Wire) {
+    this.connection = new Connection(new TlsTransport(secure, wire));
     this.input = this.connection.input;
     this.output = this.connection.output;
     this.alpn = secure.alpnProtocol || undefined;
@@ -44,8 +47,22 @@ export class Socket implements AsyncDisposable {
   }
 }
 
-function adopt(secure: TLSSocket): Socket {
-  return new Socket(secure);
+function adopt(secure: TLSSocket, wire: Wire): Socket {
+  return new Socket(secure, wire);
+}
+
+/** Gives `use` the socket of `fd` under a new number, and closes `fd`. With no number to spare, `fd` itself has to do. */
+function takeOver(fd: FileDescr, use: (fd: FileDescr) => Thread<Socket>): Thread<Socket> {
+  let copy: FileDescr;
+  try {
+    copy = dup(fd);
+  } catch (error) {
+    if (lacksDescriptors(error)) return use(fd);
+    ignoreFailure(fd.inner.close());
+    return Lwt.fail(error);
+  }
+  ignoreFailure(fd.inner.close());
+  return use(copy);
 }
 
 /**
@@ -55,13 +72,15 @@ function adopt(secure: TLSSocket): Socket {
  */
 export function connect(fd: FileDescr, options: ConnectOptions): Thread<Socket> {
   checkDescriptor("Ssl.connect", fd);
-  return greet(fd, clientOptions("Ssl.connect", options), adopt);
+  const settings = clientOptions("Ssl.connect", options);
+  return takeOver(fd, (own) => greet(own, settings, adopt));
 }
 
 /** `connect`, as the server. */
 export function accept(fd: FileDescr, options: AcceptOptions): Thread<Socket> {
   checkDescriptor("Ssl.accept", fd);
-  return answer(fd, serverOptions("Ssl.accept", options), adopt);
+  const settings = serverOptions("Ssl.accept", options);
+  return takeOver(fd, (own) => answer(own, settings, adopt));
 }
 
 function open(who: string, given: Address, options: Partial<ConnectOptions> & ConnectionOptions): Thread<Socket> {

@@ -1,45 +1,36 @@
 import type { TLSSocket } from "node:tls";
 import { Lwt } from "../../lwt/index.js";
-import { reject, resolve, sleeping, unit, type Thread } from "../../lwt/internal.js";
+import { afterCancel, reject, resolve, sleeping, unit, type Thread } from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import type { Transport } from "../net/connection.js";
+import { translate } from "./errors.js";
+import type { Wire } from "./wire.js";
 
-/** A handshake, a certificate or a record was refused. Its `cause` is the error of `node:tls`. */
-export class SslError extends Error {
-  override readonly name = "SslError";
-  /** As in Node, such as `"CERT_HAS_EXPIRED"` or `"ERR_TLS_CERT_ALTNAME_INVALID"`. */
-  readonly code: string;
-
-  constructor(code: string, message: string, options?: ErrorOptions) {
-    super(`${code}: ${message}`, options);
-    this.code = code;
-  }
-}
-
-/** One of Node's errors as ours: a `UnixError` if a system call failed, else an `SslError`. */
-export function translate(cause: unknown): Error {
-  const { code, errno, syscall, message, reason } = Object(cause) as NodeJS.ErrnoException & { reason?: string };
-  if (typeof errno === "number" && syscall) return new UnixError(errno, syscall);
-  return new SslError(code ?? "ERR_SSL", reason ?? message ?? String(cause), { cause });
-}
+/** node:tls encrypts all of a write at once, and keeps that until it has gone. */
+const LARGEST_WRITE = 1 << 20;
 
 export class TlsTransport implements Transport {
   private readonly socket: TLSSocket;
+  private readonly wire: Wire;
   private readonly closed: Thread<void> = sleeping(undefined);
   private failure: Error | undefined = undefined;
   /** Taken from the stream, but not yet by a reader. */
   private unread: Buffer | null = null;
   private hasReceived = false;
   private reading: Thread<void> | undefined = undefined;
+  /** What `wire.sent` will at least be when the last write has gone. */
+  private due = 0;
 
-  constructor(socket: TLSSocket) {
+  constructor(socket: TLSSocket, wire: Wire) {
     this.socket = socket;
+    this.wire = wire;
     const wake = (): void => {
       const { reading } = this;
-      this.stopReading();
+      this.reading = undefined;
+      wire.want(false);
       if (reading) resolve(reading, undefined);
     };
-    socket.on("readable", wake).on("end", wake).unref();
+    socket.on("readable", wake).on("end", wake);
     socket.on("error", (error) => {
       this.failure ??= translate(error);
       socket.destroy();
@@ -58,24 +49,39 @@ export class TlsTransport implements Transport {
       this.hasReceived = true;
       return Lwt.return(count);
     }
-    if (this.socket.readableEnded) return Lwt.return(0);
+    const { readFailure } = this.wire;
+    if (this.socket.readableEnded) return readFailure ? Lwt.fail(readFailure) : Lwt.return(0);
     if (this.socket.destroyed) return Lwt.fail(this.refusal("read"));
-    // As with our own sockets, only a wait keeps the process alive.
-    this.socket.ref();
-    this.reading = sleeping({ withdraw: () => this.stopReading() });
+    this.wire.want(true);
+    this.reading = sleeping({
+      withdraw: () => {
+        this.reading = undefined;
+        afterCancel(() => this.wire.want(this.reading !== undefined));
+      },
+    });
     return Lwt.bind(this.reading, () => this.receive(buffer, offset, length));
   }
 
   send(buffer: Uint8Array, offset: number, length: number): Thread<number> {
     if (this.socket.destroyed) return Lwt.fail(this.refusal("write"));
     const sent = sleeping<number>(undefined);
-    this.socket.write(buffer.subarray(offset, offset + length), (error) => {
-      if (!error) return resolve(sent, length);
+    const count = Math.min(length, LARGEST_WRITE);
+    this.due = this.wire.sent + length;
+    this.socket.write(buffer.subarray(offset, offset + count), (error) => {
+      if (!error) return this.wire.writeFailure ? reject(sent, this.wire.writeFailure) : resolve(sent, count);
       // The socket has yet to tell why, and a write that was merely cut short does not know.
       this.socket.destroy(error);
       Lwt.onSuccess(this.closed, () => reject(sent, this.refusal("write")));
     });
     return sent;
+  }
+
+  hasSent(): boolean {
+    return this.wire.sent >= this.due && this.wire.stream.writableLength === 0;
+  }
+
+  resetIfStuck(): void {
+    this.wire.socket.resetIfStuck();
   }
 
   end(): Thread<void> {
@@ -88,17 +94,13 @@ export class TlsTransport implements Transport {
 
   /** A server sends session tickets unasked, ahead of any data. */
   isPeerSending(): boolean {
-    return !this.hasReceived || this.unread !== null || this.socket.readableLength > 0;
+    const hasUnread = this.unread !== null || this.socket.readableLength > 0;
+    return !this.hasReceived || hasUnread || this.wire.socket.isPeerSending();
   }
 
   destroy(): Thread<void> {
     this.socket.destroy();
     return this.closed;
-  }
-
-  private stopReading(): void {
-    this.reading = undefined;
-    this.socket.unref();
   }
 
   private refusal(syscall: string): Error {
