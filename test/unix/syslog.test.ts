@@ -3,7 +3,9 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { Lwt } from "lwt-ts";
 import { Log, Unix } from "lwt-ts/unix";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { errorNumbers } from "../../src/unix/builtins.js";
+import { sockets } from "../../src/unix/net/calls.js";
 import { fixture, runProgram } from "../support/program.js";
 import { checkForLeaks, failureOf, tempDir, testBothWays } from "../support/unix.js";
 
@@ -63,6 +65,26 @@ testBothWays("a message fails while the daemon is absent, and the next finds it 
   }
   yield* Log.close(logger);
 });
+
+testBothWays(
+  "where datagrams are small and a full queue is an error, as on macOS, lines are cut and wait",
+  function* () {
+    const path = socketPath();
+    const daemon = yield* startDaemon(path);
+    const sendto = sockets.sendto.bind(sockets);
+    let tries = 0;
+    const spy = vi.spyOn(sockets, "sendto").mockImplementation((...call) => {
+      if (call[3] > 2048) return -errorNumbers.EMSGSIZE;
+      return ++tries % 3 > 0 ? -errorNumbers.ENOBUFS : sendto(...call);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const logger = Log.syslog({ path, template: "$(message)" });
+    yield* Lwt.join(["a" + "€".repeat(5000), "next"].map((text) => Log.error(text, { logger })));
+    const [long, next] = yield* receive(daemon, 2);
+    expect([body(long), body(next)]).toEqual(["a" + "€".repeat(675), "next"]);
+    yield* Lwt.join([Log.close(logger), Unix.close(daemon)]);
+  },
+);
 
 test("messages that no one waited for arrive before exit", async () => {
   const path = socketPath();

@@ -3,9 +3,9 @@
  * at exit. The socket is never connected, so a daemon that has restarted is found again.
  */
 import { Lwt } from "../../lwt/index.js";
-import { checkOptions, misuse, unit } from "../../lwt/internal.js";
+import { checkOptions, misuse, unit, type Thread } from "../../lwt/internal.js";
 import { WRITABLE } from "../addon.js";
-import { checkPath } from "../errors.js";
+import { checkPath, hasCode } from "../errors.js";
 import type { Device } from "../io/device.js";
 import { flush, OutputChannel } from "../io/output.js";
 import { sendto } from "../net/messages.js";
@@ -23,8 +23,10 @@ const FACILITIES = {
 } as const;
 const SEVERITIES: Record<Level, number> = { debug: 7, info: 6, notice: 5, warning: 4, error: 3, fatal: 2 };
 
-/** The kernel refuses a datagram that is too large, so lines are cut to this many bytes. */
+/** Lines are cut to this many bytes, and by halves from there while the kernel refuses them: macOS takes 2 KiB. */
 const LONGEST_LINE = 8192;
+const SHORTEST_CUT = 512;
+const DEFAULT_PATH = process.platform === "darwin" ? "/var/run/syslog" : "/dev/log";
 
 /** The kind of program that a syslog message comes from. */
 export type Facility = keyof typeof FACILITIES;
@@ -33,7 +35,7 @@ export type Facility = keyof typeof FACILITIES;
 export interface SyslogOptions {
   /** By default `"user"`. */
   facility?: Facility;
-  /** The daemon's datagram socket. By default `"/dev/log"`. */
+  /** The daemon's datagram socket. By default `"/dev/log"`, or on macOS `"/var/run/syslog"`. */
   path?: string;
   /** What follows the priority and the time. By default `"$(name)[$(pid)]: $(section): $(message)"`. */
   template?: string;
@@ -45,18 +47,30 @@ function timestamp(): string {
   return `${month} ${day!.replace(/^0/, " ")} ${time}`;
 }
 
-function cut(line: string): string {
-  if (Buffer.byteLength(line) <= LONGEST_LINE) return line;
-  return line.slice(0, new TextEncoder().encodeInto(line, new Uint8Array(LONGEST_LINE)).read);
+/** How many of the `length` bytes at `offset` are whole characters within `most`. */
+function cut(buffer: Uint8Array, offset: number, length: number, most: number): number {
+  if (length <= most) return length;
+  while ((buffer[offset + most]! & 0xc0) === 0x80) most--;
+  return most;
 }
 
 function datagramDevice(fd: FileDescr, path: string): Device {
+  let longest = LONGEST_LINE;
+  /** Taking no bytes has the line offered again. */
+  function shorten(error: unknown): Thread<number> {
+    if (!hasCode(error, "EMSGSIZE") || longest <= SHORTEST_CUT) return Lwt.fail(error);
+    longest /= 2;
+    return Lwt.return(0);
+  }
   return {
     transfer(buffer, offset) {
       const length = buffer.indexOf(0x0a, offset) - offset;
-      return Lwt.map(() => length + 1, sendto(fd, buffer, offset, length, [], { path }));
+      const send = (): Thread<number> => sendto(fd, buffer, offset, cut(buffer, offset, length, longest), [], { path });
+      return Lwt.tryBind(send, () => Lwt.return(length + 1), shorten);
     },
     close: () => unit,
+    // So macOS says that the daemon's queue is full.
+    isPassing: (error) => hasCode(error, "ENOBUFS"),
     push(timeout) {
       // Readiness says nothing of the daemon's queue, so give the daemon a moment and try again.
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.min(timeout, 1));
@@ -66,12 +80,12 @@ function datagramDevice(fd: FileDescr, path: string): Device {
 }
 
 /**
- * Logs to the syslog daemon, one datagram of at most 8 KiB a line. A message waits while the daemon is behind, and fails
- * with a `UnixError` while it is absent; later ones try again.
+ * Logs to the syslog daemon, one datagram a line, of at most 8 KiB or what the system allows. A message waits while the
+ * daemon is behind, and fails with a `UnixError` while it is absent; later ones try again.
  */
 export function syslog(options: SyslogOptions = {}): Logger {
   checkOptions("Log.syslog", options);
-  const { facility = "user", path = "/dev/log", template = "$(name)[$(pid)]: $(section): $(message)" } = options;
+  const { facility = "user", path = DEFAULT_PATH, template = "$(name)[$(pid)]: $(section): $(message)" } = options;
   if (!Object.hasOwn(FACILITIES, facility))
     throw misuse("Log.syslog", `a facility among ${Object.keys(FACILITIES).join(", ")}`, facility);
   checkPath("Log.syslog", path);
@@ -91,7 +105,7 @@ export function syslog(options: SyslogOptions = {}): Logger {
       const header = `<${8 * FACILITIES[facility] + SEVERITIES[level]}>${timestamp()} `;
       return emit(
         working(),
-        lines.map((message) => cut(header + render({ section, level, message }))),
+        lines.map((message) => header + render({ section, level, message })),
       );
     },
     () =>
