@@ -61,16 +61,16 @@ describe("a failed input", () => {
     expect([1, 2, 3].map(() => Lwt.state(Io.read(input)))).toEqual([Fail(boom), Fail(boom), Return("a")]);
   });
 
-  testBothWays("is what the peer sees when a handler fails with its output stuck", function* () {
+  test("is what the peer sees when a handler fails with its output stuck", async () => {
     const onError = vi.fn();
     function giveUp([, output]: Io.Channels) {
       Lwt.onFailure(Io.write(output, new Uint8Array(30_000_000)), () => {});
       return Lwt.fail(boom);
     }
-    const server = yield* Io.establishServer(LOOPBACK, giveUp, { onError });
+    await using server = await Io.establishServer(LOOPBACK, giveUp, { onError });
     const reading = Io.withConnection(server.address, ([input]) => Io.readBytes(input));
-    expect(yield* failureOf(Lwt.map(({ length }) => length, reading))).toMatchObject({ code: "ECONNRESET" });
-    yield* Io.shutdownServer(server);
+    expect(await failureOf(Lwt.map(({ length }) => length, reading))).toMatchObject({ code: "ECONNRESET" });
+    expect(onError).toHaveBeenCalledWith(boom, expect.anything());
   });
 });
 

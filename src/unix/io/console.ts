@@ -14,6 +14,7 @@ import { PATIENCE, pushAll } from "./urgent.js";
 import { Writer, type Data } from "./writer.js";
 
 type Write = (data: unknown, ...rest: unknown[]) => boolean;
+type Callback = (error: null) => void;
 
 /** A write to Node's stream that went into a channel. */
 interface Diverted {
@@ -26,6 +27,20 @@ interface Diverted {
 
 /** How many milliseconds a reader that has no room gets to make some, before a child starts all the same. */
 const GRACE = 100;
+
+/** The callbacks of writes that have gone. `console` always gives the same, and under `Main.runSync` no tick comes. */
+const due: { readonly callback: Callback; times: number }[] = [];
+
+function callBackSoon(callback: Callback): void {
+  const last = due.at(-1);
+  if (last?.callback === callback) return void last.times++;
+  if (due.push({ callback, times: 1 }) === 1) process.nextTick(callBackAll);
+}
+
+function callBackAll(): void {
+  for (const { callback, times } of due.splice(0))
+    for (let count = 0; count < times; count++) process.nextTick(callback, null);
+}
 
 function identify(fd: number): string | undefined {
   try {
@@ -152,7 +167,7 @@ export class StandardWriter extends Writer {
       for (const { callback, retry } of batch) {
         // The stream meets the same failure, and tells of it in its own way.
         if (!isSent) process.nextTick(retry);
-        else if (typeof callback === "function") process.nextTick(callback, null);
+        else if (typeof callback === "function") callBackSoon(callback as Callback);
       }
       if (isSent && batch.some(({ isFull }) => isFull)) process.nextTick(() => this.stream!.emit("drain"));
       if (next.length > 0) this.answer(next);
