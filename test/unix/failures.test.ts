@@ -1,15 +1,12 @@
 // What fails must not look as if it had ended, and what is short for a while must not stay broken.
 import { constants } from "node:buffer";
-import { once } from "node:events";
-import { connect, createServer } from "node:net";
+import { createServer } from "node:net";
 import { PassThrough } from "node:stream";
 import { Lwt, Stream } from "lwt-ts";
 import { Text } from "lwt-ts/text";
 import { Io } from "lwt-ts/unix";
 import { describe, expect, test, vi } from "vitest";
-import { errorNumbers } from "../../src/unix/builtins.js";
 import { lineLimit } from "../../src/unix/io/input.js";
-import { sockets } from "../../src/unix/net/calls.js";
 import { echo, listening, LOOPBACK } from "../support/net.js";
 import { fixture, runInShell } from "../support/program.js";
 import { boom, Fail, misuse, Return } from "../support/threads.js";
@@ -75,7 +72,7 @@ describe("a failed input", () => {
 });
 
 describe("while descriptors are short", () => {
-  const SHORTAGE = fixture(import.meta.url, "shortage.mjs");
+  const SHORTAGE = fixture(import.meta.url, "exhausted.mjs");
 
   test("the standard channels wait, and then go on", async () => {
     // Neither neighbour moves until the program has met the shortage.
@@ -85,23 +82,8 @@ describe("while descriptors are short", () => {
     expect([ended.stdout.trim(), ended.stderr]).toEqual(["300000", "typed\n"]);
   });
 
-  test("a look-up says so, and does not call the name unknown", async () => {
-    expect(await runInShell('ulimit -n 400; "$@"', [SHORTAGE, "lookup"])).toMatchObject({ stdout: "EMFILE\nfound\n" });
-  });
-
   test("an encoding that cannot be loaded can be later", async () => {
     expect(await runInShell('ulimit -n 400; "$@"', [SHORTAGE, "encoding"])).toMatchObject({ stdout: "EMFILE\nread\n" });
-  });
-
-  test("a server does not try to accept, which on macOS would drop the client", async () => {
-    using full = vi.spyOn(sockets, "copySocket").mockReturnValue(-errorNumbers.EMFILE);
-    using accept = vi.spyOn(sockets, "accept");
-    await using server = await Io.establishServer(LOOPBACK, echo, { onError() {} });
-    const client = connect(server.address).end("hello");
-    await vi.waitFor(() => expect(full.mock.calls.length).toBeGreaterThan(2));
-    expect(accept).not.toHaveBeenCalled();
-    full.mockRestore();
-    expect(String((await once(client, "data"))[0])).toBe("hello");
   });
 });
 

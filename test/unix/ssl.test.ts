@@ -255,9 +255,10 @@ test("a name whose first address is silent is reached at its second", async () =
 
 test("a server that is out of descriptors drops no client", async () => {
   const script = 'ulimit -n 400; exec "$@"';
-  const args = [process.execPath, fixture(import.meta.url, "shortage.mjs"), "tls", join(cwd, "localhost")];
+  const args = [process.execPath, fixture(import.meta.url, "exhausted.mjs"), "tls", join(cwd, "localhost")];
   const program = new Program("/bin/sh", ["-c", script, "sh", ...args]);
   await program.says("\n");
+  expect(program.stderr).toBe("");
   const address = { ...LOOPBACK, port: Number(program.stdout) };
   const clients = Array.from({ length: 12 }, () => nodeClient({ address }));
   await program.says("EMFILE");

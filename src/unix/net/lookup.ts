@@ -2,7 +2,6 @@ import { Lwt } from "../../lwt/index.js";
 import { checkOptions, misuse, type Thread } from "../../lwt/internal.js";
 import { nativeAs, type Job } from "../addon.js";
 import { placeOf } from "../errors.js";
-import { checkForShortage } from "../io/shortage.js";
 import { runJob } from "../loop/jobs.js";
 import {
   checkAddress,
@@ -90,8 +89,6 @@ function ask<T extends unknown[]>(job: Job<T | Refusal>, syscall: string, host: 
   return Lwt.map(
     (answer) => {
       if (Array.isArray(answer)) return answer;
-      // A resolver that can open neither its files nor a socket may call the name unknown, which callers take as final.
-      checkForShortage(syscall, host);
       throw new LookupError(answer.code, syscall, host, answer.description);
     },
     runJob(job, syscall, host),

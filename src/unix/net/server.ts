@@ -15,18 +15,16 @@ import {
   withStorage,
   type Thread,
 } from "../../lwt/internal.js";
-import { native, READABLE } from "../addon.js";
 import { inspect } from "../builtins.js";
 import { hasCode, placeOf } from "../errors.js";
 import { EndOfFile } from "../io/lines.js";
 import { eprintl } from "../io/standard.js";
 import { Closing, quietly } from "../sys/closing.js";
-import { Descriptor, FileDescr } from "../sys/descriptor.js";
+import type { FileDescr } from "../sys/descriptor.js";
 import { checkAddress, checkInt, checkSwitch, formatAddress } from "./address.js";
 import type { Address, InetAddress, PathAddress } from "./address.js";
 import { Connection, type Channels } from "./connection.js";
-import { performWithAddress, sockets } from "./calls.js";
-import { bind, getsockname, listen, setsockopt } from "./socket.js";
+import { accept, bind, getsockname, listen, setsockopt } from "./socket.js";
 import { openSocket, SocketTransport, tuner, type ConnectionOptions } from "./stream.js";
 
 /** The kind of address that a server which was given an `A` has, and that its peers have. */
@@ -82,18 +80,6 @@ function fileRemover(address: Address): (() => void) | undefined {
   }
 }
 
-/** `accept`, but only while a descriptor is free. On macOS, an accept that finds none drops the client. */
-function acceptIfRoom({ inner: listener }: FileDescr): Thread<[socket: FileDescr, peer: Address]> {
-  function attempt(): ReturnType<typeof sockets.accept> {
-    const trial = sockets.copySocket(listener.fd);
-    if (trial < 0) return trial;
-    native.close(trial);
-    return sockets.accept(listener.fd);
-  }
-  const adopt = (fd: number): FileDescr => new FileDescr(new Descriptor(fd, "nonblocking"));
-  return performWithAddress(listener, READABLE, "accept", attempt, adopt);
-}
-
 /** The machinery of a `Server`. */
 class Listener {
   private readonly fd: FileDescr;
@@ -124,7 +110,7 @@ class Listener {
         continue;
       }
       try {
-        const client = yield* acceptIfRoom(this.fd);
+        const client = yield* accept(this.fd);
         // A context of its own, or a handler's `enterWith` would pass to every later connection.
         withStorage(capture(), () => this.admit(...client));
         delay = 0;
