@@ -33,8 +33,8 @@ const due: { readonly callback: Callback; times: number }[] = [];
 
 function callBackSoon(callback: Callback): void {
   const last = due.at(-1);
-  if (last?.callback === callback) return void last.times++;
-  if (due.push({ callback, times: 1 }) === 1) process.nextTick(callBackAll);
+  if (last?.callback === callback) last.times++;
+  else if (due.push({ callback, times: 1 }) === 1) process.nextTick(callBackAll);
 }
 
 function callBackAll(): void {
