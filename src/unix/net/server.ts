@@ -2,12 +2,15 @@ import { Lwt, type Awaitable } from "../../lwt/index.js";
 import {
   cancelAll,
   capture,
+  checkCount,
   checkFunction,
   checkOptions,
   ignoreFailure,
   misuse,
   realTimeline,
   report,
+  resolve,
+  sleeping,
   unit,
   withStorage,
   type Thread,
@@ -31,6 +34,8 @@ export type AddressLike<A extends Address> = A extends PathAddress ? PathAddress
 export interface ServerOptions<A extends Address = Address> extends ConnectionOptions {
   /** How many connections may wait to be accepted. By default, as many as the system allows. */
   backlog?: number;
+  /** How many connections are served at once. Further clients wait in the backlog. By default there is no limit. */
+  maxConnections?: number;
   /** SO_REUSEPORT, which lets several processes serve one port. By default false. */
   reusePort?: boolean;
   /**
@@ -84,9 +89,13 @@ class Listener {
   private readonly clients = new Set<Client>();
   private readonly closing = new Closing();
   private isCanceled = false;
+  private readonly capacity: number;
   private pause: Thread<void> = unit;
+  /** Returns when a client leaves. */
+  private vacancy: Thread<void> = unit;
 
-  constructor(fd: FileDescr, address: Address, session: Session, onError: Listener["onError"]) {
+  constructor(fd: FileDescr, address: Address, session: Session, onError: Listener["onError"], capacity: number) {
+    this.capacity = capacity;
     this.fd = fd;
     this.session = session;
     this.onError = onError;
@@ -96,6 +105,10 @@ class Listener {
   *run(): Lwt.Steps<void> {
     let delay = 0;
     while (!this.closing.hasBegun) {
+      if (this.clients.size >= this.capacity) {
+        yield* (this.vacancy = sleeping(undefined));
+        continue;
+      }
       try {
         const client = yield* accept(this.fd);
         // A context of its own, or a handler's `enterWith` would pass to every later connection.
@@ -119,6 +132,7 @@ class Listener {
         // Someone else has removed it.
       }
       Lwt.cancel(this.pause);
+      resolve(this.vacancy, undefined);
       return this.fd.inner.close();
     });
     if (fate === "keep") return closed;
@@ -137,14 +151,20 @@ class Listener {
     this.clients.add(client);
     client.thread = Lwt.tryBind(
       () => this.session(fd, peer, (connection) => (client.connection = connection)),
-      () => Lwt.return(this.clients.delete(client)),
+      () => Lwt.return(this.dismiss(client)),
       (error) => {
-        this.clients.delete(client);
+        const closed = quietly(fd.inner.close());
+        this.dismiss(client);
         const isOurDoing = error instanceof Lwt.Canceled || (this.isCanceled && hasCode(error, "EBADF"));
         if (!isOurDoing) this.complain(error, peer);
-        return quietly(fd.inner.close());
+        return closed;
       },
     );
+  }
+
+  private dismiss(client: Client): void {
+    this.clients.delete(client);
+    resolve(this.vacancy, undefined);
   }
 
   private complain(error: unknown, peer: Address | undefined): void {
@@ -184,8 +204,9 @@ export function serve<A extends Address>(
   const address = checkAddress(who, given);
   const tune = tuner(who, address, options);
   const reusePort = checkSwitch(who, "reusePort", options.reusePort);
-  const { backlog, onError = print } = options;
+  const { backlog, maxConnections = Infinity, onError = print } = options;
   if (backlog !== undefined) checkInt(who, "a backlog", backlog);
+  checkCount(who, "maxConnections", maxConnections, 1);
   checkFunction(who, onError);
 
   function print(error: unknown, peer: Address | undefined): void {
@@ -202,7 +223,7 @@ export function serve<A extends Address>(
   return Lwt.map(
     (fd) => {
       const bound = getsockname(fd);
-      const listener = new Listener(fd, bound, session, onError as ServerOptions["onError"] & {});
+      const listener = new Listener(fd, bound, session, onError as ServerOptions["onError"] & {}, maxConnections);
       Lwt.async(() => Lwt.gen(() => listener.run()));
       return new Server(bound as A, listener);
     },
