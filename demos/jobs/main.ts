@@ -7,10 +7,11 @@ import { Ui } from "lwt-ts/ui";
 import { Io, Main, Process } from "lwt-ts/unix";
 
 const COLORS = { waiting: "gray", running: "yellow", done: "green", failed: "red", killed: "magenta" } as const;
-const SPAWN = { stdin: "devNull", stderr: "stdout", env: { FORCE_COLOR: "1", ...process.env } } as const;
+const env = { FORCE_COLOR: "1", ...process.env };
+const SPAWN = { stdin: "devNull", stderr: "stdout", env, group: true, killSignal: "SIGTERM", grace: 2000 } as const;
 const slots = Semaphore.create(3);
 
-/** Runs `command` once a slot is free. Canceling its thread kills it. */
+/** Runs `command` once a slot is free. Canceling its thread stops it, and all that it has started. */
 // oxlint-disable-next-line typescript/explicit-function-return-type -- `Job` is inferred from it
 function start(command: string) {
   const [state, setState] = S.create<keyof typeof COLORS>("waiting");

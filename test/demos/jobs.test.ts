@@ -1,5 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { runProgram } from "../support/program.js";
+import { isAlive } from "../support/processes.js";
 import { Terminal } from "../support/terminal.js";
 
 const JOBS = "dist/demos/jobs/main.js";
@@ -59,6 +60,20 @@ test("Ctrl-C leaves no child behind", async () => {
   terminal.send("\x03");
   expect([await terminal.exited(), terminal.unrestored]).toEqual([130, []]);
   await vi.waitFor(() => expect(isRunning(pid)).toBe(false));
+});
+
+test.each([
+  ["killing a job", (terminal: Terminal) => terminal.send("ky")],
+  ["quitting", (terminal: Terminal) => terminal.send("q")],
+  ["Ctrl-C", (terminal: Terminal) => terminal.send("\x03")],
+  ["SIGTERM", (_: Terminal, runner: number) => process.kill(runner, "SIGTERM")],
+])("%s ends all that the job started", async (_, end) => {
+  const terminal = new Terminal([JOBS, "sleep 60 & echo pids $PPID $! .; wait"]);
+  await terminal.waitFor(/pids \d+ \d+ \./);
+  const [runner, helper] = /pids (\d+) (\d+)/.exec(terminal.text)!.slice(1).map(Number);
+  expect(isAlive(helper!)).toBe(true);
+  end(terminal, runner!);
+  await vi.waitFor(() => expect(isAlive(helper!)).toBe(false), 20_000);
 });
 
 test("piped, it prints one frame once all have ended, and fails if one did", async () => {

@@ -47,17 +47,27 @@ describe("starting", () => {
     expect(await Process.preadLine(["./tool"], { cwd })).toBe(realpathSync(cwd));
   });
 
+  test("a script with no #! line is run by the shell, however it is named", async () => {
+    const cwd = tempDir();
+    writeFileSync(join(cwd, "-plain"), 'printf "[%s]" "$@"; cat', { mode: 0o755 });
+    writeFileSync(join(cwd, "empty"), "", { mode: 0o755 });
+    const env = { PATH: `${cwd}:${process.env.PATH}` };
+    for (const program of [join(cwd, "-plain"), "./-plain", "-plain"])
+      expect(await Process.pmap([program, "a b", "-c"], "input", { cwd, env })).toBe("[a b][-c]input");
+    expect(await Process.openProcessNone(["./empty"], { cwd, group: true }).close()).toEqual(exited(0));
+  });
+
   test("what cannot be started is a UnixError that names the program or the directory", async () => {
     const file = tempFile("echo not a program");
-    const script = join(tempDir(), "script");
-    writeFileSync(script, "echo no shell is tried", { mode: 0o755 });
+    const binary = join(tempDir(), "binary");
+    writeFileSync(binary, "\x7fELF\0\0\0\necho no shell is tried", { mode: 0o755 });
     for (const [command, options, code, syscall, path] of [
       [["no-such-program"], {}, "ENOENT", "spawn", "no-such-program"],
       [["/no/such"], {}, "ENOENT", "spawn", "/no/such"],
       [[""], {}, "ENOENT", "spawn", ""],
       [[file], {}, "EACCES", "spawn", file],
       [["file"], { env: { PATH: join(file, "..") } }, "EACCES", "spawn", "file"],
-      [[script], {}, "ENOEXEC", "spawn", script],
+      [[binary], {}, "ENOEXEC", "spawn", binary],
       [["true"], { cwd: "/no/such" }, "ENOENT", "chdir", "/no/such"],
       [["true"], { cwd: file }, "ENOTDIR", "chdir", file],
     ] as const) {
@@ -78,6 +88,9 @@ describe("starting", () => {
     expect(() => wrong.exec(["true"], { env: { "A=B": "c" } })).toThrow(misuse(/variable name/));
     expect(() => wrong.exec(["true"], { env: { A: 1 } })).toThrow(misuse(/env.A/));
     expect(() => wrong.exec(["true"], { timeout: "1" })).toThrow(misuse(/milliseconds/));
+    expect(() => wrong.exec(["true"], { group: 1 })).toThrow(misuse(/group to be true or false/));
+    expect(() => wrong.pread(["true"], { killSignal: "TERM" })).toThrow(misuse(/^Process.pread: .*killSignal/));
+    for (const grace of [-1, NaN, "1", null]) expect(() => wrong.exec(["true"], { grace })).toThrow(misuse(/grace/));
     expect(() => wrong.exec(["true"], { stdin: "pipe" })).toThrow(misuse(/"devNull"/));
     expect(() => wrong.pread(["true"], { stdout: "keep" })).toThrow(misuse(/is a pipe/));
     expect(() => wrong.pwrite(["cat"], 1)).toThrow(misuse(/Uint8Array/));

@@ -1,6 +1,7 @@
 // What to run and how, checked before anything is started.
 import { Lwt } from "../../lwt/index.js";
-import { checkDuration, checkOptions, misuse } from "../../lwt/internal.js";
+import { checkDuration, checkFlag, checkOptions, misuse } from "../../lwt/internal.js";
+import { signalNumbers } from "../builtins.js";
 import { checkPath } from "../errors.js";
 import { FileDescr } from "../sys/descriptor.js";
 
@@ -18,16 +19,35 @@ export interface Options {
   readonly cwd?: string | undefined;
   /** The whole environment; by default `process.env`. Its `PATH`, if it has one, is the one that is searched. */
   readonly env?: Readonly<Record<string, string | undefined>> | undefined;
-  /** The child is killed after this many milliseconds. */
+  /** The child is stopped after this many milliseconds. */
   readonly timeout?: number | undefined;
+  /**
+   * The child leads a new process group and session, and every signal for it also goes to all that it has started. What
+   * is left of the group is stopped when the call ends or the child is closed, and when this process or worker ends.
+   */
+  readonly group?: boolean | undefined;
+  /** The signal that stops the child. By default SIGKILL, or SIGTERM if there is a `grace`. */
+  readonly killSignal?: NodeJS.Signals | undefined;
+  /** How many milliseconds after `killSignal` SIGKILL follows, if anything is still running. By default 5,000. */
+  readonly grace?: number | undefined;
   readonly stdin?: Redirection | undefined;
   readonly stdout?: Redirection | undefined;
   /** `"stdout"` sends it wherever the child's output goes. */
   readonly stderr?: Redirection | "stdout" | undefined;
 }
 
+export const SHELL = "/bin/sh";
 export const STANDARD = ["stdin", "stdout", "stderr"] as const;
 export type Standard = (typeof STANDARD)[number];
+
+const GRACE = 5000;
+
+/** How a child is stopped. */
+export interface Stopping {
+  readonly group: boolean;
+  readonly killSignal: NodeJS.Signals;
+  readonly grace: number;
+}
 
 /** A checked request for a child. */
 export interface Plan {
@@ -36,6 +56,7 @@ export interface Plan {
   readonly options: Options;
   /** The descriptors that become pipes to us. */
   readonly piped: readonly Standard[];
+  readonly stopping: Stopping;
 }
 
 function isText(value: unknown): value is string {
@@ -45,7 +66,7 @@ function isText(value: unknown): value is string {
 /** The command that has /bin/sh run `script`. Never build a script from untrusted text: pass that as an argument. */
 export function shell(script: string): Command {
   if (!isText(script)) throw misuse("Process.shell", "a script: a string without NUL", script);
-  return ["/bin/sh", "-c", "--", script];
+  return [SHELL, "-c", "--", script];
 }
 
 function checkCommand(who: string, command: Command): void {
@@ -73,6 +94,19 @@ function checkRedirection(who: string, name: Standard, to: NonNullable<Options[S
   throw misuse(who, `${name} to be "${words.join('", "')}", a file descriptor or { move: fd }`, to);
 }
 
+export function checkSignal(who: string, what: string, signal: NodeJS.Signals): void {
+  if (typeof signal !== "string" || !Object.hasOwn(signalNumbers, signal))
+    throw misuse(who, `${what}, such as "SIGTERM"`, signal);
+}
+
+function stoppingOf(who: string, options: Options): Stopping {
+  const group = checkFlag(who, options, "group");
+  const { grace = GRACE, killSignal = options.grace === undefined ? "SIGKILL" : "SIGTERM" } = options;
+  checkSignal(who, "killSignal to be a signal", killSignal);
+  if (!(typeof grace === "number" && grace >= 0)) throw misuse(who, "grace to be milliseconds, from 0", grace);
+  return { group, killSignal, grace };
+}
+
 export function plan(who: string, command: Command, options: Options, piped: readonly Standard[]): Plan {
   checkCommand(who, command);
   checkOptions(who, options);
@@ -85,5 +119,5 @@ export function plan(who: string, command: Command, options: Options, piped: rea
     if (piped.includes(name)) throw misuse(who, `no ${name} option, since the child's ${name} is a pipe to us`, to);
     checkRedirection(who, name, to);
   }
-  return { who, command: [...command], options: { ...options }, piped };
+  return { who, command: [...command], options: { ...options }, piped, stopping: stoppingOf(who, options) };
 }

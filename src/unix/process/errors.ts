@@ -29,7 +29,7 @@ export class Failed extends Error {
   }
 }
 
-/** A child's `timeout` ran out. It has been killed and reaped. */
+/** A child's `timeout` ran out. It has been stopped and reaped. */
 export class TimedOut extends Lwt.Timeout {
   override readonly name = "TimedOut";
   readonly command: Command;

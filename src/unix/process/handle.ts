@@ -1,13 +1,14 @@
 import { Lwt } from "../../lwt/index.js";
-import { branch, ensure, misuse, unit, type Thread } from "../../lwt/internal.js";
-import { signalNumbers } from "../builtins.js";
+import { branch, ensure, unit, type Thread } from "../../lwt/internal.js";
 import { hasCode, UnixError } from "../errors.js";
 import type { InputChannel } from "../io/input.js";
 import { close, ofFd } from "../io/open.js";
 import type { OutputChannel } from "../io/output.js";
 import { quietly } from "../sys/closing.js";
 import type { ProcessStatus } from "./child.js";
+import { checkSignal } from "./command.js";
 import type { Launched } from "./launch.js";
+import { linger, Outlet, type Keep } from "./outlet.js";
 
 /** A child is free to leave its input unread: its status says whether that was a failure. */
 export function unlessUnread(writing: Thread<void>): Thread<void> {
@@ -22,13 +23,18 @@ export function unlessUnread(writing: Thread<void>): Thread<void> {
 export class ProcessNone implements AsyncDisposable {
   /** @internal */
   readonly launched: Launched;
+  /** @internal That of stdout comes first. */
+  readonly outlets: Outlet[] = [];
   private readonly channels: (InputChannel | OutputChannel)[] = [];
+  private destroyed: Thread<void> | undefined = undefined;
 
   /** @internal */
   constructor(launched: Launched) {
     this.launched = launched;
     for (const [name, fd] of Object.entries(launched.pipes)) {
-      const channel = ofFd(fd, { mode: name === "stdin" ? "output" : "input" });
+      const outlet = name === "stdin" ? undefined : new Outlet(fd.inner);
+      const channel = outlet?.channel ?? ofFd(fd, { mode: "output" });
+      if (outlet) this.outlets.push(outlet);
       this.channels.push(channel);
       Object.assign(this, { [name]: channel });
     }
@@ -50,11 +56,18 @@ export class ProcessNone implements AsyncDisposable {
     return this.launched.child.wait();
   }
 
-  /** Sends `signal` to the child, unless it has ended. Throws a `UnixError` if that is not permitted. */
-  kill(signal: NodeJS.Signals = "SIGTERM"): void {
-    if (!Object.hasOwn(signalNumbers, signal)) throw misuse("Process.kill", 'a signal, such as "SIGTERM"', signal);
-    const result = this.launched.child.signal(signal);
+  /**
+   * Sends `signal` to the child or its group, unless that has ended. Throws a `UnixError` if that is not permitted.
+   * The default is SIGTERM; for a child with a `killSignal` or a `grace`, it is that signal, followed by SIGKILL.
+   */
+  kill(signal?: NodeJS.Signals): void {
+    const { child, plan } = this.launched;
+    const followsPlan = signal === undefined && (plan.options.killSignal ?? plan.options.grace) !== undefined;
+    if (signal === undefined) signal = followsPlan ? plan.stopping.killSignal : "SIGTERM";
+    checkSignal("Process.kill", "a signal", signal);
+    const result = child.signal(signal);
     if (result < 0) throw new UnixError(result, "kill");
+    if (followsPlan) void child.finishOff();
   }
 
   /** `kill("SIGKILL")`. */
@@ -62,11 +75,16 @@ export class ProcessNone implements AsyncDisposable {
     this.kill("SIGKILL");
   }
 
-  /** Flushes and closes the child's channels, and waits for its status. Canceling it kills and reaps the child. */
+  /**
+   * Flushes and closes the child's channels, waits for its status, and stops what is left of its group. Canceling it
+   * stops and reaps the child.
+   */
   close(): Thread<ProcessStatus> {
     const closed = Lwt.join(this.channels.map((channel) => unlessUnread(close(channel))));
+    // The flush would never end if the child has left its input to a process that does not read it.
+    const closedOrLeft = Lwt.isSleeping(closed) ? Lwt.pick([closed, Lwt.bind(this.status, linger)]) : closed;
     return ensure(
-      Lwt.bind(closed, () => this.status),
+      Lwt.bind(closedOrLeft, () => this.status),
       () => this.destroy(),
     );
   }
@@ -75,15 +93,22 @@ export class ProcessNone implements AsyncDisposable {
     return this.close().then(() => {});
   }
 
-  /** @internal Kills and reaps the child and drops its pipes, whoever holds their other ends. Cannot fail or be canceled. */
-  destroy(): Thread<void> {
+  /**
+   * @internal Stops and reaps the child and drops its pipes, whoever holds their other ends. What it writes meanwhile goes
+   * to `keep`. Cannot fail or be canceled.
+   */
+  destroy(keep: Keep = () => {}): Thread<void> {
+    if (this.destroyed) return this.destroyed;
     const { child, pipes } = this.launched;
-    // A child that has become another user cannot be killed. It is reaped when it ends.
-    const reaped = child.signal("SIGKILL") < 0 ? unit : child.wait();
-    // The descriptors go first, so that no channel waits to be flushed.
-    const dropped = Object.values(pipes).map((fd) => fd.inner.close());
-    const endings: Thread<unknown>[] = [reaped, ...dropped, ...this.channels.map((channel) => close(channel))];
-    return Lwt.noCancel(Lwt.join(endings.map(quietly)));
+    const gone = child.stop();
+    const endings: Thread<unknown>[] = [
+      gone,
+      // The descriptor goes first, so that its channel does not wait to be flushed.
+      pipes.stdin?.inner.close() ?? unit,
+      ...this.outlets.map((outlet) => outlet.drain(gone, keep)),
+      ...this.channels.map((channel) => close(channel)),
+    ];
+    return (this.destroyed = Lwt.noCancel(Lwt.join(endings.map(quietly))));
   }
 }
 

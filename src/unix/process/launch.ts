@@ -1,4 +1,4 @@
-// From a plan to a running child: the search for the program, the descriptors, and the system call.
+// From a plan to a running child: the descriptors and the system call.
 import { Lwt } from "../../lwt/index.js";
 import { nativeAs } from "../addon.js";
 import { errorNumbers } from "../builtins.js";
@@ -8,46 +8,21 @@ import { putBack } from "../sys/calls.js";
 import { FileDescr, type Descriptor } from "../sys/descriptor.js";
 import * as files from "../sys/files.js";
 import { adopt, type Child } from "./child.js";
-import { STANDARD, type Plan, type Standard } from "./command.js";
+import { SHELL, STANDARD, type Command, type Plan, type Standard } from "./command.js";
+import { checkDirectory, isScript, locate } from "./program.js";
 
 const native = nativeAs<{
-  spawnChild(strings: Uint8Array, offset: number, length: number, ...sources: number[]): number;
+  spawnChild(strings: Uint8Array, offset: number, length: number, group: boolean, ...sources: number[]): number;
 }>();
 
-/** Where a standard descriptor comes from; src/unix/native/children.c has the same numbers. */
+/** Where a standard descriptor comes from; src/unix/native/children.h has the same numbers. */
 const FROM = { devNull: 0, close: 1, stdout: 2, fd: 3 };
 
 /** A child, and our ends of its pipes. */
 export interface Launched {
+  readonly plan: Plan;
   readonly child: Child;
   readonly pipes: Partial<Record<Standard, FileDescr>>;
-}
-
-/** Why `path` cannot be entered or run: an error number, or 0. */
-function obstacle(path: string, use: "enter" | "run"): number {
-  const { statSync, accessSync, constants } = process.getBuiltinModule("node:fs");
-  try {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    if (!stats) return errorNumbers.ENOENT;
-    if (stats.isDirectory() !== (use === "enter")) return use === "enter" ? errorNumbers.ENOTDIR : errorNumbers.EACCES;
-    accessSync(path, constants.X_OK);
-    return 0;
-  } catch (error) {
-    return Math.abs((error as { errno: number }).errno);
-  }
-}
-
-/** Not left to posix_spawnp, which knows neither the child's `PATH` nor that of a worker. */
-function locate(program: string, cwd: string | undefined, path = "/usr/bin:/bin"): string {
-  if (program.includes("/")) return program;
-  let reason = errorNumbers.ENOENT;
-  for (const directory of program === "" ? [] : path.split(":")) {
-    const candidate = `${directory || "."}/${program}`;
-    const errno = obstacle(cwd === undefined || candidate.startsWith("/") ? candidate : `${cwd}/${candidate}`, "run");
-    if (errno === 0) return candidate;
-    if (errno === errorNumbers.EACCES) reason = errno;
-  }
-  throw new UnixError(reason, "spawn", program);
 }
 
 function sourceOf(descriptor: Descriptor): number {
@@ -56,14 +31,20 @@ function sourceOf(descriptor: Descriptor): number {
   return FROM.fd + descriptor.fd;
 }
 
-function spawn({ command, options: { cwd, env = process.env } }: Plan, sources: number[]): number {
-  const errno = cwd === undefined ? 0 : obstacle(cwd, "enter");
-  if (errno !== 0) throw new UnixError(errno, "chdir", cwd);
-  const path = locate(command[0]!, cwd, env.PATH ?? process.env.PATH);
+function spawn({ command, options: { cwd, env = process.env }, stopping }: Plan, sources: number[]): number {
+  const program = command[0]!;
+  const directory = cwd === undefined ? undefined : checkDirectory(cwd);
+  const file = locate(program, directory, env.PATH ?? process.env.PATH);
   const variables = Object.entries(env).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`));
-  const strings = Buffer.from(`${[path, cwd ?? "", ...variables, "", ...command].join("\0")}\0`);
-  const pid = native.spawnChild(strings, 0, strings.length, ...sources);
-  if (pid < 0) throw new UnixError(pid, "spawn", command[0]);
+  function start(path: string, words: Command): number {
+    const strings = Buffer.from(`${[path, directory ?? "", ...variables, "", ...words].join("\0")}\0`);
+    return native.spawnChild(strings, 0, strings.length, stopping.group, ...sources);
+  }
+  let pid = start(file, command);
+  // As execvp does, and posix_spawn does not.
+  if (pid === -errorNumbers.ENOEXEC && isScript(file, program))
+    pid = start(SHELL, [SHELL, "--", file, ...command.slice(1)]);
+  if (pid < 0) throw new UnixError(pid, "spawn", program);
   return pid;
 }
 
@@ -97,7 +78,7 @@ export function launch(plan: Plan): Launched {
   try {
     const sources = STANDARD.map(connect);
     flushAheadOfChild((fd) => sources.includes(FROM.fd + fd));
-    return { child: adopt(() => spawn(plan, sources)), pipes };
+    return { plan, child: adopt(() => spawn(plan, sources), plan.stopping), pipes };
   } catch (error) {
     closeAll(Object.values(pipes));
     throw error;

@@ -1,7 +1,6 @@
 // Lwt's open and with forms: one of each for every set of pipes.
 import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { callGuarded, checkFunction, type Thread } from "../../lwt/internal.js";
-import { quietly } from "../sys/closing.js";
 import { plan, type Command, type Options, type Plan } from "./command.js";
 import { ProcessNone, type Process, type ProcessFull, type ProcessIn, type ProcessOut } from "./handle.js";
 import { launch } from "./launch.js";
@@ -12,7 +11,7 @@ function open<P extends ProcessNone>(request: Plan): P {
   const { timeout } = request.options;
   if (timeout !== undefined) {
     const { child } = launched;
-    void Lwt.pick([quietly(child.wait()), Lwt.map(() => void child.signal("SIGKILL"), Lwt.sleep(timeout))]);
+    void Lwt.pick([child.gone(), Lwt.map(() => void child.stop(), Lwt.sleep(timeout))]);
   }
   return new ProcessNone(launched) as P;
 }
@@ -26,7 +25,7 @@ function use<P extends ProcessNone, T>(request: Plan, f: (child: P) => Awaitable
 
 /**
  * Starts a child with no pipes, or throws a `UnixError` that names the program or directory at fault. The child is
- * reaped when it ends. `timeout` kills it, which shows in its status.
+ * reaped when it ends. `timeout` stops it, which shows in its status.
  */
 export function openProcessNone(command: Command, options: Options = {}): ProcessNone {
   return open(plan("Process.openProcessNone", command, options, []));
@@ -57,7 +56,7 @@ export function openProcessFull(
 
 /**
  * Starts a child with no pipes and gives it to `f`. When `f` returns, closes the child and waits for its end, whatever
- * its status. If `f` fails, the thread is canceled or `timeout` runs out (`TimedOut`), kills and reaps it instead.
+ * its status. If `f` fails, the thread is canceled or `timeout` runs out (`TimedOut`), stops and reaps it instead.
  */
 export function withProcessNone<T>(
   command: Command,
