@@ -1,12 +1,13 @@
 // Brings a checkout up to date: dependencies, the addon, then TypeScript. Fresh parts are left alone.
 // Progress goes to stderr, so that `npm start | less` shows only the program's own output.
-// With --package it makes what gets packed: the addon also becomes a prebuild, or is left out if it cannot be compiled.
+// With --package it makes what gets packed: there are prebuilds too, unless the addon cannot be compiled.
 // With --needs-addon it fails on Windows, so what follows it in a script may use `exec`, which lets npm's signals through.
 import { spawnSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
-import { dirname } from "node:path";
+import { existsSync, readdirSync, rmSync, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { COMPILED, IS_WINDOWS, NOT_ON_WINDOWS, PREBUILD } from "./addon.mjs";
+import { COMPILED, IS_WINDOWS, loads, NOT_ON_WINDOWS } from "./addon.mjs";
+import { compile } from "./compile.mjs";
+import { writePrebuilds } from "./prebuilds.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -19,14 +20,10 @@ function isStale(output, inputs) {
   return inputs.some((input) => statSync(input).mtimeMs > built);
 }
 
-function succeeds(command, ...args) {
+function run(command, ...args) {
   const { status, error } = spawnSync(command, args, { stdio: ["ignore", 2, 2] });
   if (error) console.error(`Cannot run ${command}: ${error.message}`);
-  return status === 0;
-}
-
-function run(command, ...args) {
-  if (!succeeds(command, ...args)) process.exit(1);
+  if (status !== 0) process.exit(1);
 }
 
 function installDependencies() {
@@ -41,35 +38,30 @@ function installDependencies() {
   else run("npm", ...args);
 }
 
-/** Tells whether there is now a fresh addon. */
+/** Tells whether there is now a fresh addon. One that does not load has come from another machine. */
 function compileAddon() {
   const sources = readdirSync("src/unix/native", { recursive: true, encoding: "utf8" }).map(
     (name) => `src/unix/native/${name}`,
   );
-  if (!isStale(COMPILED, ["binding.gyp", "include/lwt_unix.h", ...sources])) return true;
+  if (!isStale(COMPILED, ["binding.gyp", "include/lwt_unix.h", ...sources]) && loads(COMPILED)) return true;
   console.error("Compiling the addon...");
-  return succeeds("node-gyp", "rebuild", "--jobs=max", "--loglevel=silent");
-}
-
-/** Copies the addon without its symbols, which name this machine's paths. */
-function writePrebuild() {
-  mkdirSync(dirname(PREBUILD), { recursive: true });
-  copyFileSync(COMPILED, PREBUILD);
-  if (!succeeds("strip", "-S", "-x", PREBUILD)) rmSync(PREBUILD);
+  const failure = compile("--loglevel=silent");
+  if (failure !== undefined) console.error(failure);
+  return failure === undefined;
 }
 
 function buildAddon() {
   // An old prebuild would stand in for an addon that no longer compiles.
   rmSync("prebuilds", { recursive: true, force: true });
   const compiled = compileAddon();
-  if (!compiled && !packaging) process.exit(1);
-  if (!compiled) console.error("The addon could not be compiled, so this package has no prebuild.");
-  else if (packaging) writePrebuild();
+  if (!compiled && (!packaging || process.env.npm_command === "publish")) process.exit(1);
+  if (!compiled) console.error("So this package has no prebuild.");
+  else if (packaging) writePrebuilds(process.env.npm_command);
 }
 
 if (IS_WINDOWS) {
   console.error(NOT_ON_WINDOWS);
-  if (process.argv.includes("--needs-addon")) process.exit(1);
+  if (process.argv.includes("--needs-addon") || process.env.npm_command === "publish") process.exit(1);
 }
 
 installDependencies();

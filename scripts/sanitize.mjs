@@ -5,6 +5,7 @@ import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, syml
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { gypEnvironment } from "./compile.mjs";
 
 const SANITIZE = "-fsanitize=address,undefined -fno-sanitize-recover=all";
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -43,7 +44,7 @@ function writeLauncher() {
 
 function run(command, ...args) {
   // The flags also reach the addons that tests build.
-  const env = { ...process.env, CFLAGS: `${SANITIZE} -g -O1 -fno-omit-frame-pointer`, LDFLAGS: SANITIZE };
+  const env = { ...gypEnvironment(), CFLAGS: `${SANITIZE} -g -O1 -fno-omit-frame-pointer`, LDFLAGS: SANITIZE };
   const { status, error } = spawnSync(command, args, { cwd: checkout, env, stdio: "inherit" });
   if (error) console.error(`Cannot run ${command}: ${error.message}`);
   return status === 0;

@@ -6,6 +6,7 @@ import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { MAJORS, nodeOf, pathWith } from "../../scripts/nodes.mjs";
 import { Program } from "../support/program.js";
+import { glibcVersionsOf } from "./elf.js";
 import { Project, scratch, tarball } from "./project.js";
 
 const root = process.cwd();
@@ -102,11 +103,19 @@ test("from git with no compiler, threads and signals work, and lwt-ts/unix says 
   expect(ended).toMatchObject({ stdout: "works\n", stderr: expect.stringContaining("npm rebuild lwt-ts") });
 });
 
-test("the tarball has a prebuild, no litter, and no path of the machine that made it", () => {
+test("from git with no cross compiler, the one prebuild needs no newer glibc than Node does", () => {
+  const prebuilds = inProject("git", "node_modules/lwt-ts/prebuilds");
+  expect(readdirSync(prebuilds, { recursive: true })).toEqual(["linux-x64", "linux-x64/lwt.node"]);
+  expect(glibcVersionsOf(join(prebuilds, "linux-x64/lwt.node")).at(-1)).toBeLessThanOrEqual(28);
+});
+
+test("the tarball has its prebuilds, no litter, and no path of the machine that made it", () => {
   const files = readdirSync(installed, { recursive: true, encoding: "utf8" }).filter((name) =>
     statSync(join(installed, name)).isFile(),
   );
-  expect(files.filter((name) => name.endsWith(".node"))).toEqual([expect.stringMatching(/^prebuilds\//)]);
+  expect(files.filter((name) => name.endsWith(".node")).toSorted()).toEqual(
+    ["arm64/lwt.musl", "arm64/lwt", "x64/lwt.musl", "x64/lwt"].map((name) => `prebuilds/linux-${name}.node`),
+  );
   expect(files.filter((name) => /^(test|build)\/|\.test\.|\.map$|\.tsbuildinfo$|(?<!\.d)\.tsx?$/.test(name))).toEqual(
     [],
   );

@@ -4,6 +4,7 @@ import { mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { TestProject } from "vitest/node";
+import { fetchZig } from "../../scripts/targets.mjs";
 
 declare module "vitest" {
   interface ProvidedContext {
@@ -15,6 +16,8 @@ export function setup(project: TestProject) {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), "lwt-install-")));
   const remove = () => rmSync(scratch, { recursive: true, force: true });
   try {
+    // With it, the tarball has every prebuild of a release.
+    fetchZig();
     execFileSync("npm", ["pack", "--pack-destination", scratch], { stdio: "pipe", maxBuffer: Infinity });
   } catch (error) {
     remove();

@@ -19,6 +19,7 @@ static lwt_child *_Atomic records;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 /* The owner of children whose JavaScript thread has ended. */
 static const char no_one;
+static bool has_had_group;
 
 static uint64_t now(void) {
   return uv_hrtime() / 1000000;
@@ -35,6 +36,7 @@ lwt_child *lwt_child_new(const void *owner, bool group) {
   if (self) {
     self->owner = owner;
     self->group = group;
+    has_had_group |= group;
     self->tied = false;
   }
   pthread_mutex_unlock(&lock);
@@ -184,7 +186,7 @@ void lwt_children_follow_signals(void) {
   struct sigaction ours = {.sa_handler = pass_on, .sa_flags = SA_RESTART}, present;
   sigfillset(&ours.sa_mask);
   pthread_mutex_lock(&lock);
-  for (size_t index = 0; index < sizeof FATAL / sizeof *FATAL; index++) {
+  for (size_t index = 0; has_had_group && index < sizeof FATAL / sizeof *FATAL; index++) {
     if (sigaction(FATAL[index], NULL, &present) < 0) continue;
     /*
      * Node's own default for SIGINT and SIGTERM is a handler that runs once, resets the terminal and raises the signal

@@ -59,7 +59,10 @@ void lwt_child_tie(lwt_child *self, int kill_signal, int grace);
 void lwt_child_release(lwt_child *self);
 /* Takes over from an owner that is ending: stops the child if it is tied, and releases it once it has ended. */
 void lwt_child_abandon(lwt_child *self);
-/* From now on, a signal that is about to kill this process goes to the groups first. One with a handler is left alone. */
+/*
+ * From now on, a signal that is about to kill this process goes to the groups first. One that has a handler now is left
+ * alone. Does nothing in a process that has never made a group.
+ */
 void lwt_children_follow_signals(void);
 
 #endif
