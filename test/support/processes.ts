@@ -22,6 +22,8 @@ export function children(): string[] {
 
 /** Gives `pid`, and kills it at the end of the test if it is still alive. */
 export function killLater(pid: number): number {
-  onTestFinished(() => void (isAlive(pid) && process.kill(pid, "SIGKILL")));
+  onTestFinished(() => {
+    if (isAlive(pid)) process.kill(pid, "SIGKILL");
+  });
   return pid;
 }

@@ -37,7 +37,10 @@ lwt_child *lwt_child_new(const void *owner, bool group) {
     self->owner = owner;
     self->group = group;
     has_had_group |= group;
-    self->tied = false;
+    /* A worker may be terminated before it has said how its group is to be stopped. */
+    self->tied = group;
+    self->kill_signal = SIGKILL;
+    self->grace = 0;
   }
   pthread_mutex_unlock(&lock);
   return self;
