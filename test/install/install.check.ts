@@ -143,7 +143,9 @@ test("a strict compiler that checks libraries too sees the types of every entry"
   };
   const project = inProject("tarball", "tsconfig.json");
   writeFileSync(project, JSON.stringify({ compilerOptions, files: ["typed.mts", "required.cts"] }));
-  expect(await tool("tsc", "--project", project)).toMatchObject({ status: 0, stdout: "" });
+  // Two releases of TypeScript are installed, and npm may have linked either as `tsc`.
+  const compiling = new Program(process.execPath, ["node_modules/typescript/bin/tsc", "--project", project]);
+  expect(await compiling.ended).toMatchObject({ status: 0, stdout: "" });
 });
 
 test("publint finds nothing", async () => {
