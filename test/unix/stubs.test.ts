@@ -10,6 +10,7 @@ import { Worker } from "node:worker_threads";
 import { Lwt } from "lwt-ts";
 import { Main, Unix } from "lwt-ts/unix";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { gypEnvironment } from "../../scripts/compile.mjs";
 import { fixture, runProgram } from "../support/program.js";
 import { checkForLeaks, failureOf, RUNNERS, tempDir, tempFifo, testBothWays, until } from "../support/unix.js";
 
@@ -21,7 +22,7 @@ let addons: string[], example: any, probe: any;
 async function build(name: string, source: string): Promise<string> {
   const cwd = join(project, name);
   cpSync(source, cwd, { recursive: true });
-  await promisify(execFile)("node-gyp", ["rebuild"], { cwd });
+  await promisify(execFile)("node-gyp", ["rebuild"], { cwd, env: gypEnvironment() });
   return join(cwd, `build/Release/${name}.node`);
 }
 

@@ -1,9 +1,7 @@
-import { Lwt } from "../../lwt/index.js";
-import { realTimeline, type Thread } from "../../lwt/internal.js";
+import type { Thread } from "../../lwt/internal.js";
 import { seek, type Whence } from "../sys/control.js";
 import type { Descriptor } from "../sys/descriptor.js";
 import { readFrom, writeTo } from "../sys/transfer.js";
-import { lacksDescriptors, nextPause } from "./shortage.js";
 
 /** What a channel is built on. A channel makes one transfer at a time. */
 export interface Device {
@@ -25,22 +23,9 @@ export interface Device {
   hasSent?(): boolean;
 }
 
-function readPatiently(source: Descriptor, range: Parameters<Device["transfer"]>, pause: number): Thread<number> {
-  return Lwt.catch(
-    () => readFrom(source, ...range),
-    (error) =>
-      lacksDescriptors(error)
-        ? Lwt.bind(realTimeline.sleep(pause), () => readPatiently(source, range, nextPause(pause)))
-        : Lwt.fail(error),
-  );
-}
-
 export function inputDevice(source: Descriptor): Device {
   return {
-    transfer: (buffer, offset, length) =>
-      source.kind === "blocking"
-        ? readPatiently(source, [buffer, offset, length], nextPause(0))
-        : readFrom(source, buffer, offset, length),
+    transfer: (buffer, offset, length) => readFrom(source, buffer, offset, length),
     close: () => source.close(),
     seek: (offset, whence) => seek(source, offset, whence),
   };
@@ -53,6 +38,5 @@ export function outputDevice(sink: Descriptor): Device {
     close: () => sink.close(),
     seek: (offset, whence) => seek(sink, offset, whence),
     push: (timeout) => sink.push(timeout),
-    isPassing: lacksDescriptors,
   };
 }

@@ -8,7 +8,6 @@ import { DOMAINS, TYPES } from "../net/address.js";
 /** In milliseconds. */
 const LONGEST_PAUSE = 50;
 
-/** Even a wait can fail so: watching a descriptor that other processes share takes one of our own. */
 export function lacksDescriptors(error: unknown): boolean {
   return hasCode(error, "EMFILE", "ENFILE");
 }

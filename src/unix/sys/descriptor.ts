@@ -40,10 +40,26 @@ class Side extends HoldingQueue<number, { readonly syscall: string; readonly att
 }
 
 class ReadingSide extends Side {
-  /** A job that went on waiting for no one would take what is meant for another process. */
+  private readonly fd: number;
+
+  constructor(fd: number) {
+    super();
+    this.fd = fd;
+  }
+
   override remove(place: Parameters<Side["remove"]>[0]): void {
     super.remove(place);
-    if (this.job !== undefined && this.size === 0) native.interruptJob(this.job);
+    if (this.job !== undefined) this.dismissJob(this.job);
+  }
+
+  /**
+   * A job that went on waiting for no one would take what is meant for another process. One that has its input is left
+   * to fetch it, so that where those bytes go does not depend on how soon its thread started.
+   */
+  private dismissJob(job: Job<unknown>): void {
+    if (this.job !== job || this.size > 0 || native.isFile(this.fd)) return;
+    if (!native.isReady(this.fd, READABLE, 0)) native.interruptJob(job);
+    else Lwt.onSuccess(realTimeline.sleep(LATER_PAUSE), () => this.dismissJob(job));
   }
 }
 
@@ -66,7 +82,7 @@ export class Descriptor implements Watcher {
   private knownSocketType: number | undefined = undefined;
   /** Once there is a `dup`: all that have the same flags as this one, itself included. */
   private copies: Set<Descriptor> | undefined = undefined;
-  private readonly readers = new ReadingSide();
+  private readonly readers: Side;
   private readonly writers = new Side();
   private streak = 0;
   /** While one direction of a file is being served, the other, which has the right to the next job. */
@@ -78,6 +94,7 @@ export class Descriptor implements Watcher {
   /** Without a `kind`, the descriptor is inherited, and is not looked at until it is used. */
   constructor(fd: number, kind?: Kind, path?: string) {
     this.fd = fd;
+    this.readers = new ReadingSide(fd);
     this.knownKind = kind;
     this.path = path;
   }
