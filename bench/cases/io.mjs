@@ -56,6 +56,28 @@ const echoCase = (title, size, reach, load) => ({
   },
 });
 
+/** What each of `count` more connections, which have had one reply, adds to a server. The first `count` grow its nursery. */
+async function idleCost(kind, count) {
+  const server = fork(new URL("../io/idle-server.mjs", import.meta.url), [kind], { execArgv: ["--expose-gc"] });
+  const answer = async () => (await once(server, "message"))[0];
+  const port = await answer();
+  const clients = [];
+  async function memoryWith(total) {
+    while (clients.length < total) {
+      const batch = await Promise.all(Array.from({ length: 100 }, () => openClient(port, { bytes: 64, window: 1 })));
+      await Promise.all(batch.map((client) => client.exchange(1)));
+      clients.push(...batch);
+    }
+    server.send("memory");
+    return answer();
+  }
+  const before = await memoryWith(count);
+  const cost = ((await memoryWith(2 * count)) - before) / count;
+  await Promise.all(clients.map((client) => client.reset()));
+  server.kill();
+  return { cost, result: clients.length };
+}
+
 const LINES = 1_000_000;
 let log;
 
@@ -90,6 +112,14 @@ function tally(seen, line) {
 export default [
   echoCase("TCP echo, 64-byte messages on 100 connections", 20_000, 1.2, { connections: 100, bytes: 64, window: 1 }),
   echoCase("TCP echo, 256 MiB on one connection", 1024, 1.5, { connections: 1, bytes: 256 * 1024, window: 8 }),
+  {
+    title: "TCP echo, an idle connection (the server's resident memory)",
+    size: 8000,
+    rounds: 5,
+    measure: "reported",
+    ours: { run: (count) => idleCost("lwt", count) },
+    peers: { "node:net, socket.pipe(socket)": { run: (count) => idleCost("pipe", count), reach: 1 } },
+  },
   {
     title: "Reading a million lines from a file",
     size: LINES,

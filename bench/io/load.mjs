@@ -38,7 +38,12 @@ export async function openClient(port, { bytes, window }) {
     await once(socket.end(), "close");
   }
 
+  /** Leaves no port waiting, of which thousands of connections would run out. */
+  async function reset() {
+    await once(socket.resetAndDestroy(), "close");
+  }
+
   const socket = connect({ host: "127.0.0.1", port, noDelay: true, onread: { buffer: inbox, callback } });
   await once(socket, "connect");
-  return { exchange, close };
+  return { exchange, close, reset };
 }

@@ -16,7 +16,7 @@ export { Fifo } from "./core/fifo.js";
 export { checkIterable } from "./core/group.js";
 export { callGuarded, callToEnd } from "./core/guard.js";
 export { report, setUncaught } from "./core/hook.js";
-export { ignoreFailure, observe } from "./core/observe.js";
+export { ignoreFailure, observe, observeAside } from "./core/observe.js";
 export { call, isTooDeep, reject, resolve, toThread, withFreshStack } from "./core/scheduler.js";
 export { branch, ensure } from "./core/sequence.js";
 export { capture, withOwner, withStorage, type Storage } from "./core/storage.js";

@@ -1,7 +1,7 @@
 import { checkFunction } from "./errors.js";
 import { report } from "./hook.js";
 import { call } from "./scheduler.js";
-import { checkThread, unwrap, watch, type Awaitable, type Thread, type Watch } from "./thread.js";
+import { checkThread, root, unwrap, watch, type Awaitable, type Thread, type Watch } from "./thread.js";
 
 function ignore(): void {}
 
@@ -21,6 +21,11 @@ export function observe<T>(
   return whenFinished(thread, (finished) => {
     if (finished.status === "Return" || onError !== ignore) unwrap(finished, onValue, onError);
   });
+}
+
+/** For the library's own work: calls `callback` when `thread`, which is sleeping, has finished, in no one's context. */
+export function observeAside(thread: Thread<unknown>, callback: () => void): void {
+  watch(root(thread), callback).storage = undefined;
 }
 
 function whenFinished(thread: Thread<unknown>, deliver: (finished: Thread<unknown>) => void): Watch | undefined {

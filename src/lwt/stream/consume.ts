@@ -1,6 +1,6 @@
 import { cancel, cancelAll } from "../core/cancel.js";
 import { Canceled, checkCount, checkFunction, checkOptions, refuseOption } from "../core/errors.js";
-import { gen } from "../core/generator.js";
+import { gen, type Steps } from "../core/generator.js";
 import { join } from "../core/join.js";
 import { onAny } from "../core/observe.js";
 import { call } from "../core/scheduler.js";
@@ -21,9 +21,12 @@ function drain<T>(who: string, stream: Stream<T>, visit: (item: T) => Thread<unk
       if (wait && wait.status !== "Return") return wait;
     }
   };
-  return gen(function* () {
-    for (let wait = runToNextWait(); wait; wait = runToNextWait()) yield* wait;
-  });
+  return gen(() => waitForEach(runToNextWait));
+}
+
+/** Not a closure: V8 gives each generator function a prototype and shapes of its own. */
+function* waitForEach(next: () => Thread<unknown> | undefined): Steps<void> {
+  for (let wait = next(); wait; wait = next()) yield* wait;
 }
 
 /**

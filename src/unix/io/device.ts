@@ -3,10 +3,24 @@ import { seek, type Whence } from "../sys/control.js";
 import type { Descriptor } from "../sys/descriptor.js";
 import { readFrom, writeTo } from "../sys/transfer.js";
 
+/** The buffer of an input channel, as a device sees it that asks for room only when it has bytes to put there. */
+export interface Room {
+  readonly buffer: Uint8Array;
+  /** The room is from here on. */
+  readonly end: number;
+  makeRoom(): void;
+  /** Says that no bytes came. */
+  dropIfEmpty(): void;
+}
+
 /** What a channel is built on. A channel makes one transfer at a time. */
 export interface Device {
   /** Reads or writes some of the range, and gives the count. A read gives 0 at the end, and takes nothing if canceled. */
   transfer(buffer: Uint8Array, offset: number, length: number): Thread<number>;
+  /** Whether it touches a buffer only inside a system call. Its channel then holds one only while that holds bytes. */
+  readonly isDirect?: boolean;
+  /** What a direct input has in place of `transfer`. */
+  receive?(room: Room): Thread<number>;
   /** How many bytes the first read asks for, where the usual buffer would be a waste. */
   readonly firstSize?: number;
   /** What an output device writes to, if that is a descriptor. */

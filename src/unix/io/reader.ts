@@ -5,7 +5,7 @@
 import { Lwt } from "../../lwt/index.js";
 import {
   afterCancel,
-  observe,
+  observeAside,
   reject,
   rejectAll,
   resolve,
@@ -14,8 +14,10 @@ import {
   type Thread,
 } from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
+import { putOffRead, type Errand } from "../loop/errands.js";
 import { Closing } from "../sys/closing.js";
-import type { Device } from "./device.js";
+import { borrow, giveBack, NO_BYTES } from "./buffers.js";
+import type { Device, Room } from "./device.js";
 import { allocate } from "./shortage.js";
 
 /** Gives a value and moves `start` past it, or gives `undefined` to wait for more, which it must not do `atEnd`. */
@@ -26,37 +28,34 @@ const FIRST_SIZE = 4096;
 const LARGEST_SIZE = 64 * 1024;
 /** System calls and the searches of a `Buffer` count in 31 bits. */
 export const MOST_BYTES: number = 2 ** 31 - 1;
-export const NO_BYTES: Buffer = Buffer.alloc(0);
 
 /** The reads that wait. It tells of those that are canceled, at no cost to the others. */
 class Reads extends WaitQueue<unknown, Take<unknown>> {
-  private readonly onCancel: () => void;
+  private readonly reader: Reader;
 
-  constructor(onCancel: () => void) {
+  constructor(reader: Reader) {
     super();
-    this.onCancel = onCancel;
+    this.reader = reader;
   }
 
   override remove(place: Place<unknown, Take<unknown>>): void {
     super.remove(place);
     // Only a canceled read has ended before it leaves.
-    if (!Lwt.isSleeping(place.thread)) afterCancel(this.onCancel);
+    if (!Lwt.isSleeping(place.thread)) afterCancel(this.reader.reconsider.bind(this.reader));
   }
 }
 
-export class Reader {
-  /** The bytes from `start` to `end` are unread. They move only between transfers. */
+export class Reader implements Room, Errand {
+  /** The bytes from `start` to `end` are unread. They never move while a device may be writing to the buffer. */
   buffer: Buffer = NO_BYTES;
   start = 0;
   end = 0;
   /** How many bytes were read before the first of the buffer, so `base + start` is the position in the input. */
   base = 0;
   readonly device: Device;
-  private readonly waiting = new Reads(() => this.reconsider());
+  private readonly waiting = new Reads(this);
   private size: number;
   private transfer: Thread<number> | undefined = undefined;
-  /** Whether the transfer had to wait. If not, the read that started it is still running, and goes on by itself. */
-  private isPending = false;
   /** How the last transfer ended, if not with bytes. It answers one read: a terminal or a file may go on after its end. */
   private stop: { readonly error: unknown } | "end" | undefined = undefined;
   /** The last failure, until bytes come. A socket tells of its failure once, and from then on claims to have ended. */
@@ -109,8 +108,9 @@ export class Reader {
 
   close(): Thread<void> {
     return this.closing.run(() => {
-      this.buffer = NO_BYTES;
       this.moveTo(this.position);
+      this.dropIfEmpty();
+      this.buffer = NO_BYTES;
       const closed = this.device.close();
       if (this.waiting.size > 0) rejectAll(this.waiting, new UnixError(BAD_DESCRIPTOR, "read"));
       return closed;
@@ -131,39 +131,54 @@ export class Reader {
   }
 
   private fill(): void {
-    this.makeRoom();
+    const { device } = this;
     this.isWithdrawn = false;
-    this.transfer = this.device.transfer(this.buffer, this.end, this.buffer.length - this.end);
-    this.isPending = Lwt.isSleeping(this.transfer);
-    observe("Io.read", this.transfer, this.afterBytes, this.afterFailure);
+    if (!device.isDirect) this.makeRoom();
+    const transfer = device.isDirect
+      ? device.receive!(this)
+      : device.transfer(this.buffer, this.end, this.buffer.length - this.end);
+    this.transfer = transfer;
+    if (Lwt.isSleeping(transfer)) observeAside(transfer, this.afterWait.bind(this));
+    else this.finish();
   }
 
-  private readonly afterBytes = (count: number): void => {
-    if (this.closing.hasBegun) return;
-    this.end += count;
-    if (this.end === this.buffer.length) this.size = Math.min(2 * this.size, LARGEST_SIZE);
-    if (count > 0) this.failure = undefined;
-    this.finish(count === 0 ? (this.failure ?? "end") : undefined);
-  };
+  private afterWait(): void {
+    this.finish();
+    if (this.device.isDirect) putOffRead(this);
+    else this.resume();
+  }
 
-  private readonly afterFailure = (error: unknown): void => {
-    this.finish(this.isWithdrawn && error instanceof Lwt.Canceled ? undefined : (this.failure = { error }));
-  };
-
-  private finish(stop: Reader["stop"]): void {
+  /** Takes the result of the transfer. */
+  private finish(): void {
+    const state = Lwt.state(this.transfer!);
     this.transfer = undefined;
-    this.stop = stop;
-    if (this.isPending) this.serve();
+    if (state.kind === "Fail") {
+      const { error } = state;
+      this.stop = this.isWithdrawn && error instanceof Lwt.Canceled ? undefined : (this.failure = { error });
+    } else if (state.kind === "Return" && !this.closing.hasBegun) {
+      this.end += state.value;
+      if (state.value > 0 && this.end === this.buffer.length) this.size = Math.min(2 * this.size, LARGEST_SIZE);
+      if (state.value > 0) this.failure = undefined;
+      this.stop = state.value === 0 ? (this.failure ?? "end") : undefined;
+    }
+  }
+
+  dropIfEmpty(): void {
+    if (this.start < this.end || !this.device.isDirect) return;
+    giveBack(this.buffer);
+    this.buffer = NO_BYTES;
+    this.base += this.start;
+    this.start = this.end = 0;
   }
 
   /** Leaves at least half of `size` free. Growing by doubling keeps a long line linear. */
-  private makeRoom(): void {
+  makeRoom(): void {
     const { buffer, start, end, size } = this;
     const unread = end - start;
     if (unread > 0 && buffer.length - end >= size / 2) return;
     if (unread === MOST_BYTES) throw new RangeError("Io: one read can hold at most 2 GiB. Read the input in parts");
     const needed = unread <= size / 2 ? size : Math.min(2 * Math.max(unread, size), MOST_BYTES);
-    if (buffer.length !== needed) this.buffer = allocate(needed, needed);
+    if (buffer.length !== needed) this.buffer = (this.device.isDirect ? borrow : allocate)(needed, needed);
     else if (start === 0) return;
     if (unread > 0) buffer.copy(this.buffer, 0, start, end);
     this.base += start;
@@ -171,7 +186,8 @@ export class Reader {
     this.end = unread;
   }
 
-  private serve(): void {
+  /** Runs the reads that are waiting, as far as the buffer allows. */
+  resume(): void {
     for (let more = true, place; more && !this.closing.hasBegun && (place = this.waiting.first);) {
       let value: unknown;
       let error: unknown;
@@ -189,8 +205,8 @@ export class Reader {
   }
 
   /** The next read may need less than the canceled one did. With none left, nothing must keep the process alive. */
-  private reconsider(): void {
-    if (this.waiting.size > 0) return this.serve();
+  reconsider(): void {
+    if (this.waiting.size > 0) return this.resume();
     this.isWithdrawn = true;
     if (this.transfer) Lwt.cancel(this.transfer);
   }

@@ -8,7 +8,7 @@ import { readBytes } from "./binary.js";
 import { checkInput, type InputChannel } from "./input.js";
 import { make } from "./make.js";
 import { checkOutput, write, type OutputChannel } from "./output.js";
-import { NO_BYTES } from "./reader.js";
+import { NO_BYTES } from "./buffers.js";
 
 const streams = (): typeof import("node:stream") => process.getBuiltinModule("node:stream");
 

@@ -15,10 +15,11 @@ import {
   type Thread,
 } from "../../lwt/internal.js";
 import { BAD_DESCRIPTOR, UnixError } from "../errors.js";
-import { putOff } from "../loop/errands.js";
+import { putOffFlush, type Errand } from "../loop/errands.js";
 import { Closing } from "../sys/closing.js";
+import { borrow, giveBack, NO_BYTES } from "./buffers.js";
 import type { Device } from "./device.js";
-import { MOST_BYTES, NO_BYTES } from "./reader.js";
+import { MOST_BYTES } from "./reader.js";
 import { Requests, type Data, type Request } from "./requests.js";
 import { allocate, nextPause } from "./shortage.js";
 
@@ -41,7 +42,7 @@ function aborted(): UnixError {
   return error;
 }
 
-export class Writer {
+export class Writer implements Errand {
   /** Bytes that the device has taken. */
   sent = 0;
   /** A failed transfer ends the channel: what follows a gap would be corrupt. */
@@ -189,13 +190,15 @@ export class Writer {
     const { buffer, start, end } = this;
     if (length <= buffer.length - end) return true;
     try {
-      this.buffer = allocate(Math.max(2 * (end - start) + length, FIRST_SIZE), end - start + length);
+      const wanted = Math.max(2 * (end - start) + length, FIRST_SIZE);
+      this.buffer = (this.device.isDirect ? borrow : allocate)(wanted, end - start + length);
     } catch (error) {
       this.failure = { error };
       this.start = this.end;
       return false;
     }
     if (end > start) this.buffer.set(buffer.subarray(start, end));
+    if (this.device.isDirect && !this.isTransferring) giveBack(buffer);
     this.end = end - start;
     this.start = 0;
     return true;
@@ -205,13 +208,13 @@ export class Writer {
   private schedule(): void {
     if (this.isScheduled) return;
     this.isScheduled = true;
-    putOff(this.afterTurn);
+    putOffFlush(this);
   }
 
-  private readonly afterTurn = (): void => {
+  resume(): void {
     this.isScheduled = false;
     this.advance();
-  };
+  }
 
   /** Transfers until the buffer is empty, or the device has to wait. */
   private send(): void {
@@ -281,7 +284,8 @@ export class Writer {
     this.start += count;
     if (this.start < this.end) return;
     this.start = this.end = 0;
-    if (this.buffer.length > 4 * CAPACITY) this.buffer = NO_BYTES;
+    if (this.device.isDirect) giveBack(this.buffer);
+    if (this.device.isDirect || this.buffer.length > 4 * CAPACITY) this.buffer = NO_BYTES;
     if (!this.failure) unfinished.delete(this);
   }
 

@@ -5,7 +5,17 @@ import { errorNumbers } from "../builtins.js";
 import { UnixError } from "../errors.js";
 import { beginDelivery, endDelivery } from "./errands.js";
 import { currentBatch, hold, release, turn } from "./loop.js";
-import { boundWait, checkTimer, checkWatch, libuv, makeEvent, notify, onBehalfOf, type Owner } from "./multiplexer.js";
+import {
+  boundWait,
+  checkTimer,
+  checkWatch,
+  libuv,
+  listen,
+  makeEvent,
+  notify,
+  onBehalfOf,
+  type Owner,
+} from "./multiplexer.js";
 
 /** A registration with an engine. */
 export interface Event extends Disposable {
@@ -32,17 +42,21 @@ export interface Engine {
 export interface Watcher extends Owner {
   /** The set of directions that is being watched. Only `watch` changes it. */
   directions: number;
-  /** Called on every turn while the descriptor is ready, and now and then when it is not. */
-  onReady(directions: number): void;
+  /** Its registration for each of them, which is this module's to keep. */
+  reading: Registration | undefined;
+  writing: Registration | undefined;
 }
 
 const TIMER = 0;
 type Kind = Direction | typeof TIMER;
 
-interface Registration {
+type Stoppable = Pick<Event, "stop">;
+
+export interface Registration {
   readonly kind: Kind;
-  readonly start: (engine: Engine) => Event;
-  event: Event;
+  /** A descriptor of ours, or else how to register with an engine. */
+  readonly subject: Watcher | ((engine: Engine) => Event);
+  event: Stoppable;
 }
 
 const METHODS = ["onReadable", "onWritable", "onTimer", "iter"] as const;
@@ -50,22 +64,31 @@ const METHODS = ["onReadable", "onWritable", "onTimer", "iter"] as const;
 let engine = libuv();
 const registrations = new Set<Registration>();
 const counts: Record<Kind, number> = { [TIMER]: 0, [READABLE]: 0, [WRITABLE]: 0 };
-const watching = { [READABLE]: new Map<Watcher, Registration>(), [WRITABLE]: new Map<Watcher, Registration>() };
 
-function startOn(target: Engine, start: Registration["start"]): Event {
-  const event = start(target);
+function startOn(target: Engine, kind: Kind, subject: Registration["subject"]): Stoppable {
+  const event = typeof subject === "function" ? subject(target) : startWatcher(target, kind as Direction, subject);
   if (typeof event?.stop !== "function")
     throw misuse("Engine", "the engine to give an event with a stop method", event);
   return event;
 }
 
-/** Whoever stops an event is tidying up, and must be able to go on. */
-function stopSafely(event: Event): void {
-  notify(() => event.stop(), event);
+/** The default engine needs no callback and no event, which would be a quarter of an idle connection's memory. */
+function startWatcher(target: Engine, direction: Direction, watcher: Watcher): Stoppable {
+  if (target === libuv()) return listen(watcher.fd, direction, watcher, false);
+  return onBehalfOf(watcher, () => watchOn(target, direction, watcher.fd, () => watcher.onReady(direction)));
 }
 
-function register(kind: Kind, start: Registration["start"]): Registration {
-  const registration = { kind, start, event: startOn(engine, start) };
+/** Whoever stops an event is tidying up, and must be able to go on. */
+function stopSafely(event: Stoppable): void {
+  try {
+    event.stop();
+  } catch (error) {
+    report(error);
+  }
+}
+
+function register(kind: Kind, subject: Registration["subject"]): Registration {
+  const registration = { kind, subject, event: startOn(engine, kind, subject) };
   registrations.add(registration);
   counts[kind]++;
   return registration;
@@ -82,15 +105,10 @@ function watchOn(target: Engine, direction: Direction, fd: number, callback: Cal
 }
 
 function toggle(watcher: Watcher, direction: Direction): void {
-  const registration = watching[direction].get(watcher);
-  if (registration) {
-    watching[direction].delete(watcher);
-    unregister(registration);
-  } else {
-    const onReady = (): void => watcher.onReady(direction);
-    const start = (target: Engine): Event => onBehalfOf(watcher, () => watchOn(target, direction, watcher.fd, onReady));
-    watching[direction].set(watcher, register(direction, start));
-  }
+  const slot = direction === READABLE ? "reading" : "writing";
+  const registration = watcher[slot];
+  watcher[slot] = registration ? undefined : register(direction, watcher);
+  if (registration) unregister(registration);
   watcher.directions ^= direction;
 }
 
@@ -142,9 +160,10 @@ export function set(next: Engine): void {
   if (METHODS.some((method) => typeof next?.[method] !== "function"))
     throw misuse("Engine.set", `an engine, with the methods ${METHODS.join(", ")}`, next);
   if (next === engine) return;
-  const moved = new Map<Registration, Event>();
+  const moved = new Map<Registration, Stoppable>();
   try {
-    for (const registration of registrations) moved.set(registration, startOn(next, registration.start));
+    for (const registration of registrations)
+      moved.set(registration, startOn(next, registration.kind, registration.subject));
   } catch (error) {
     for (const event of moved.values()) stopSafely(event);
     throw error;
@@ -206,7 +225,7 @@ export function onTimer(ms: number, repeat: boolean, callback: Callback): Event 
     else if (wasMoved) {
       stopSafely(registration.event);
       deadline = undefined;
-      registration.event = startOn(engine, start);
+      registration.event = startOn(engine, TIMER, start);
     } else deadline = realTimeline.source.now() + ms;
     withStorage(storage, notify, callback, event);
   }

@@ -8,7 +8,6 @@ import {
   realTimeline,
   report,
   withStorage,
-  type Storage,
 } from "../../lwt/internal.js";
 import { native, READABLE, WRITABLE, type Direction, type Result } from "../addon.js";
 import { UnixError } from "../errors.js";
@@ -59,6 +58,8 @@ export interface Owner {
   readonly fd: number;
   /** The descriptor may be shared with other processes, so its flags must be left alone. */
   readonly blocking: boolean;
+  /** Called on every turn while the descriptor is ready, and now and then when it is not. */
+  onReady(directions: number): void;
 }
 
 let registering: Owner | undefined;
@@ -74,62 +75,70 @@ export function onBehalfOf(owner: Owner, register: () => Event): Event {
   }
 }
 
-interface Listener {
+/** By the id in their events: twice the number watched, plus one for poll(2). The arrays are replaced, never changed. */
+const listeners: (readonly Listener[] | undefined)[] = [];
+
+/** An interest in one direction of a descriptor. */
+export class Listener {
   readonly direction: Direction;
-  readonly callback: Callback;
-  readonly event: Event;
-  /** None for a descriptor of ours, which outlives the code that first waited on it, and only wakes threads. */
-  readonly storage: Storage;
-  /** The events of this batch may be of an earlier descriptor with the same number. Infinity once stopped. */
-  since: number;
+  /** The events of this batch may be of an earlier descriptor with the same number. */
+  since = currentBatch();
+  /** Without one, the owner is told directly. */
+  callback: (() => void) | undefined = undefined;
+  private readonly id: number;
+  private readonly owner: Owner | undefined;
+
+  constructor(id: number, direction: Direction, owner: Owner | undefined) {
+    this.id = id;
+    this.direction = direction;
+    this.owner = owner;
+  }
+
+  start(): Result<Listener> {
+    const status = this.update((listeners[this.id] ?? []).concat(this));
+    if (status >= 0 && !this.owner) hold();
+    return status < 0 ? status : this;
+  }
+
+  /** Only once. */
+  stop(): void {
+    this.since = Infinity;
+    this.update(listeners[this.id]!.filter((listener) => listener !== this));
+    if (!this.owner) release();
+  }
+
+  hear(): void {
+    if (this.callback === undefined) this.owner!.onReady(this.direction);
+    else this.callback();
+  }
+
+  private update(all: readonly Listener[]): number {
+    const { id, owner } = this;
+    const fd = Math.floor(id / 2);
+    const directions = all.reduce((sum, listener) => sum | listener.direction, 0);
+    const status = id % 2 ? native.pollWatch(fd, directions) : native.watch(fd, directions, owner?.blocking ?? true);
+    if (all.length === 0) listeners[id] = undefined;
+    else if (status >= 0) listeners[id] = all;
+    return status;
+  }
 }
 
-/** By the id in their events: twice the number watched, plus one for poll(2). The arrays are replaced, never changed. */
-const listeners = new Map<number, readonly Listener[]>();
-
 function deliver(id: number, directions: number): void {
-  for (const { direction, callback, event, storage, since } of listeners.get(id) ?? [])
-    if (direction & directions && since < currentBatch()) withStorage(storage, notify, callback, event);
+  for (const listener of listeners[id] ?? [])
+    if (listener.direction & directions && listener.since < currentBatch()) listener.hear();
 }
 
 for (const kind of [READABLE, WRITABLE, READABLE | WRITABLE]) receive(kind, deliver);
 
-function listen(
-  fd: number,
-  polled: boolean,
-  owner: Owner | undefined,
-  direction: Direction,
-  callback: Callback,
-): Result<Event> {
-  const id = 2 * fd + Number(polled);
-  function update(all: readonly Listener[]): number {
-    const directions = all.reduce((sum, listener) => sum | listener.direction, 0);
-    const status = polled ? native.pollWatch(fd, directions) : native.watch(fd, directions, owner?.blocking ?? true);
-    if (all.length === 0) listeners.delete(id);
-    else if (status >= 0) listeners.set(id, all);
-    return status;
-  }
-  const event = makeEvent(() => {
-    added.since = Infinity;
-    update(listeners.get(id)!.filter((listener) => listener !== added));
-    if (!owner) release();
-  });
-  const added: Listener = { direction, callback, event, storage: owner ? undefined : capture(), since: currentBatch() };
-  const status = update([...(listeners.get(id) ?? []), added]);
-  if (status < 0) return status;
-  if (!owner) hold();
-  return event;
-}
-
-function listenWithLibuv(
-  fd: number,
-  owner: Owner | undefined,
-  direction: Direction,
-  callback: Callback,
-): Result<Event> {
+/** Watches `fd`, with poll(2) if it is to be `polled`. Throws `UnixError`. */
+export function listen(fd: number, direction: Direction, owner: Owner | undefined, polled: boolean): Listener {
   // libuv aborts if a descriptor is closed under it, so of one that is not ours it gets a copy.
-  const watched = owner ? fd : native.copyForWatching(fd);
-  return watched < 0 ? watched : listen(watched, false, owner, direction, callback);
+  const watched = polled ? -1 : owner ? fd : native.copyForWatching(fd);
+  let listener = watched < 0 ? watched : new Listener(2 * watched, direction, owner).start();
+  // poll(2) takes every kind of descriptor, and needs no new one, as libuv does for those that may be shared.
+  if (typeof listener === "number") listener = new Listener(2 * fd + 1, direction, owner).start();
+  if (typeof listener === "number") throw new UnixError(listener, "poll");
+  return listener;
 }
 
 function onTimer(ms: number, repeat: boolean, callback: Callback): Event {
@@ -157,10 +166,11 @@ function makeEngine(polled: boolean): Engine {
   function watch(who: string, direction: Direction, fd: number, callback: Callback): Event {
     checkWatch(who, fd, callback);
     const owner = registering?.fd === fd ? registering : undefined;
-    let event = polled ? undefined : listenWithLibuv(fd, owner, direction, callback);
-    // poll(2) takes every kind of descriptor, and needs no new one, as libuv does for those that may be shared.
-    if (typeof event !== "object") event = listen(fd, true, owner, direction, callback);
-    if (typeof event === "number") throw new UnixError(event, "poll");
+    const listener = listen(fd, direction, owner, polled);
+    const event = makeEvent(() => listener.stop());
+    // None for a descriptor of ours, which outlives the code that first waited on it, and only wakes threads.
+    const storage = owner ? undefined : capture();
+    listener.callback = () => withStorage(storage, notify, callback, event);
     return event;
   }
   return {

@@ -1,5 +1,6 @@
 import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { callGuarded, ensure, realTimeline, unit, type Thread } from "../../lwt/internal.js";
+import { branch, callGuarded, ensure, realTimeline, unit, type Thread } from "../../lwt/internal.js";
+import type { Device, Room } from "../io/device.js";
 import { InputChannel } from "../io/input.js";
 import { OutputChannel } from "../io/output.js";
 import { quietly } from "../sys/closing.js";
@@ -12,6 +13,8 @@ export interface Transport {
   /** As a device's `transfer`. */
   receive(buffer: Uint8Array, offset: number, length: number): Thread<number>;
   send(buffer: Uint8Array, offset: number, length: number): Thread<number>;
+  /** As a device's `receive`. A transport that has it is direct in both directions. */
+  receiveInto?(room: Room): Thread<number>;
   /** As a device's `push`. */
   push?(timeout: number): void;
   /** As a device's `hasSent`. */
@@ -28,43 +31,91 @@ export interface Transport {
 
 /** How many milliseconds a peer that is still sending gets to finish. */
 const LINGER = 1000;
-/** A connection holds its buffer while it is idle, and a server may have very many that are. */
+/** Unless it is direct, a connection holds its buffer while it is idle, and a server may have very many that are. */
 const FIRST_READ = 1024;
+
+/** The device of one channel. These are classes, since closures would be a tenth of an idle connection's memory. */
+class Half {
+  protected readonly connection: Connection;
+
+  constructor(connection: Connection) {
+    this.connection = connection;
+  }
+
+  get isDirect(): boolean {
+    return this.connection.transport.receiveInto !== undefined;
+  }
+}
+
+class Inlet extends Half implements Device {
+  private receiving: Thread<number> | undefined = undefined;
+
+  get firstSize(): number | undefined {
+    return this.isDirect ? undefined : FIRST_READ;
+  }
+
+  transfer(buffer: Uint8Array, offset: number, length: number): Thread<number> {
+    return (this.receiving = this.connection.transport.receive(buffer, offset, length));
+  }
+
+  receive(room: Room): Thread<number> {
+    return (this.receiving = this.connection.transport.receiveInto!(room));
+  }
+
+  close(): Thread<void> {
+    if (this.receiving) Lwt.cancel(this.receiving);
+    return this.connection.release();
+  }
+}
+
+class Outlet extends Half implements Device {
+  transfer(buffer: Uint8Array, offset: number, length: number): Thread<number> {
+    return this.connection.transport.send(buffer, offset, length);
+  }
+
+  close(): Thread<void> {
+    return Lwt.bind(this.connection.transport.end(), () => this.connection.release());
+  }
+
+  get push(): Device["push"] {
+    const { transport } = this.connection;
+    return transport.push?.bind(transport);
+  }
+
+  hasSent(): boolean {
+    return this.connection.transport.hasSent?.() ?? false;
+  }
+}
 
 /** Two channels that share a transport. */
 export class Connection {
   readonly input: InputChannel;
   readonly output: OutputChannel;
-  private readonly transport: Transport;
-  private receiving: Thread<unknown> = unit;
+  readonly transport: Transport;
   private openChannels = 2;
   private isDestroyed = false;
 
   constructor(transport: Transport) {
     this.transport = transport;
-    this.input = new InputChannel({
-      firstSize: FIRST_READ,
-      transfer: (buffer, offset, length) => (this.receiving = transport.receive(buffer, offset, length)),
-      close: () => {
-        Lwt.cancel(this.receiving);
-        return this.release();
-      },
-    });
-    this.output = new OutputChannel({
-      transfer: (buffer, offset, length) => transport.send(buffer, offset, length),
-      close: () => Lwt.bind(transport.end(), () => this.release()),
-      push: transport.push?.bind(transport),
-      hasSent: transport.hasSent?.bind(transport),
-    });
+    this.input = new InputChannel(new Inlet(this));
+    this.output = new OutputChannel(new Outlet(this));
   }
 
   /** Gives the channels to `f`, and closes them when it has ended: after a failure, without waiting for the peer. */
   use<T>(who: string, f: (channels: Channels) => Awaitable<T>): Thread<T> {
     const used = callGuarded(who, f, [this.input, this.output] satisfies Channels);
+    return branch(used, this.afterUse.bind(this), this.afterFailure.bind(this)) as Thread<T>;
+  }
+
+  private afterUse(value: unknown): Thread<unknown> {
     return ensure(
-      Lwt.bind(used, (value) => Lwt.map(() => value, this.close())),
+      Lwt.map(() => value, this.close()),
       () => this.destroy(),
     );
+  }
+
+  private afterFailure(error: unknown): Thread<never> {
+    return Lwt.bind(this.destroy(), () => Lwt.fail(error));
   }
 
   close(): Thread<void> {
@@ -80,7 +131,8 @@ export class Connection {
     return Lwt.noCancel(Lwt.join(closing.map(quietly)));
   }
 
-  private release(): Thread<void> {
+  /** Says that one of the channels has closed. */
+  release(): Thread<void> {
     if (--this.openChannels > 0 || this.isDestroyed) return unit;
     return Lwt.bind(this.transport.isPeerSending() ? this.linger() : unit, () => this.transport.destroy());
   }

@@ -3,6 +3,7 @@ import { Lwt, type Awaitable } from "../../lwt/index.js";
 import { checkFunction, checkOptions, unit, type Thread } from "../../lwt/internal.js";
 import { native, READABLE, WRITABLE } from "../addon.js";
 import { AGAIN } from "../errors.js";
+import type { Room } from "../io/device.js";
 import { quietly } from "../sys/closing.js";
 import type { Descriptor, FileDescr } from "../sys/descriptor.js";
 import { checkAddress, checkSwitch, domainOf, isNumeric, type Address } from "./address.js";
@@ -34,12 +35,25 @@ export class SocketTransport implements Transport {
   }
 
   receive(buffer: Uint8Array, offset: number, length: number): Thread<number> {
-    return this.socket.perform(READABLE, "read", () => {
-      const count = this.isDrained ? AGAIN : sockets.recv(this.socket.fd, buffer, offset, length, 0);
-      this.isDrained = count > 0 && count < length;
-      if (count > 0) this.hasSpokenLast = false;
-      return count;
-    });
+    return this.socket.perform(READABLE, "read", () => this.recv(buffer, offset, length));
+  }
+
+  receiveInto(room: Room): Thread<number> {
+    return this.socket.perform(READABLE, "read", this.recvInto.bind(this, room));
+  }
+
+  private recvInto(room: Room): number {
+    if (!this.isDrained) room.makeRoom();
+    const count = this.recv(room.buffer, room.end, room.buffer.length - room.end);
+    if (count <= 0) room.dropIfEmpty();
+    return count;
+  }
+
+  private recv(buffer: Uint8Array, offset: number, length: number): number {
+    const count = this.isDrained ? AGAIN : sockets.recv(this.socket.fd, buffer, offset, length, 0);
+    this.isDrained = count > 0 && count < length;
+    if (count > 0) this.hasSpokenLast = false;
+    return count;
   }
 
   send(buffer: Uint8Array, offset: number, length: number): Thread<number> {

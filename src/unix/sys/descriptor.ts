@@ -7,7 +7,7 @@ import { Lwt } from "../../lwt/index.js";
 import { misuse, realTimeline, reject, resolve, sleeping, unit, type Thread } from "../../lwt/internal.js";
 import { native, READABLE, STREAM, WRITABLE, type Direction, type Job, type Result } from "../addon.js";
 import { AGAIN, BAD_DESCRIPTOR, UnixError } from "../errors.js";
-import { watch, type Watcher } from "../loop/engine.js";
+import { watch, type Registration, type Watcher } from "../loop/engine.js";
 import { collect, runJob, whenDone } from "../loop/jobs.js";
 import { hold, HoldingQueue, release } from "../loop/loop.js";
 import { Closing } from "./closing.js";
@@ -33,6 +33,8 @@ const LAST_WRITE_PATIENCE = 100;
 
 /** After this many operations without a wait, the next waits for a turn, or a busy descriptor would starve timers. */
 const LONGEST_STREAK = 64;
+
+const OPEN = { kind: "open" } as const;
 
 /** One direction of a descriptor. */
 class Side extends HoldingQueue<number, { readonly syscall: string; readonly attempt: Attempt }> {
@@ -68,8 +70,10 @@ export class Descriptor implements Watcher {
   readonly fd: number;
   readonly path: string | undefined;
   directions = 0;
+  reading: Registration | undefined = undefined;
+  writing: Registration | undefined = undefined;
   /** An aborted descriptor is still open in the kernel, but every operation on it fails with `error`. */
-  state: { kind: "open" | "closed" } | { kind: "aborted"; error: unknown } = { kind: "open" };
+  state: { kind: "open" | "closed" } | { kind: "aborted"; error: unknown } = OPEN;
   /** The result of a read job that no reader has taken yet. */
   unread: Result<Uint8Array> | undefined = undefined;
   /** The same for an accept job. */
