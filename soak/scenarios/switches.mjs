@@ -3,6 +3,10 @@ import assert from "node:assert/strict";
 import { Lwt, Switch } from "lwt-ts";
 import { dawdle, disturb, Planned, range, tally } from "../chaos.mjs";
 
+function expectPlanned(error) {
+  if (!(error instanceof Planned || error instanceof Lwt.Canceled)) throw error;
+}
+
 function branch(random, depth) {
   let running = 0;
   const hookRuns = [];
@@ -26,6 +30,8 @@ function branch(random, depth) {
       Switch.addHook(owner, () => Lwt.map(() => hookRuns[index]++, dawdle(random)));
     }
     const children = range(random.size(3)).flatMap(() => (Switch.isOn(owner) ? [Switch.spawn(owner, child)] : []));
+        // A switch gives only its first failure, and the others would be warned of.
+    for (const thread of children) Lwt.onFailure(thread, expectPlanned);
     return random.oneIn(4) ? dawdle(random) : Lwt.join(children);
   }
 
