@@ -27,4 +27,5 @@ await build({
 });
 
 // One set of declarations, so that a `Thread` is the same type however it was loaded.
-for (const { types } of entries) writeFileSync(types, 'export * from "./index.js";\n');
+// TypeScript before 5.8 objects to an ES module here, but reads its types all the same.
+for (const { types } of entries) writeFileSync(types, '// @ts-ignore\nexport * from "./index.js";\n');

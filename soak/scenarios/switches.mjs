@@ -30,7 +30,7 @@ function branch(random, depth) {
       Switch.addHook(owner, () => Lwt.map(() => hookRuns[index]++, dawdle(random)));
     }
     const children = range(random.size(3)).flatMap(() => (Switch.isOn(owner) ? [Switch.spawn(owner, child)] : []));
-        // A switch gives only its first failure, and the others would be warned of.
+    // A switch gives only its first failure, and the others would be warned of.
     for (const thread of children) Lwt.onFailure(thread, expectPlanned);
     return random.oneIn(4) ? dawdle(random) : Lwt.join(children);
   }

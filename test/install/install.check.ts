@@ -130,23 +130,25 @@ test.each(WAYS)("installing from %s brings no dependency of the demos, the plugi
   expect(present).toEqual(["@preact/signals-core", "rxjs"]);
 });
 
-test("a strict compiler that checks libraries too sees the types of every entry", async () => {
-  const compilerOptions = {
-    strict: true,
-    exactOptionalPropertyTypes: true,
-    skipLibCheck: false,
-    noEmit: true,
-    module: "NodeNext",
-    lib: ["ES2022"],
-    types: ["node"],
-    typeRoots: [resolve("node_modules/@types")],
-  };
-  const project = inProject("tarball", "tsconfig.json");
-  writeFileSync(project, JSON.stringify({ compilerOptions, files: ["typed.mts", "required.cts"] }));
-  // Two releases of TypeScript are installed, and npm may have linked either as `tsc`.
-  const compiling = new Program(process.execPath, ["node_modules/typescript/bin/tsc", "--project", project]);
-  expect(await compiling.ended).toMatchObject({ status: 0, stdout: "" });
-});
+test.each(["typescript", "typescript-5.4"])(
+  "%s, strict and checking libraries too, sees the types of every entry",
+  async (compiler) => {
+    const compilerOptions = {
+      strict: true,
+      exactOptionalPropertyTypes: true,
+      skipLibCheck: false,
+      noEmit: true,
+      module: "NodeNext",
+      lib: ["ES2022"],
+      types: ["node"],
+      typeRoots: [resolve("node_modules/@types")],
+    };
+    const project = inProject("tarball", "tsconfig.json");
+    writeFileSync(project, JSON.stringify({ compilerOptions, files: ["typed.mts", "required.cts"] }));
+    const compiling = new Program(process.execPath, [`node_modules/${compiler}/bin/tsc`, "--project", project]);
+    expect(await compiling.ended).toMatchObject({ status: 0, stdout: "" });
+  },
+);
 
 test("publint finds nothing", async () => {
   const { status, stdout } = await tool("publint", "run", "--strict", tarball);

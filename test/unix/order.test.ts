@@ -39,6 +39,10 @@ describe.each(RUNNERS)("under %s, channels and console keep their order", (runne
   });
 });
 
+test.each(["assign", "delete"])("the order outlasts a spy on process.stdout, which is removed by %s", async (way) => {
+  expect(await printed(PIPE, "spied", way)).toEqual(upTo(6));
+});
+
 test("a channel waits for what console has queued", async () => {
   expect(await printed(`"$@" | ${SLOW}`, "consoleFirst")).toEqual(upTo(3));
 });

@@ -61,6 +61,8 @@ export class StandardWriter extends Writer {
   private twin: StandardWriter | undefined = undefined;
   /** Node's stream on the same descriptor, once it exists. */
   private stream: StandardStream | undefined = undefined;
+  /** Our `write`, if it lies over someone else's: when they restore the one that they found, ours goes too. */
+  private overPatch: { readonly stream: StandardStream; readonly write: Write } | undefined = undefined;
   /** Those that the flush under way does not cover. `undefined` while there is no such flush. */
   private diverted: Diverted[] | undefined = undefined;
   /** The value of `sent` at which the reader last let its grace pass. A stuck one costs it only once. */
@@ -109,6 +111,8 @@ export class StandardWriter extends Writer {
 
   /** Until then Node's streams are left as they are. */
   followNode(): void {
+    const { overPatch } = this;
+    if (overPatch && overPatch.stream.write !== overPatch.write) this.wrap(overPatch.stream);
     if (this.isFollowing) return;
     const other = StandardWriter.byNumber.get(3 - this.fd)!;
     const place = identify(this.fd);
@@ -131,9 +135,10 @@ export class StandardWriter extends Writer {
     // A worker's stream leads to its parent, which need not print it.
     if (stream.fd === this.fd) this.stream = stream;
     // Only a pipe or a socket makes Node queue. Whoever has replaced `write` must see all that they can.
-    const mayQueue = !stream.isTTY && "ref" in stream && !Object.hasOwn(stream, "write");
+    const isPatched = Object.hasOwn(stream, "write");
+    const mayQueue = !stream.isTTY && "ref" in stream && !isPatched;
     const write = (stream.write as Write).bind(stream);
-    (stream as { write: Write }).write = (data, ...rest) => {
+    const ours: Write = (data, ...rest) => {
       this.catchUp();
       const isUsual = this.stream === stream && stream.writable && !stream.writableCorked;
       const mustQueue = this.carrier.isBehind || (mayQueue && isNodeBlocked());
@@ -144,6 +149,8 @@ export class StandardWriter extends Writer {
       const bytes = isEncoded ? Buffer.from(data, encoding as BufferEncoding) : data;
       return this.divert(bytes, rest.at(-1), () => write(data, ...rest));
     };
+    (stream as { write: Write }).write = ours;
+    this.overPatch = isPatched ? { stream, write: ours } : undefined;
   }
 
   private divert(data: Data, callback: unknown, retry: () => void): boolean {
