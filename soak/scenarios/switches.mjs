@@ -43,6 +43,7 @@ function branch(random, depth) {
   const whole = Switch.withSwitch(body);
   // A failed audit goes to the hook, where no other failure can mask it.
   Lwt.onTermination(whole, audit);
+  Lwt.onFailure(whole, expectPlanned);
   return whole;
 }
 

@@ -245,17 +245,16 @@ describe("when its parent ends", () => {
   }
 
   const FATAL = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-  test.each(FATAL.flatMap((signal) => ["busy", "handledOnce"].map((scene) => [signal, scene] as const)))(
-    "by %s, a group gets that signal too: %s",
-    async (signal, scene) => {
-      const { program, ready } = start(scene, `sh -c 'echo $$ > "$0"; exec sleep 60' "$0"; true`);
-      const helper = await ready();
-      await program.says("started");
-      program.child.kill(signal);
-      expect(await program.ended).toMatchObject({ signal });
-      await eventually(() => expect(isAlive(helper)).toBe(false));
-    },
-  );
+  test.each(
+    FATAL.flatMap((signal) => ["busy", "handledOnce", "handledByNode"].map((scene) => [signal, scene] as const)),
+  )("by %s, a group gets that signal too: %s", async (signal, scene) => {
+    const { program, ready } = start(scene, `sh -c 'echo $$ > "$0"; exec sleep 60' "$0"; true`);
+    const helper = await ready();
+    await program.says("started");
+    program.child.kill(signal);
+    expect(await program.ended).toMatchObject({ signal });
+    await eventually(() => expect(isAlive(helper)).toBe(false));
+  });
 
   test("a signal that the program handles is left to it", async () => {
     const { program, ready } = start("handle", `${HELPER}; wait`);

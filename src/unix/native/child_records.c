@@ -185,18 +185,19 @@ static void pass_on(int number) {
   errno = saved;
 }
 
+/* macOS does not report SA_RESETHAND, so it is known by having neither flag of a handler that means to return. */
+bool lwt_is_nodes_default(int number, const struct sigaction *action) {
+  bool is_handler = action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;
+  return (number == SIGINT || number == SIGTERM) && is_handler && !(action->sa_flags & (SA_RESTART | SA_SIGINFO));
+}
+
 void lwt_children_follow_signals(void) {
   struct sigaction ours = {.sa_handler = pass_on, .sa_flags = SA_RESTART}, present;
   sigfillset(&ours.sa_mask);
   pthread_mutex_lock(&lock);
   for (size_t index = 0; has_had_group && index < sizeof FATAL / sizeof *FATAL; index++) {
     if (sigaction(FATAL[index], NULL, &present) < 0) continue;
-    /*
-     * Node's own default for SIGINT and SIGTERM is a handler that runs once, resets the terminal and raises the signal
-     * again. macOS does not report SA_RESETHAND, so it is known by having neither flag of a handler that means to return.
-     */
-    bool is_nodes = present.sa_handler != SIG_IGN && !(present.sa_flags & (SA_RESTART | SA_SIGINFO));
-    if (present.sa_handler != SIG_DFL && !is_nodes) continue;
+    if (present.sa_handler != SIG_DFL && !lwt_is_nodes_default(FATAL[index], &present)) continue;
     present.sa_flags |= SA_RESETHAND;
     displaced[FATAL[index]] = present;
     sigaction(FATAL[index], &ours, NULL);

@@ -104,7 +104,14 @@ static napi_value group_has_members(lwt_call *call) {
   return child ? lwt_number(call->env, lwt_group_has_members(child->pid)) : NULL;
 }
 
+static napi_value follow_signals(lwt_call *call) {
+  (void)call;
+  lwt_children_follow_signals();
+  return NULL;
+}
+
 LWT_FUNCTIONS(
+    {"followSignals", follow_signals},
     {"spawnChild", spawn_child},
     {"childStatus", child_status},
     {"reapChild", reap_child},

@@ -64,5 +64,7 @@ void lwt_child_abandon(lwt_child *self);
  * alone. Does nothing in a process that has never made a group.
  */
 void lwt_children_follow_signals(void);
+/* Whether `action` is Node's own for a fatal signal: a handler that runs once, resets the terminal and raises it again. */
+bool lwt_is_nodes_default(int number, const struct sigaction *action);
 
 #endif

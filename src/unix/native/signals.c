@@ -23,14 +23,6 @@ static bool is_moot(int number) {
   return number == SIGCHLD || number == SIGCONT || number == SIGURG || number == SIGWINCH || number == SIGUSR1;
 }
 
-/* Node's own handler of fatal signals raises them again, and so must be one-shot. macOS does not report that flag. */
-static void restore(int number, struct sigaction action) {
-  bool is_handler = action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN;
-  bool is_nodes = is_handler && (number == SIGINT || number == SIGTERM) && !(action.sa_flags & (SA_RESTART | SA_SIGINFO));
-  if (is_nodes) action.sa_flags |= SA_RESETHAND;
-  sigaction(number, &action, NULL);
-}
-
 /* A signal that was caught, but that no handler will now hear of, is sent again, to do what it would have done. */
 static void remove_listener(lwt_loop *loop, int number) {
   listener *self = lwt_table_get(&loop->signals, number);
@@ -41,7 +33,8 @@ static void remove_listener(lwt_loop *loop, int number) {
   struct sigaction now;
   /* Whoever else catches it has had a copy of their own. */
   if (sigaction(number, NULL, &now) < 0 || now.sa_handler != SIG_DFL) return;
-  if (self->restore) restore(number, self->before);
+  if (lwt_is_nodes_default(number, &self->before)) self->before.sa_flags |= SA_RESETHAND;
+  if (self->restore) sigaction(number, &self->before, NULL);
   lwt_children_follow_signals();
   if (self->handle.caught_signals != self->answered && !is_moot(number)) kill(getpid(), number);
 }

@@ -60,7 +60,8 @@ function receive(reply: Reply): unknown {
  * result are copied as by `structuredClone`.
  *
  * What `f` throws arrives with its name, message, stack, cause, own fields and nearest built-in class. The pool's own
- * failures are `QueueFull` and `WorkerDied`. Canceling takes a waiting task out of the queue, and ends the worker of a
+ * failures are `QueueFull`, `WorkerDied` and, while descriptors have run out, a `UnixError`.
+ * Canceling takes a waiting task out of the queue, and ends the worker of a
  * running one. It needs Node's loop, so it cannot finish under `Main.runSync`.
  */
 export function detach<A, B>(f: (input: A) => B, input: A, options?: Options<Awaited<B>>): Thread<Awaited<B>>;

@@ -22,6 +22,8 @@ const native = nativeAs<{
   tieChild(pid: number, killSignal: number, grace: number): void;
   /** 1, 0 or `-errno`. */
   groupHasMembers(pid: number): number;
+  /** Has the fatal signals that now have no handler passed on to the groups. */
+  followSignals(): void;
 }>();
 
 /** How a process ended. A signal that has no name is given as, say, `"SIG34"`. */
@@ -39,6 +41,11 @@ const IDLE_LOOK = 500;
 const running = new Map<number, Child>();
 const ended = new Map<number, Child>();
 let handler: SignalHandler | undefined;
+
+/** When Node stops handling a signal, it also takes away what passed that signal on to the groups. */
+function afterRemoval(event: string | symbol): void {
+  if (Object.hasOwn(signalNumbers, event)) native.followSignals();
+}
 
 function statusOf([code, signal]: [number, number]): ProcessStatus {
   if (signal === 0) return { kind: "Exited", code };
@@ -167,6 +174,8 @@ function stopListeningIfIdle(): void {
 export function adopt(spawn: () => number, stopping: Stopping): Child {
   // Those who wait hold the loop themselves.
   handler ??= onSignal("SIGCHLD", checkAll, { keepAlive: false });
+  if (stopping.group && !(process as NodeJS.EventEmitter).listeners("removeListener").includes(afterRemoval))
+    process.on("removeListener", afterRemoval);
   try {
     const child = new Child(spawn(), stopping);
     ended.delete(child.pid);
