@@ -2,7 +2,7 @@ import type { ReadonlySignal } from "@preact/signals-core";
 import { useMemo, useSyncExternalStore } from "react";
 import { Lwt, type Awaitable } from "../lwt/index.js";
 import { S, type Gate } from "../react/index.js";
-import { checkGate, checkSignal } from "../react/internal.js";
+import { usersGate, checkSignal } from "../react/internal.js";
 import { untilCleanup, useLatest } from "./common.js";
 
 interface Store<T> {
@@ -32,7 +32,7 @@ export function useValue<T>(signal: ReadonlySignal<T>): T {
  *     const top = useLimit(100, ranking);
  */
 export function useLimit<T>(gate: Gate | number, signal: ReadonlySignal<T>): T {
-  checkGate("useLimit", gate);
+  usersGate("useLimit", gate);
   checkSignal("useLimit", signal);
   const latest = useLatest(gate);
   const wait = (): Awaitable<unknown> => {

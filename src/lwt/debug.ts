@@ -34,7 +34,7 @@ function callSite(): Site {
   const outside = frames.findIndex(
     ({ place }) =>
       !place.startsWith("node:") &&
-      !(place.startsWith(home) && /^(lwt|react|unix|text|ui)\b/.test(place.slice(home.length))),
+      !(place.startsWith(home) && /^(lwt|react|hooks|unix|text|ui)\b/.test(place.slice(home.length))),
   );
   // Bundlers add "$1" to tell two functions of one name apart.
   const name = frames[outside - 1]?.name.replace(/\$\d+$/, "") ?? "thread";
@@ -84,6 +84,10 @@ class Recorder implements Tracer {
 
   seen(error: unknown): void {
     this.unseen.delete(error);
+  }
+
+  place(): string {
+    return callSite().place ?? "lwt-ts";
   }
 
   private review(): void {

@@ -10,6 +10,7 @@ export {
   checkOptions,
   describe,
   Empty,
+  isSignalLike,
   misuse,
 } from "./core/errors.js";
 export { Fifo } from "./core/fifo.js";
@@ -21,11 +22,12 @@ export { call, isTooDeep, reject, resolve, toThread, withFreshStack } from "./co
 export { branch, ensure } from "./core/sequence.js";
 export { capture, withOwner, withStorage, type Storage } from "./core/storage.js";
 export { isThenable, isThread, orUnit, sleeping, unit, type Claim, type Thread } from "./core/thread.js";
+export { tracer } from "./core/tracer.js";
 export { harmless, tellUnhandled } from "./core/unhandled.js";
 export { rejectAll, resolveAll, WaitQueue, type Place } from "./core/wait-queue.js";
 export { Stream as StreamClass } from "./stream/stream.js";
 export { hasPaused, wakePaused } from "./time/pause.js";
-export { backgroundSleep, realTimeline } from "./time/sleep.js";
+export { backgroundSleep, currentClock, realTimeline } from "./time/sleep.js";
 
 /**
  * The context of the running code. V8 takes a `const` for a constant only if its module does not export it, and this layer

@@ -43,7 +43,7 @@ export function withSignal<T>(signal: AbortSignal | undefined, body: () => Await
   if (signal?.aborted) return failed(new Canceled(undefined, { cause: signal.reason }));
   const thread = call("Lwt.withSignal", body);
   if (!signal) return thread;
-  const abort = (): void => cancelAll([thread], { cause: signal.reason });
+  const abort = (): void => void cancelAll([thread], { cause: signal.reason });
   if (signal.aborted) abort();
   else signal.addEventListener("abort", abort);
   return ensure(thread, () => {

@@ -51,4 +51,5 @@ export {
 export { filter, fmap, map, on, stamp } from "./event/transform.js";
 export type { Event, Operator, Pipe } from "./observable/event.js";
 export { Overflow, type OverflowPolicy } from "./observable/inbox.js";
-export { flushEvent as flush } from "./parts/pacer.js";
+export { flushEvent as flush } from "./pacing/flush.js";
+export type { DebounceOptions } from "./pacing/deadline.js";

@@ -5,10 +5,11 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export * as E from "./e.js";
 export * as S from "./s.js";
-export type { Gate } from "./parts/gate.js";
-export type { Notifier, NotifyOptions } from "./parts/notifier.js";
-export { step } from "./graph/step.js";
-export type { TraceOptions } from "./parts/effects.js";
+export type { Gate } from "./pacing/gate.js";
+export type { Notifier, NotifyOptions } from "./notifier.js";
+export { step } from "./graph/phase.js";
+export type { TraceOptions } from "./trace.js";
 export { animationFrame } from "./frame.js";
-export { scope, type Scoped } from "./scope.js";
+export { inspect, type Inspected } from "./inspect.js";
+export { scope, type Scoped, type ScopeOptions } from "./scope.js";
 export { spawn } from "./spawn.js";

@@ -1,8 +1,10 @@
-export type { Equality, Operator, Options } from "./parts/signal.js";
+export type { Equality } from "./graph/values.js";
+export type { Options } from "./signal/check.js";
+export type { Operator } from "./signal/make.js";
 export { app, l2, l3, l4, l5, l6, lift, merge, type Signals } from "./signal/combine.js";
 export { const, create, fix, stop, value } from "./signal/create.js";
 export { accum, dismiss, flip, fold, hold, type Holder } from "./signal/from-event.js";
-export { debounce, limit, type LimitOptions } from "./signal/limit.js";
+export { debounce, limit, type DebounceOptions, type LimitOptions } from "./signal/limit.js";
 export { keep, notify, notify_p, notify_s, notifyLatest, trace, withFinaliser } from "./signal/notify.js";
 export { resource, type Resource } from "./signal/resource.js";
 export { bind, switch } from "./signal/switch.js";
@@ -26,5 +28,6 @@ export { changes, diff, edge, fall, rise, sample, type Sampler } from "./signal/
 export { filter, fmap, map, on } from "./signal/transform.js";
 export { waitFor } from "./signal/wait.js";
 export { collect } from "./signal/collect.js";
-export { flushSignal as flush, isPending } from "./parts/pacer.js";
-export { fromStore, toObservable, type Store } from "./signal/bridge.js";
+export { flushSignal as flush, isPending } from "./pacing/flush.js";
+export { fromStore, type Store } from "./signal/store.js";
+export { toObservable } from "./signal/to-observable.js";

@@ -1,24 +1,142 @@
-import { checkFunction } from "../lwt/internal.js";
-import { ambient, Scope } from "./graph/scope.js";
-import { stop } from "./graph/step.js";
+import { Lwt, type Thread } from "../lwt/index.js";
+import { capture, checkFlag, checkFunction, isThenable, resolve, sleeping, unit } from "../lwt/internal.js";
+import { noteMade } from "./graph/debug.js";
+import type { Job } from "./graph/jobs.js";
+import { afterStep } from "./graph/phase.js";
+import { ambient, handlerOf, Scope, type Reason } from "./graph/scope.js";
+import { endAfterStep, stop } from "./graph/stop.js";
+import { flushAll, skipOpenStep } from "./pacing/flush-all.js";
 
-/** What `scope` gives. */
-export interface Scoped<T> extends Disposable {
+/** What `scope` gives. `using` disposes of it, and `await using` closes it. */
+export interface Scoped<T> extends Disposable, AsyncDisposable {
   /** What the function returned. */
   readonly value: T;
   /** Ends all that the function made. Doing so again does nothing. */
-  dispose(): void;
+  dispose(this: void): void;
+  /**
+   * `dispose`, and a thread that returns once the threads that this canceled have cleaned up, and the calls that
+   * `flush` led to have ended. It never fails: their failures are reported. Canceling it stops only the waiting.
+   */
+  close(this: void): Thread<void>;
+}
+
+export interface ScopeOptions {
+  /**
+   * Gets what would be reported from anything made in the scope, in place of the hook, whoever set it off. A notifier's
+   * own `onError` comes first. If this throws or its thread fails, the next scope out gets that. It may dispose of the
+   * scope, so it is never called before `scope` has returned: earlier failures come on the next turn of the event loop.
+   */
+  readonly onError?: ((error: unknown) => unknown) | undefined;
+  /**
+   * Before the scope ends, its limits, debounces and batches let out what they hold, the upper ones first, and its
+   * observers hear it. A thread that a notifier starts or has waiting then is left to finish. Inside a `step` or a
+   * combinator's function, all of that happens once the step is over.
+   */
+  readonly flush?: boolean | undefined;
+}
+
+/** The scope behind a `Scoped`. */
+class UsersScope extends Scope {
+  private mustFlush: boolean;
+  private isFlushing = false;
+  private finished: Thread<void> | undefined = undefined;
+
+  constructor(mustFlush: boolean) {
+    super(ambient.scope);
+    this.isUsers = true;
+    this.mustFlush = mustFlush;
+  }
+
+  dispose(): void {
+    if (this.closed || this.isFlushing) return;
+    if (this.mustFlush) this.flushAndStop();
+    else stop(this);
+  }
+
+  override close(reason: Reason): void {
+    if (!this.mustFlush || this.closed || reason === "collected") return super.close(reason);
+    if (reason === "switched") skipOpenStep(this);
+    this.dispose();
+  }
+
+  private flushAndStop(): void {
+    this.isFlushing = true;
+    endAfterStep(this, () => {
+      try {
+        flushAll(this);
+      } finally {
+        this.mustFlush = false;
+        stop(this);
+      }
+    });
+  }
+
+  whenFinished(): Thread<void> {
+    return this.unfinished === 0 ? unit : Lwt.protected((this.finished ??= sleeping(undefined)));
+  }
+
+  override countUnfinished(change: 1 | -1): void {
+    super.countUnfinished(change);
+    const { finished } = this;
+    if (this.unfinished > 0 || finished === undefined) return;
+    this.finished = undefined;
+    resolve(finished, undefined);
+  }
+
+  /** Gives `onError` the failures of what `make` makes. Those that come meanwhile are held back. */
+  runHandling<T>(make: () => T, onError: (error: unknown) => unknown): T {
+    const handler: Job<unknown> = {
+      storage: capture(),
+      scope: this.parent,
+      run: (error) => {
+        const result = onError(error);
+        if (isThenable(result)) Lwt.onFailure(Lwt.from(result), handlerOf(this.parent));
+      },
+    };
+    const held: unknown[] = [];
+    const deliver = (): void => {
+      while (held.length > 0) afterStep(handler, held.shift());
+    };
+    let isMaking = true;
+    this.onError = (error) => {
+      held.push(error);
+      if (!isMaking) deliver();
+    };
+    try {
+      return this.run(make);
+    } finally {
+      isMaking = false;
+      if (held.length > 0) {
+        this.countUnfinished(1);
+        Lwt.onTermination(Lwt.pause(), () => (deliver(), this.countUnfinished(-1)));
+      }
+    }
+  }
 }
 
 /**
- * Calls `make`, and gives a disposable that ends what it made of ours: events and signals stop, notifiers are disabled, and their
- * threads are canceled, as are those of `E.next` and `S.waitFor`. Scopes nest. If `make` throws, what it had made ends at
- * once. It does not own Preact's effects, RxJS's subscriptions, other threads, or what callbacks make later: for a thread
- * that it does own, with all that this makes, use `spawn`.
+ * Calls `make`, and gives a disposable that ends what it made of ours: events and signals stop, notifiers are disabled,
+ * and their threads are canceled, as are those of `E.next` and `S.waitFor`. Scopes nest. If `make` throws, what it had
+ * made ends at once, and the caller gets the error. It does not own Preact's effects, RxJS's subscriptions, other
+ * threads, or what callbacks make later: for a thread that it does own, with all that this makes, use `spawn`.
+ *
+ *     const viewer = scope(() => S.notify(send, S.map(filter, frame)), { onError: () => viewer.dispose() });
  */
-export function scope<T>(make: () => T): Scoped<T> {
+export function scope<T>(make: () => T, options: ScopeOptions = {}): Scoped<T> {
   checkFunction("scope", make);
-  const parts = new Scope(ambient.scope);
-  const dispose = (): void => stop(parts);
-  return { value: parts.run(make), dispose, [Symbol.dispose]: dispose };
+  // As in `makers.map(scope)`, which also passes an index.
+  if (typeof options === "number") options = {};
+  const mustFlush = checkFlag("scope", options, "flush");
+  const { onError } = options;
+  if (onError !== undefined) checkFunction("scope (onError)", onError);
+  const parts = noteMade("scope", new UsersScope(mustFlush));
+  const dispose = (): void => parts.dispose();
+  const close = (): Thread<void> => (dispose(), parts.whenFinished());
+  return {
+    value: onError ? parts.runHandling(make, onError) : parts.run(make),
+    dispose,
+    close,
+    [Symbol.dispose]: dispose,
+    [Symbol.asyncDispose]: () => close().then(),
+  };
 }

@@ -1,5 +1,5 @@
 import { Canceled, checkFunction } from "./errors.js";
-import { report } from "./hook.js";
+import { reportToOwner } from "./hook.js";
 import { passOn, run, settle } from "./scheduler.js";
 import { checkThread, concat, root, sleeping, Thread, unit, watch, Watch, type Waiters } from "./thread.js";
 import { tracer } from "./tracer.js";
@@ -14,7 +14,7 @@ const UNGUARDED_STEPS = 16;
 export class Request {
   readonly error: Canceled;
   private readonly parent: Request | undefined;
-  private taken = false;
+  taken = false;
 
   constructor(error: Canceled, parent?: Request) {
     this.error = error;
@@ -103,10 +103,12 @@ function newCanceled(options?: ErrorOptions): Canceled {
   return error;
 }
 
-/** Cancels all of `threads` at one moment. */
-export function cancelAll(threads: readonly Thread<unknown>[], options?: ErrorOptions): void {
-  if (threads.some((thread) => root(thread).status === "Sleep"))
-    run(search(threads, new Request(newCanceled(options))));
+/** Cancels all of `threads` at one moment. Says whether any wait has taken that. */
+export function cancelAll(threads: readonly Thread<unknown>[], options?: ErrorOptions): boolean {
+  if (!threads.some((thread) => root(thread).status === "Sleep")) return false;
+  const request = new Request(newCanceled(options));
+  run(search(threads, request));
+  return request.taken;
 }
 
 /**
@@ -127,7 +129,7 @@ export function onCancel(thread: Thread<unknown>, f: () => void): void {
     try {
       f();
     } catch (error) {
-      report(error);
+      reportToOwner(error);
     }
   }
 }

@@ -24,13 +24,21 @@ export class Empty extends Error {
   override readonly name = "Empty";
 }
 
+/** Whether `value` is a signal of any copy of Preact. */
+export function isSignalLike(value: unknown): boolean {
+  return (value as { brand?: unknown } | undefined)?.brand === Symbol.for("preact-signals");
+}
+
 /** A short description of any value, for error messages. It never runs the value's own code. */
 export function describe(value: unknown): string {
   if (typeof value === "function") return "a function";
   if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value);
   if (typeof value !== "object" || value === null) return String(value);
   if (Array.isArray(value)) return "an array";
-  const name: unknown = Object.getPrototypeOf(value)?.constructor?.name;
+  const prototype = Object.getPrototypeOf(value);
+  // Preact's classes have minified names.
+  if (isSignalLike(prototype)) return "a signal";
+  const name: unknown = prototype?.constructor?.name;
   return typeof name === "string" && name && name !== "Object" ? `an instance of ${name}` : "an object";
 }
 

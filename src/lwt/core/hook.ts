@@ -1,4 +1,5 @@
 import { checkFunction } from "./errors.js";
+import { current } from "./storage.js";
 
 type Hook = (error: unknown) => void;
 
@@ -40,4 +41,11 @@ export function report(error: unknown): void {
   } catch (hookError) {
     raise(hookError);
   }
+}
+
+/** `report`, for a failure of the running thread's own making. Under `spawn` its scope gets it. */
+export function reportToOwner(error: unknown): void {
+  const owner = current.storage?.owner as { report(error: unknown): void } | undefined;
+  if (owner === undefined) report(error);
+  else owner.report(error);
 }

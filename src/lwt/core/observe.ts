@@ -1,5 +1,5 @@
 import { checkFunction } from "./errors.js";
-import { report } from "./hook.js";
+import { reportToOwner } from "./hook.js";
 import { call } from "./scheduler.js";
 import { checkThread, root, unwrap, watch, type Awaitable, type Thread, type Watch } from "./thread.js";
 
@@ -33,7 +33,7 @@ function whenFinished(thread: Thread<unknown>, deliver: (finished: Thread<unknow
   try {
     deliver(thread);
   } catch (error) {
-    report(error);
+    reportToOwner(error);
   }
   return undefined;
 }
@@ -67,7 +67,7 @@ export function ignoreFailure(thread: Thread<unknown>): void {
 /** Starts `body()` and does not wait for it. A throw or a failure, `Canceled` included, goes to the hook. */
 export function async(body: () => Awaitable<unknown>): void {
   checkFunction("Lwt.async", body);
-  observe("Lwt.async", call("Lwt.async", body), ignore, report);
+  observe("Lwt.async", call("Lwt.async", body), ignore, reportToOwner);
 }
 
 /** `async`, but a throw or a failure goes to `handler`. */

@@ -7,7 +7,7 @@
  */
 import type { Request } from "./cancel.js";
 import { Canceled, InvalidArgument, misuse } from "./errors.js";
-import { report } from "./hook.js";
+import { reportToOwner } from "./hook.js";
 import { capture, current, inheritable, type Storage } from "./storage.js";
 import {
   concat,
@@ -40,7 +40,7 @@ let depth = 0;
 /** Waiters to run once the present callback has returned. */
 let deferred: Waiters;
 /** Waiters to run, one by one, when the present queue is empty. */
-let patient: Waiters;
+let whenEmpty: Waiters;
 
 /**
  * Finishes `thread`, a sleeping root. Nothing runs yet: the caller passes the result to `run` or `defer`. A failure that
@@ -78,9 +78,9 @@ export function run(queue: Waiters): void {
   if (queue === undefined) return;
   if (nesting >= MAX_NESTING) return defer(queue);
   const outerDeferred = deferred;
-  const outerPatient = patient;
+  const outerWhenEmpty = whenEmpty;
   const { storage: outerStorage, scope: outerScope } = current;
-  deferred = patient = undefined;
+  deferred = whenEmpty = undefined;
   nesting++;
   try {
     while (queue !== undefined) {
@@ -96,22 +96,22 @@ export function run(queue: Waiters): void {
         queue = concat(queue, deferred);
         deferred = undefined;
       }
-      queue = concat(queue, enabled) ?? nextPatient();
+      queue = concat(queue, enabled) ?? nextWhenEmpty();
     }
   } finally {
     nesting--;
     deferred = outerDeferred;
-    patient = outerPatient;
+    whenEmpty = outerWhenEmpty;
     current.storage = outerStorage;
     current.scope = outerScope;
   }
 }
 
-function nextPatient(): Waiters {
-  const first = patient;
+function nextWhenEmpty(): Waiters {
+  const first = whenEmpty;
   if (first === undefined) return undefined;
-  patient = first.next;
-  if (patient !== undefined) patient.previous = first.previous;
+  whenEmpty = first.next;
+  if (whenEmpty !== undefined) whenEmpty.previous = first.previous;
   first.next = undefined;
   return (first.previous = first);
 }
@@ -129,7 +129,7 @@ export function isSettled(): boolean {
 /** Runs `waiter` when no other is due to run; outside any wake-up, now. */
 export function whenSettled(waiter: Watch): void {
   if (isSettled()) run(waiter);
-  else patient = concat(patient, waiter);
+  else whenEmpty = concat(whenEmpty, waiter);
 }
 
 /** Runs `waiters` when the present callback has returned; outside any callback, now. */
@@ -141,9 +141,9 @@ export function defer(waiters: Waiters): void {
 /** Runs `loop` as if no callback were under way. A loop that blocks inside one would otherwise put work off for ever. */
 export function withFreshStack<T>(loop: () => T): T {
   const outer = { nesting, depth };
-  const overdue = concat(deferred, patient);
+  const overdue = concat(deferred, whenEmpty);
   nesting = depth = 0;
-  deferred = patient = undefined;
+  deferred = whenEmpty = undefined;
   try {
     run(overdue);
     return loop();
@@ -188,7 +188,7 @@ function alert(waiter: Watch): undefined {
   try {
     callback?.(root(cause!));
   } catch (error) {
-    report(error);
+    reportToOwner(error);
   }
 }
 

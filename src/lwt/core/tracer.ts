@@ -10,6 +10,8 @@ export interface Tracer {
   throwing(error: unknown): void;
   /** `error` has been handed to users' code. */
   seen(error: unknown): void;
+  /** Where users' code has called into the library. */
+  place(): string;
 }
 
 export let tracer: Tracer | undefined;

@@ -2,7 +2,7 @@ import { checkInstance } from "../core/errors.js";
 import { finishLater, isSettled, resolve } from "../core/scheduler.js";
 import { returned, unit, type Thread } from "../core/thread.js";
 import { WaitQueue } from "../core/wait-queue.js";
-import { Server } from "./server.js";
+import { Handover } from "./handover.js";
 
 /** A mailbox for one value. Those who put and those who take are each served in the order they came. */
 class Mvar<in out T> {
@@ -14,7 +14,7 @@ class Mvar<in out T> {
   /** @internal */
   readonly putters = new WaitQueue<void, T>();
   /** @internal */
-  readonly server = new Server(
+  readonly handover = new Handover(
     () => (this.isFull ? this.takers : this.putters).size > 0,
     () => this.serve(),
   );
@@ -44,7 +44,7 @@ class Mvar<in out T> {
   /** @internal The mailbox must be full. */
   takeNow(): T {
     const value = this.empty();
-    if (this.putters.size > 0) this.server.request();
+    if (this.putters.size > 0) this.handover.request();
     return value;
   }
 }
@@ -69,7 +69,7 @@ export function put<T>(mvar: Mvar<T>, value: NoInfer<T>): Thread<void> {
   if (mvar.takers.size > 0 && isSettled()) resolve(mvar.takers.shift()!.thread, value);
   else {
     mvar.fill(value);
-    mvar.server.request();
+    mvar.handover.request();
   }
   return unit;
 }

@@ -4,13 +4,13 @@ import { finishLater } from "../core/scheduler.js";
 import { bind, ensure } from "../core/sequence.js";
 import { unit, type Awaitable, type Thread } from "../core/thread.js";
 import { WaitQueue } from "../core/wait-queue.js";
-import { Server } from "./server.js";
+import { Handover } from "./handover.js";
 
 /** Permits, given out in order of asking: the inside of a mutex, a semaphore and a pool. */
 export class Permits {
   free: number;
   readonly waiters = new WaitQueue<void>();
-  private readonly server = new Server(
+  private readonly handover = new Handover(
     () => this.free > 0 && this.waiters.size > 0,
     () => {
       this.free--;
@@ -35,7 +35,7 @@ export class Permits {
 
   readonly release = (): Thread<void> => {
     this.free++;
-    this.server.request();
+    this.handover.request();
     return unit;
   };
 

@@ -1,15 +1,19 @@
-import { checkFunction, type InputFirst } from "../../lwt/internal.js";
-import { COMPLETE, Kind, NONE, type Maybe, type Node, type Rule } from "../graph/node.js";
-import { eagerEvent, link, same, type Event, type Operator } from "../observable/event.js";
+import type { InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
+import type { Derived } from "../graph/derived.js";
+import type { LinkRule } from "../graph/link.js";
+import type { Node } from "../graph/node.js";
+import { COMPLETE, NONE, same, type Maybe } from "../graph/values.js";
+import { eagerEvent, link, type Event, type Operator } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
 import { eagerPipeable } from "../observable/operator.js";
-import type { Tail } from "../parts/pipeable.js";
-import { equalityOf, type Options } from "../parts/signal.js";
+import type { Tail } from "../pipeable.js";
+import { equalityOf, type Options } from "../signal/check.js";
 import type { Piped } from "./transform.js";
 
 /** An event with a memory. It is eager: it misses nothing, observed or not. */
-function accumulate<A, B, State>(who: string, event: Input<A>, state: State, rule: Rule<A, B, State>): Event<B> {
-  return eagerEvent(() => link(who, event, rule, state));
+function accumulate<A, B, State>(who: string, event: Input<A>, state: State, rule: LinkRule<A, B, State>): Event<B> {
+  return eagerEvent(who, () => link(who, event, rule, state));
 }
 
 /** @hidden */
@@ -23,9 +27,9 @@ export function fold<A, B>(this: InputFirst<A>, f: (total: B, value: A) => B, in
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B, event: Input<A>): Event<B>;
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B): Operator<A, B>;
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B, ...tail: Tail): Piped<A, B> {
-  checkFunction("E.fold", f);
-  return eagerPipeable(tail, (event: Input<A>) =>
-    eagerEvent(() => link<A, B, B>("E.fold", event, f as never, initial, Kind.Fold)),
+  f = usersFunction("E.fold", f);
+  return eagerPipeable("E.fold", tail, (event: Input<A>) =>
+    accumulate("E.fold", event, initial, (value, self) => (self.state = f(self.state, value))),
   );
 }
 
@@ -38,9 +42,9 @@ export function fold<A, B>(f: (total: B, value: A) => B, initial: B, ...tail: Ta
 export function changes<T>(event: Input<T>, options?: Options<T>): Event<T>;
 export function changes<T>(options?: Options<T>): Operator<T, T>;
 export function changes<T>(...tail: Tail): Piped<T, T> {
-  return eagerPipeable(tail, (event: Input<T>, options?: Options<T>) => {
+  return eagerPipeable("E.changes", tail, (event: Input<T>, options?: Options<T>) => {
     const eq = equalityOf("E.changes", options);
-    return eagerEvent(() =>
+    return eagerEvent("E.changes", () =>
       withPrevious("E.changes", event, (value, previous) => (eq(previous, value) ? NONE : value), same),
     );
   });
@@ -50,7 +54,7 @@ export function changes<T>(...tail: Tail): Piped<T, T> {
 export function accum<T>(event: Input<(value: T) => T>, initial: T): Event<T>;
 export function accum<T>(initial: T): Operator<(value: T) => T, T>;
 export function accum<T>(...args: Tail): Piped<(value: T) => T, T> {
-  return eagerPipeable(args.slice(0, -1), (event: Input<(value: T) => T>) =>
+  return eagerPipeable("E.accum", args.slice(0, -1), (event: Input<(value: T) => T>) =>
     accumulate("E.accum", event, args.at(-1) as T, (f, self) => (self.state = f(self.state))),
   );
 }
@@ -66,8 +70,10 @@ export function diff<A, B>(this: InputFirst<A>, f: (value: A, previous: A) => B,
 export function diff<A, B>(f: (value: A, previous: A) => B, event: Input<A>): Event<B>;
 export function diff<A, B>(f: (value: A, previous: A) => B): Operator<A, B>;
 export function diff<A, B>(f: (value: A, previous: A) => B, ...tail: Tail): Piped<A, B> {
-  checkFunction("E.diff", f);
-  return eagerPipeable(tail, (event: Input<A>) => eagerEvent(() => withPrevious("E.diff", event, f)));
+  f = usersFunction("E.diff", f);
+  return eagerPipeable("E.diff", tail, (event: Input<A>) =>
+    eagerEvent("E.diff", () => withPrevious("E.diff", event, f)),
+  );
 }
 
 /** A node that gives `rule` each occurrence and the one before. The first goes to `first`. */
@@ -77,7 +83,7 @@ export function withPrevious<A, B>(
   rule: (value: A, previous: A) => Maybe<B>,
   first: (value: A) => Maybe<B> = () => NONE,
 ): Node<B> {
-  const next = (value: A, self: Node<B, Maybe<A>>): Maybe<B> => {
+  const next = (value: A, self: Derived<B, Maybe<A>>): Maybe<B> => {
     const previous = self.state;
     self.state = value;
     return previous === NONE ? first(value) : rule(value, previous);
@@ -94,7 +100,7 @@ export function withPrevious<A, B>(
 export function once<T>(event: Input<T>): Event<T>;
 export function once<T>(): Operator<T, T>;
 export function once<T>(...tail: Tail): Piped<T, T> {
-  return eagerPipeable(tail, (event: Input<T>) =>
+  return eagerPipeable("E.once", tail, (event: Input<T>) =>
     accumulate("E.once", event, undefined, (value, self) => {
       self.end = COMPLETE;
       return value;
@@ -111,5 +117,7 @@ export function once<T>(...tail: Tail): Piped<T, T> {
 export function dropOnce<T>(event: Input<T>): Event<T>;
 export function dropOnce<T>(): Operator<T, T>;
 export function dropOnce<T>(...tail: Tail): Piped<T, T> {
-  return eagerPipeable(tail, (event: Input<T>) => eagerEvent(() => withPrevious("E.dropOnce", event, same)));
+  return eagerPipeable("E.dropOnce", tail, (event: Input<T>) =>
+    eagerEvent("E.dropOnce", () => withPrevious("E.dropOnce", event, same)),
+  );
 }

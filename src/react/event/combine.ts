@@ -1,12 +1,16 @@
 import type { Observable } from "rxjs";
-import { checkFunction, checkIterable, type InputFirst } from "../../lwt/internal.js";
-import { COMPLETE, endOf, NONE, type Edge, type End, type Maybe, type Node, type Rule } from "../graph/node.js";
-import { fault } from "../graph/step.js";
-import { eagerEvent, join, keep, lazyEvent, nodeOf, type Event, type Operator } from "../observable/event.js";
+import { checkIterable, type InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
+import type { Derived, Edge } from "../graph/derived.js";
+import { reportAfterStep } from "../graph/failures.js";
+import type { Join, JoinRule } from "../graph/join.js";
+import { endOf, type Handle, type Node } from "../graph/node.js";
+import { COMPLETE, NONE, type End, type Maybe } from "../graph/values.js";
+import { eagerEvent, handleOf, join, keep, lazyEvent, type Event, type Operator } from "../observable/event.js";
 import { replayTo } from "../observable/foreign.js";
 import type { Input } from "../observable/input.js";
 import { operator } from "../observable/operator.js";
-import type { Tail } from "../parts/pipeable.js";
+import type { Tail } from "../pipeable.js";
 import type { Piped } from "./transform.js";
 
 /** The value type of an event. */
@@ -15,26 +19,22 @@ export type Events<Values> = { readonly [I in keyof Values]: Observable<Values[I
 
 type EachInput<Values> = { readonly [I in keyof Values]: Input<Values[I]> };
 
-function insides<T>(nodes: readonly Node<T>[]): Node<T>[] {
-  return nodes.map(({ inside }) => inside);
-}
-
 interface Inputs {
-  readonly nodes: readonly Node<unknown>[];
+  readonly nodes: readonly Node[];
   /** One that had yet to end when last seen, so that each search for one starts there. */
   live: number;
 }
 
 /** A join that ends when all of `events` have, and fails when one does. */
-function ofAny<A, B>(who: string, events: Iterable<Input<A>>, rule: Rule<undefined, B, Inputs>): Event<B> {
+function ofAny<A, B>(who: string, events: Iterable<Input<A>>, rule: JoinRule<B, Inputs>): Event<B> {
   checkIterable(who, events);
-  const inputs = Array.from(events, (event) => nodeOf(who, event));
-  const node = join(who, inputs, rule, { nodes: insides(inputs), live: 0 });
+  const inputs = Array.from(events, (event) => handleOf(who, event));
+  const node = join(who, inputs, rule, { nodes: inputs.map((input) => input.node), live: 0 });
   if (inputs.length === 0) node.finish();
-  return lazyEvent(node);
+  return lazyEvent(who, node);
 }
 
-function noteEnd(self: Node<unknown, Inputs>, end: End): void {
+function noteEnd(self: Derived<unknown, Inputs>, end: End): void {
   const { state } = self;
   const { nodes } = state;
   if (end.failed) self.end = end;
@@ -44,7 +44,7 @@ function noteEnd(self: Node<unknown, Inputs>, end: End): void {
 
 /** Occurs with `f` of the values whenever any of `events` occurs. */
 export function any<A, B>(who: string, events: Iterable<Input<A>>, f: (values: A[]) => B): Event<B> {
-  return ofAny<A, B>(who, events, (_value, self) => {
+  return ofAny<A, B>(who, events, (self) => {
     const edges: Edge[] = [];
     for (let edge = self.marked; edge !== undefined; edge = edge.nextMarked) {
       if (edge.source.occurs) edges.push(edge);
@@ -55,7 +55,7 @@ export function any<A, B>(who: string, events: Iterable<Input<A>>, f: (values: A
   });
 }
 
-function firstOccurrence<T>(_value: undefined, self: Node<T, Inputs>): Maybe<T> {
+function firstOccurrence<T>(self: Join<T, Inputs>): Maybe<T> {
   let first: Edge | undefined;
   for (let edge = self.marked; edge !== undefined; edge = edge.nextMarked) {
     if (edge.source.occurs && (first === undefined || edge.index < first.index)) first = edge;
@@ -70,11 +70,12 @@ export function every<Values extends unknown[], R>(
   f: (...values: Values) => R,
   events: EachInput<Values>,
 ): Event<R> {
-  checkFunction(who, f);
-  const inputs = events.map((event) => nodeOf(who, event));
-  const nodes = insides(inputs);
+  f = usersFunction(who, f);
+  const inputs = events.map((event) => handleOf(who, event));
+  const nodes = inputs.map(({ node }) => node);
   return lazyEvent(
-    join<R>(who, inputs, (_value, self) => {
+    who,
+    join<R>(who, inputs, (self) => {
       self.end = endOf(nodes) ?? nodes.find(({ end }) => end)?.end;
       if (nodes.length === 0 || !nodes.every(({ occurs }) => occurs)) return NONE;
       return f(...(nodes.map(({ value }) => value) as Values));
@@ -99,7 +100,7 @@ export function merge<A, B>(this: InputFirst<A>, f: (total: B, value: A) => B, i
 /** `select`, but it occurs with `values.reduce(f, initial)`, where `values` are the occurrences of that step. */
 export function merge<A, B>(f: (total: B, value: A) => B, initial: B, events: Iterable<Input<A>>): Event<B>;
 export function merge<A, B>(f: (total: B, value: A) => B, initial: B, events: Iterable<Input<A>>): Event<B> {
-  checkFunction("E.merge", f);
+  f = usersFunction("E.merge", f);
   return any("E.merge", events, (values) => values.reduce((total, value) => f(total, value), initial));
 }
 
@@ -240,9 +241,9 @@ export function app<A, B>(functions: Input<(value: A) => B>, event: Input<A>): E
 
 /** The node for `event`, less the occurrences that are simultaneous with `veto`. A `final` veto also ends it. */
 export function unless<T>(who: string, veto: Input<unknown>, event: Input<T>, final = false): Node<T> {
-  const inputs = [nodeOf(who, veto), nodeOf(who, event)] as const;
-  const [{ inside: vetoes }, { inside: input }] = inputs;
-  return join<T>(who, inputs, (_value, self) => {
+  const inputs = [handleOf(who, veto), handleOf(who, event)] as const;
+  const [{ node: vetoes }, { node: input }] = inputs;
+  return join<T>(who, inputs, (self) => {
     self.end = vetoes.occurs && final ? COMPLETE : endOf([vetoes, input], [input]);
     return input.occurs && !vetoes.occurs ? input.value : NONE;
   });
@@ -258,7 +259,9 @@ export function unless<T>(who: string, veto: Input<unknown>, event: Input<T>, fi
 export function dismiss<T>(veto: Input<unknown>, event: Input<T>): Event<T>;
 export function dismiss<T>(veto: Input<unknown>): Operator<T, T>;
 export function dismiss<T>(veto: Input<unknown>, ...tail: Tail): Piped<T, T> {
-  return operator({ other: veto }, tail, (event: Input<T>) => lazyEvent(unless("E.dismiss", veto, event)));
+  return operator({ who: "E.dismiss", other: veto }, tail, (event: Input<T>) =>
+    lazyEvent("E.dismiss", unless("E.dismiss", veto, event)),
+  );
 }
 
 /**
@@ -271,21 +274,21 @@ export function dismiss<T>(veto: Input<unknown>, ...tail: Tail): Piped<T, T> {
 export function until<T>(limit: Input<unknown>, event: Input<T>): Event<T>;
 export function until<T>(limit: Input<unknown>): Operator<T, T>;
 export function until<T>(limit: Input<unknown>, ...tail: Tail): Piped<T, T> {
-  return operator({ isEager: true, other: limit }, tail, (event: Input<T>) =>
-    eagerEvent(() => unless("E.until", limit, event, true)),
+  return operator({ who: "E.until", isEager: true, other: limit }, tail, (event: Input<T>) =>
+    eagerEvent("E.until", () => unless("E.until", limit, event, true)),
   );
 }
 
 export function switching<T>(who: string, first: Input<T>, events: Input<Input<T>>): Node<T> {
-  const selector = nodeOf(who, events);
-  const outer = selector.inside;
-  const follow = (_value: undefined, self: Node<T, Node<T>>): Maybe<T> => {
+  const selector = handleOf(who, events);
+  const outer = selector.node;
+  const follow = (self: Join<T, Handle<T>>): Maybe<T> => {
     try {
-      if (outer.occurs) self.state = nodeOf(who, outer.value);
+      if (outer.occurs) self.state = handleOf(who, outer.value);
     } catch (error) {
-      fault(error);
+      reportAfterStep(self.scope, error);
     }
-    const inner = self.state.inside;
+    const inner = self.state.node;
     // The old one stays connected until the step is final, which may yet come back to it.
     if (!self.edges.some(({ source, index }) => index > 0 && source === inner))
       self.setInputs([selector, followed, self.state]);
@@ -293,14 +296,15 @@ export function switching<T>(who: string, first: Input<T>, events: Input<Input<T
     self.end = endOf([outer, inner]);
     return inner.occurs ? inner.value : NONE;
   };
-  let followed = nodeOf(who, first);
+  let followed = handleOf(who, first);
   const node = join(who, [selector, followed], follow, followed);
-  return keep(node, () => {
+  node.onSettled = () => {
     if (node.edges.length < 3) return;
     node.setInputs([selector, node.state]);
     if (node.state !== followed) replayTo(node, node.edges.slice(1));
     followed = node.state;
-  });
+  };
+  return keep(node);
 }
 
 /**
@@ -312,6 +316,6 @@ export function switching<T>(who: string, first: Input<T>, events: Input<Input<T
  *     switch   -a-2-3-
  */
 function switchTo<T>(first: Input<T>, events: Input<Input<T>>): Event<T> {
-  return eagerEvent(() => switching("E.switch", first, events));
+  return eagerEvent("E.switch", () => switching("E.switch", first, events));
 }
 export { switchTo as switch };

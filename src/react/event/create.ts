@@ -1,20 +1,22 @@
 import { checkFunction, misuse } from "../../lwt/internal.js";
-import { source } from "../graph/node.js";
-import { build, sender, stop as stopParts } from "../graph/step.js";
-import { Event, lazyEvent, nodeOf } from "../observable/event.js";
+import { build } from "../graph/phase.js";
+import { ambient } from "../graph/scope.js";
+import { sender, Source } from "../graph/source.js";
+import { stop as stopParts } from "../graph/stop.js";
+import { Event, handleOf, lazyEvent } from "../observable/event.js";
 import { observe } from "../observable/foreign.js";
+import type { Input } from "../observable/input.js";
 
 /**
  * An event and the function that makes it occur. Each `send` is one step, complete when it returns, also inside a
  * Preact `batch` or `effect`: no occurrence is merged or lost. A send from a combinator's function becomes the next step.
  */
 export function create<T = void>(): [event: Event<T>, send: (value: T) => void] {
-  const node = source<T>();
-  return [lazyEvent(node), sender(node)];
+  const node = new Source<T>(ambient.scope);
+  return [lazyEvent("E.create", node), sender(node)];
 }
 
 export { never } from "../observable/event.js";
-import type { Input } from "../observable/input.js";
 
 /**
  * Ends `event` for good: it occurs no more, lets go of its inputs and cancels its threads. What is derived from it
@@ -31,9 +33,9 @@ export function stop(event: Event<unknown>): void {
  */
 export function fix<T, R>(define: (delayed: Event<T>) => readonly [next: Input<T>, result: R]): R {
   checkFunction("E.fix", define);
-  const delayed = source<T>();
-  const [next, result] = checkPair("E.fix", define(lazyEvent(delayed)));
-  build(() => observe(nodeOf("E.fix", next), sender(delayed), (end) => delayed.close("stopped", end)));
+  const delayed = new Source<T>(ambient.scope);
+  const [next, result] = checkPair("E.fix", define(lazyEvent("E.fix", delayed)));
+  build(() => observe(handleOf("E.fix", next), sender(delayed), (end) => delayed.close("stopped", end)));
   return result;
 }
 

@@ -1,14 +1,18 @@
 import { checkCount, checkOptions } from "../../lwt/internal.js";
-import { isNone, NONE, type Maybe, type Node } from "../graph/node.js";
-import { eagerEvent, join, keep, nodeOf, type Event, type Operator } from "../observable/event.js";
+import type { Derived } from "../graph/derived.js";
+import type { Join } from "../graph/join.js";
+import type { Node } from "../graph/node.js";
+import { isNone, NONE, type Maybe } from "../graph/values.js";
+import { eagerEvent, handleOf, join, keep, type Event, type Operator } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
 import { operator } from "../observable/operator.js";
-import { checkGate, Gatekeeper, type Gate } from "../parts/gate.js";
-import type { Tail } from "../parts/pipeable.js";
+import { Deadline, maxWaitOf, type DebounceOptions } from "../pacing/deadline.js";
+import { Gatekeeper, usersGate, type Gate } from "../pacing/gate.js";
+import type { Tail } from "../pipeable.js";
 import type { Piped } from "./transform.js";
 
 /** Gives the output of a step. The node's state is what it holds back, or `NONE`. */
-type Rule<A, B, Held> = (self: Node<B, Maybe<Held>>, input: Node<A>, isShut: boolean) => Maybe<B>;
+type Rule<A, B, Held> = (self: Join<B, Maybe<Held>>, input: Node<A>, isShut: boolean) => Maybe<B>;
 
 /** An event behind a gate, which each of its outputs shuts, or each of its inputs. It ends once it holds nothing. */
 function gated<A, B, Held>(
@@ -17,44 +21,51 @@ function gated<A, B, Held>(
   shutBy: "output" | "input",
   rule: Rule<A, B, Held>,
   event: Input<A>,
+  makeDeadline?: (keeper: Gatekeeper) => Deadline | undefined,
 ): Event<B> {
-  return eagerEvent(() => {
-    const face = nodeOf(who, event);
-    const input = face.inside;
-    const step = (_value: undefined, self: Node<B, Maybe<Held>>): Maybe<B> => {
+  return eagerEvent(who, () => {
+    const handle = handleOf(who, event);
+    const input = handle.node;
+    const step = (self: Join<B, Maybe<Held>>): Maybe<B> => {
       const output = rule(self, input, keeper.isShut);
       if (isNone(self.state)) self.end = input.end;
       return output;
     };
-    const node = join<B, Maybe<Held>>(who, [face], step, NONE);
+    const node = join<B, Maybe<Held>>(who, [handle], step, NONE);
     const keeper: Gatekeeper = new Gatekeeper(who, gate, { node, isHolding: () => !isNone(node.state) });
-    return keep(node, () => {
+    const deadline = makeDeadline?.(keeper);
+    node.onSettled = () => {
       if (shutBy === "output" ? node.occurs : input.occurs) keeper.shut();
-      else keeper.attend();
-      if (node.end) keeper.retire();
-    });
+      else keeper.keepAliveIfHolding();
+      deadline?.update();
+      if (node.end) keeper.closeAfterOutput();
+    };
+    return keep(node);
   });
 }
 
-function release<Held>(self: Node<unknown, Maybe<Held>>): Maybe<Held> {
+function release<Held>(self: Derived<unknown, Maybe<Held>>): Maybe<Held> {
   const held = self.state;
   self.state = NONE;
   return held;
 }
 
-function newest<T>(self: Node<T, Maybe<T>>, input: Node<T>, isShut: boolean): Maybe<T> {
+function newest<T>(self: Derived<T, Maybe<T>>, input: Node<T>, isShut: boolean): Maybe<T> {
   if (input.occurs) self.state = input.value;
   return isShut ? NONE : release(self);
 }
 
-function lastBeforeQuiet<T>(self: Node<T, Maybe<T>>, input: Node<T>, isShut: boolean): Maybe<T> {
+function lastBeforeQuiet<T>(self: Derived<T, Maybe<T>>, input: Node<T>, isShut: boolean): Maybe<T> {
   const output = isShut ? NONE : release(self);
   if (input.occurs) self.state = input.value;
   return output;
 }
 
-export function debouncing<T>(who: string, gate: Gate | number, event: Input<T>): Event<T> {
-  return gated<T, T, T>(who, gate, "input", lastBeforeQuiet, event);
+export function debouncing<T>(who: string, gate: Gate | number, event: Input<T>, options?: DebounceOptions): Event<T> {
+  const maxWait = maxWaitOf(who, options);
+  return gated<T, T, T>(who, gate, "input", lastBeforeQuiet, event, (keeper) =>
+    maxWait === Infinity ? undefined : new Deadline(maxWait, keeper),
+  );
 }
 
 const GATED = { isEager: true, isGated: true };
@@ -73,8 +84,10 @@ const GATED = { isEager: true, isGated: true };
 export function limit<T>(gate: Gate | number, event: Input<T>): Event<T>;
 export function limit<T>(gate: Gate | number): Operator<T, T>;
 export function limit<T>(gate: Gate | number, ...tail: Tail): Piped<T, T> {
-  checkGate("E.limit", gate);
-  return operator(GATED, tail, (event: Input<T>) => gated<T, T, T>("E.limit", gate, "output", newest, event));
+  gate = usersGate("E.limit", gate);
+  return operator({ who: "E.limit", ...GATED }, tail, (event: Input<T>) =>
+    gated<T, T, T>("E.limit", gate, "output", newest, event),
+  );
 }
 
 /**
@@ -84,12 +97,16 @@ export function limit<T>(gate: Gate | number, ...tail: Tail): Piped<T, T> {
  *     event     -a-b--------c------
  *     gate      -[-x[---]---[---]
  *     debounce  --------b-------c--
+ *
+ * With `maxWait`, the newest value also comes out once that long has passed since the first that was held back.
  */
-export function debounce<T>(gate: Gate | number, event: Input<T>): Event<T>;
-export function debounce<T>(gate: Gate | number): Operator<T, T>;
+export function debounce<T>(gate: Gate | number, event: Input<T>, options?: DebounceOptions): Event<T>;
+export function debounce<T>(gate: Gate | number, options?: DebounceOptions): Operator<T, T>;
 export function debounce<T>(gate: Gate | number, ...tail: Tail): Piped<T, T> {
-  checkGate("E.debounce", gate);
-  return operator(GATED, tail, (event: Input<T>) => debouncing("E.debounce", gate, event));
+  gate = usersGate("E.debounce", gate);
+  return operator({ who: "E.debounce", ...GATED }, tail, (event: Input<T>, options?: DebounceOptions) =>
+    debouncing("E.debounce", gate, event, options),
+  );
 }
 
 export interface BatchOptions {
@@ -121,8 +138,8 @@ function toArray<T>(items: Items<T>): T[] {
 export function batch<T>(gate: Gate | number, event: Input<T>, options?: BatchOptions): Event<T[]>;
 export function batch<T>(gate: Gate | number, options?: BatchOptions): Operator<T, T[]>;
 export function batch<T>(gate: Gate | number, ...tail: Tail): Piped<T, T[]> {
-  checkGate("E.batch", gate);
-  return operator(GATED, tail, (event: Input<T>, options: BatchOptions = {}) => {
+  gate = usersGate("E.batch", gate);
+  return operator({ who: "E.batch", ...GATED }, tail, (event: Input<T>, options: BatchOptions = {}) => {
     checkOptions("E.batch", options);
     const { max = Infinity } = options;
     checkCount("E.batch", "max", max, 1);

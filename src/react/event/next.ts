@@ -1,13 +1,16 @@
 import type { Thread } from "../../lwt/index.js";
 import { afterCancel, Empty, reject, resolve, sleeping, type Claim } from "../../lwt/internal.js";
-import { Node, type End } from "../graph/node.js";
+import { noteMade } from "../graph/debug.js";
+import type { Handle } from "../graph/node.js";
 import { Observer } from "../graph/observer.js";
-import { ambient, Scope, type Member, type Owned } from "../graph/scope.js";
-import { build } from "../graph/step.js";
+import { build } from "../graph/phase.js";
+import type { Place } from "../graph/ring.js";
+import { ambient, Scope, type Owned } from "../graph/scope.js";
 import { time } from "../graph/time.js";
-import { nodeOf } from "../observable/event.js";
+import { NONE, type End } from "../graph/values.js";
+import { handleOf } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
-import { cancelAfterStep } from "../parts/task.js";
+import { cancelAfterStep } from "../threads/cancel.js";
 
 interface Occurrence<T> {
   readonly value: T;
@@ -18,27 +21,31 @@ interface Occurrence<T> {
  * While threads are being woken: the step that they hear of, and the takers that have just lost their last thread.
  * Later steps may have closed already, and those takers have their occurrences in the queue.
  */
-let waking: { readonly step: number; readonly idle: Map<Node<unknown>, Taker<unknown>> } | undefined;
+let waking: { readonly step: number; readonly idle: Map<Handle, Taker<unknown>> } | undefined;
 
 /** For each event, the first taker that has occurrences in the queue. */
-const behind = new WeakMap<Node<unknown>, Taker<unknown>>();
+const behind = new WeakMap<Handle, Taker<unknown>>();
 
 /** One call of `next`, which takes the first occurrence after the step `since`. */
 class Wait<T> implements Claim, Owned {
   readonly thread: Thread<T> = sleeping(this);
   readonly since: number;
+  closed = false;
   private readonly taker: Taker<T>;
-  private readonly place: Member | undefined;
+  private readonly scope = ambient.scope;
+  private readonly place: Place | undefined;
 
   constructor(taker: Taker<T>, since: number) {
     this.taker = taker;
     this.since = since;
     taker.waits.add(this);
-    ambient.scope?.pin();
-    this.place = ambient.scope?.add(this);
+    this.scope?.pin();
+    noteMade("E.next", this);
+    this.place = this.scope?.add(this);
   }
 
   leave(): void {
+    this.closed = true;
     this.taker.waits.delete(this);
     this.place?.leave();
   }
@@ -50,7 +57,7 @@ class Wait<T> implements Claim, Owned {
   }
 
   close(): void {
-    cancelAfterStep(this.thread);
+    cancelAfterStep(this.scope, [this.thread]);
   }
 }
 
@@ -60,26 +67,26 @@ class Wait<T> implements Claim, Owned {
  */
 class Taker<T> {
   readonly waits = new Set<Wait<T>>();
-  private readonly event: Node<T>;
+  private readonly event: Handle<T>;
   private queued = 0;
-  private observer: Pick<Observer<T>, "active" | "close"> | undefined = undefined;
+  private observer: Pick<Observer<T>, "closed" | "close"> | undefined = undefined;
 
-  constructor(event: Node<T>) {
+  constructor(event: Handle<T>) {
     this.event = event;
   }
 
   get isActive(): boolean {
-    return this.observer!.active;
+    return !this.observer!.closed;
   }
 
   start(): void {
     const observe = (): void => {
       const observer = (this.observer = new Observer((occurrence: Occurrence<T>) => this.deliver(occurrence)));
-      const node = new Node<never>(this.event, 0, (value: T) => {
+      const hear = (value: T): typeof NONE => {
         if (this.queued++ === 0 && !behind.get(this.event)?.isActive) behind.set(this.event, this as Taker<unknown>);
         return observer.hear({ value, step: time.now });
-      });
-      observer.start(node, (end) => this.fail(end));
+      };
+      observer.listen(this.event, hear, (end) => this.fail(end));
     };
     new Scope(undefined).run(() => build(observe));
   }
@@ -98,7 +105,7 @@ class Taker<T> {
 
   private deliver({ value, step }: Occurrence<T>): void {
     const outer = waking;
-    const { idle } = (waking = { step, idle: new Map<Node<unknown>, Taker<unknown>>() });
+    const { idle } = (waking = { step, idle: new Map<Handle, Taker<unknown>>() });
     if (--this.queued === 0 && behind.get(this.event) === this) behind.delete(this.event);
     const threads = this.take(step);
     this.release();
@@ -122,10 +129,10 @@ class Taker<T> {
  * subscribed, as `of` and a `BehaviorSubject` do: unless something else needs it, each `next` gives its first value.
  */
 export function next<T>(event: Input<T>): Thread<T> {
-  const node = nodeOf("E.next", event);
-  const earlier = waking && ((waking.idle.get(node) ?? behind.get(node)) as Taker<T> | undefined);
+  const handle = handleOf("E.next", event);
+  const earlier = waking && ((waking.idle.get(handle) ?? behind.get(handle)) as Taker<T> | undefined);
   if (earlier?.isActive) return new Wait(earlier, waking!.step).thread;
-  const taker = new Taker(node);
+  const taker = new Taker(handle);
   const { thread } = new Wait(taker, 0);
   taker.start();
   return thread;

@@ -1,17 +1,19 @@
 import type { Awaitable } from "../../lwt/index.js";
 import type { InputFirst } from "../../lwt/internal.js";
-import { build } from "../graph/step.js";
-import { eagerEvent, link, nodeOf, same, type Event, type Operator } from "../observable/event.js";
+import { usersFunction } from "../graph/debug.js";
+import { build } from "../graph/phase.js";
+import { same } from "../graph/values.js";
+import { notifier, type Feed, type Notifier, type NotifyOptions } from "../notifier.js";
+import { eagerEvent, handleOf, link, type Event, type Operator } from "../observable/event.js";
 import { observe } from "../observable/foreign.js";
 import type { Input } from "../observable/input.js";
 import { eagerPipeable } from "../observable/operator.js";
-import { onClose, tracer, type TraceOptions } from "../parts/effects.js";
-import { notifier, type Feed, type Notifier, type NotifyOptions } from "../parts/notifier.js";
-import type { Tail } from "../parts/pipeable.js";
+import type { Tail } from "../pipeable.js";
+import { onClose, tracer, type TraceOptions } from "../trace.js";
 import type { Piped } from "./transform.js";
 
 function occurrences<T>(who: string, event: Input<T>): Feed<T> {
-  const node = nodeOf(who, event);
+  const node = handleOf(who, event);
   return (deliver, onError) => build(() => observe(node, deliver, (end) => end.failed && onError(end.error)));
 }
 
@@ -60,9 +62,10 @@ export function trace<T>(this: InputFirst<T>, f: (value: T) => void, event: neve
 export function trace<T>(f: (value: T) => void, event: Input<T>, options?: TraceOptions): Event<T>;
 export function trace<T>(f: (value: T) => void, options?: TraceOptions): Operator<T, T>;
 export function trace<T>(f: (value: T) => void, ...tail: Tail): Piped<T, T> {
-  return eagerPipeable(tail, (event: Input<T>, options?: TraceOptions) =>
-    eagerEvent(() => {
-      observe(nodeOf("E.trace", event), tracer("E.trace", f, options), () => {});
+  f = usersFunction("E.trace", f);
+  return eagerPipeable("E.trace", tail, (event: Input<T>, options?: TraceOptions) =>
+    eagerEvent("E.trace", () => {
+      observe(handleOf("E.trace", event), tracer("E.trace", f, options), () => {});
       return link("E.trace", event, same<T>);
     }),
   );
@@ -72,8 +75,8 @@ export function trace<T>(f: (value: T) => void, ...tail: Tail): Piped<T, T> {
 export function withFinaliser<T>(f: () => void, event: Input<T>): Event<T>;
 export function withFinaliser<T>(f: () => void): Operator<T, T>;
 export function withFinaliser<T>(f: () => void, ...tail: Tail): Piped<T, T> {
-  return eagerPipeable(tail, (event: Input<T>) =>
-    eagerEvent(() => {
+  return eagerPipeable("E.withFinaliser", tail, (event: Input<T>) =>
+    eagerEvent("E.withFinaliser", () => {
       const node = link("E.withFinaliser", event, same<T>);
       onClose("E.withFinaliser", f);
       return node;

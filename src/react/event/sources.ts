@@ -1,22 +1,26 @@
 // Events from other kinds of source. Each runs only while it is observed, and all its observers share the one run.
 import type { Observer } from "rxjs";
 import { Lwt, Stream, type Awaitable, type Thread } from "../../lwt/index.js";
-import { call, checkFunction, isThenable, misuse, StreamClass, unit } from "../../lwt/internal.js";
-import { Phase, time } from "../graph/time.js";
-import { eagerEvent, lazyEvent, type Event } from "../observable/event.js";
+import { call, isThenable, misuse, StreamClass, unit } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
+import { isIdle } from "../graph/phase.js";
+import { ambient } from "../graph/scope.js";
+import { eagerEvent, lazyEvent, never, type Event } from "../observable/event.js";
 import { foreign } from "../observable/foreign.js";
 import type { Input } from "../observable/input.js";
 import { switching } from "./combine.js";
-import { never } from "./create.js";
 
 /** `connect` starts a run, and gives the function that ends it. */
-function connected<T>(connect: (observer: Observer<T>) => () => void): Event<T> {
-  return lazyEvent(foreign<T>({ subscribe: connect }, false));
+function connected<T>(who: string, connect: (observer: Observer<T>) => () => void): Event<T> {
+  return lazyEvent(who, foreign<T>(ambient.scope, { subscribe: connect }, false));
 }
 
 /** An event that ends as the thread of `produce` does. That is canceled when no one observes any more. */
-function produced<T>(produce: (emit: (value: T) => void, isWanted: () => boolean) => Thread<unknown>): Event<T> {
-  return connected(({ next, error, complete }) => {
+function produced<T>(
+  who: string,
+  produce: (emit: (value: T) => void, isWanted: () => boolean) => Thread<unknown>,
+): Event<T> {
+  return connected(who, ({ next, error, complete }) => {
     let isWanted = true;
     const thread = produce(next, () => isWanted);
     Lwt.onAny(thread, () => complete(), error);
@@ -34,7 +38,7 @@ const MAX_MICROTASKS = 100;
  * Gives what a loop must wait for after each item. That is a `Lwt.pause` while the item's observers have yet to say
  * whether they want another, and when promises keep the loop going with no turn of the event loop between them.
  */
-function breather(): () => Thread<void> {
+function pauseWhenNeeded(): () => Thread<void> {
   let turn = unit;
   let microtasks = 0;
   let isCounting = false;
@@ -45,7 +49,7 @@ function breather(): () => Thread<void> {
       if (Lwt.isSleeping(turn)) microtasks++;
       else [turn, microtasks] = [Lwt.pause(), 0];
     }
-    return time.phase !== Phase.Idle || microtasks > MAX_MICROTASKS ? Lwt.pause() : unit;
+    return !isIdle() || microtasks > MAX_MICROTASKS ? Lwt.pause() : unit;
   };
 }
 
@@ -54,15 +58,16 @@ function breather(): () => Thread<void> {
  * at once is followed by a `Lwt.pause`, so the loop starves nothing. A failure of `f` is the event's error.
  */
 export function from<T>(f: () => Awaitable<T>): Event<T> {
-  checkFunction("E.from", f);
+  f = usersFunction("E.from", f);
   return produced(
+    "E.from",
     Lwt.fn(function* (emit, isWanted) {
-      const breathe = breather();
+      const pauseIfNeeded = pauseWhenNeeded();
       while (isWanted()) {
         const thread = call("E.from", f);
         const wasReady = !Lwt.isSleeping(thread);
         emit(yield* thread);
-        yield* wasReady ? Lwt.pause() : breathe();
+        yield* wasReady ? Lwt.pause() : pauseIfNeeded();
       }
     }),
   );
@@ -75,14 +80,15 @@ export function from<T>(f: () => Awaitable<T>): Event<T> {
 export function ofStream<T>(stream: Stream.Stream<T>): Event<T> {
   if (!(stream instanceof StreamClass)) throw misuse("E.ofStream", "a stream", stream);
   return produced(
+    "E.ofStream",
     Lwt.fn(function* (emit, isWanted) {
       const first = Stream.isEmpty(stream);
       yield* Lwt.isSleeping(first) ? first : Lwt.pause();
-      const breathe = breather();
+      const pauseIfNeeded = pauseWhenNeeded();
       try {
         while (isWanted()) {
           emit(yield* Stream.next(stream));
-          yield* breathe();
+          yield* pauseIfNeeded();
         }
       } catch (error) {
         if (!(error instanceof Stream.Empty)) throw error;
@@ -93,7 +99,7 @@ export function ofStream<T>(stream: Stream.Stream<T>): Event<T> {
 
 function single<T>(who: string, thread: Awaitable<T> | (() => Awaitable<T>)): Event<T> {
   if (typeof thread !== "function" && !isThenable(thread)) throw misuse(who, "a thread", thread);
-  return produced((emit) => Lwt.map(emit, call(who, typeof thread === "function" ? thread : () => thread)));
+  return produced(who, (emit) => Lwt.map(emit, call(who, typeof thread === "function" ? thread : () => thread)));
 }
 
 /**
@@ -106,7 +112,7 @@ export function ofThread<T>(thread: Awaitable<T> | (() => Awaitable<T>)): Event<
 
 /** `never` until `thread` has returned, then the event that it gave. It fails if the thread does; stopping cancels it. */
 export function delay<T>(thread: Awaitable<Input<T>>): Event<T> {
-  return eagerEvent(() => switching("E.delay", never, single("E.delay", thread)));
+  return eagerEvent("E.delay", () => switching("E.delay", never, single("E.delay", thread)));
 }
 
 /** As much of a DOM `EventTarget` as `fromEventTarget` needs. */
@@ -149,7 +155,7 @@ export function fromEventTarget<T = globalThis.Event>(
 ): Event<T>;
 export function fromEventTarget<T>(target: EventTarget | Target<T>, type: string, options?: ListenerOptions): Event<T> {
   if (typeof target?.addEventListener !== "function") throw misuse("E.fromEventTarget", "an EventTarget", target);
-  return connected(({ next }) => {
+  return connected("E.fromEventTarget", ({ next }) => {
     (target as Target<T>).addEventListener(type, next, options);
     return () => (target as Target<T>).removeEventListener(type, next, options);
   });
@@ -165,7 +171,7 @@ export interface Emitter<T> {
 export function fromEmitter<T = unknown>(emitter: Emitter<NoInfer<T>>, name: string | symbol): Event<T> {
   if (typeof emitter?.on !== "function" || typeof emitter.off !== "function")
     throw misuse("E.fromEmitter", "an EventEmitter", emitter);
-  return connected(({ next }) => {
+  return connected("E.fromEmitter", ({ next }) => {
     emitter.on(name, next);
     return () => emitter.off(name, next);
   });

@@ -1,8 +1,8 @@
 import { Lwt, Stream, type Thread } from "../../lwt/index.js";
 import { checkCount, checkOptions, misuse } from "../../lwt/internal.js";
-import { NONE } from "../graph/node.js";
-import { closeWhenCollected } from "../graph/scope.js";
-import { nodeOf } from "../observable/event.js";
+import { closeWhenCollected } from "../graph/collector.js";
+import { NONE } from "../graph/values.js";
+import { handleOf } from "../observable/event.js";
 import { Inbox, type OverflowPolicy } from "../observable/inbox.js";
 import type { Input } from "../observable/input.js";
 
@@ -23,7 +23,7 @@ export function toStream<T>(event: Input<T>, options: StreamOptions = {}): Strea
   checkCount("E.toStream", "the capacity", capacity, 0);
   if (!["fail", "dropOldest", "dropNewest"].includes(overflow))
     throw misuse("E.toStream", 'overflow to be "fail", "dropOldest" or "dropNewest"', overflow);
-  const inbox = new Inbox(nodeOf("E.toStream", event), capacity, overflow);
+  const inbox = new Inbox("E.toStream", handleOf("E.toStream", event), capacity, overflow);
   const pull = (): Thread<T | Stream.End> => Lwt.map((item) => (item === NONE ? Stream.END : item), inbox.take());
   // Only the stream and its clones hold `pull`, so a stream that is dropped does not fill up for ever.
   return Stream.from(closeWhenCollected(pull, inbox.parts), {

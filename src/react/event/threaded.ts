@@ -1,14 +1,17 @@
 // Combinators whose function gives a thread. They share `viaThreads`, and the rules that `map_s` states.
 import { List, Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { call, checkFunction, toThread, unit, type InputFirst } from "../../lwt/internal.js";
-import { NONE, orNone, source, type Maybe, type Node } from "../graph/node.js";
-import { sender } from "../graph/step.js";
-import { eagerEvent, lazyEvent, nodeOf, same, type Event, type Operator } from "../observable/event.js";
+import { call, toThread, unit, type InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
+import type { Node } from "../graph/node.js";
+import { ambient } from "../graph/scope.js";
+import { sender, Source } from "../graph/source.js";
+import { NONE, orNone, same, type Maybe } from "../graph/values.js";
+import { eagerEvent, handleOf, lazyEvent, type Event, type Operator } from "../observable/event.js";
 import { observe } from "../observable/foreign.js";
 import type { Input } from "../observable/input.js";
 import { eagerPipeable } from "../observable/operator.js";
-import { Lane, type Policy } from "../parts/lane.js";
-import type { Tail } from "../parts/pipeable.js";
+import type { Tail } from "../pipeable.js";
+import { Lane, type Policy } from "../threads/lane.js";
 import { withPrevious } from "./accumulate.js";
 import { any, every } from "./combine.js";
 import type { Piped } from "./transform.js";
@@ -23,14 +26,14 @@ export function viaThreads<A, R, B>(
   event: Input<A>,
   output: (result: R, input: A) => Maybe<B>,
 ): Node<B> {
-  const results = source<B>();
+  const results = new Source<B>(ambient.scope);
   const send = sender(results);
   const onValue = (result: R, input: A): void => {
     const value = output(result, input);
     if (value !== NONE) send(value);
   };
   const lane = new Lane(who, policy, f, { onValue });
-  observe(nodeOf(who, event), lane.push, (end) => lane.whenIdle(() => results.close("stopped", end)));
+  observe(handleOf(who, event), lane.push, (end) => lane.whenIdle(() => results.close("stopped", end)));
   return results;
 }
 
@@ -41,8 +44,10 @@ function threaded<A, R, B>(
   tail: Tail,
   output: (result: R, input: A) => Maybe<B>,
 ): Piped<A, B> {
-  checkFunction(who, f);
-  return eagerPipeable(tail, (event: Input<A>) => eagerEvent(() => viaThreads(who, policy, f, event, output)));
+  f = usersFunction(who, f);
+  return eagerPipeable(who, tail, (event: Input<A>) =>
+    eagerEvent(who, () => viaThreads(who, policy, f, event, output)),
+  );
 }
 
 export function inputIf<A>(verdict: boolean, input: A): Maybe<A> {
@@ -147,8 +152,8 @@ export function inOrder<T>(who: string): (running: Awaitable<T>) => Thread<T> {
 export function run_s<T>(event: Input<Awaitable<T>>): Event<T>;
 export function run_s<T>(): Operator<Awaitable<T>, T>;
 export function run_s<T>(...tail: Tail): Piped<Awaitable<T>, T> {
-  return eagerPipeable(tail, (event: Input<Awaitable<T>>) =>
-    eagerEvent(() => viaThreads("E.run_s", "parallel", inOrder<T>("E.run_s"), event, same)),
+  return eagerPipeable("E.run_s", tail, (event: Input<Awaitable<T>>) =>
+    eagerEvent("E.run_s", () => viaThreads("E.run_s", "parallel", inOrder<T>("E.run_s"), event, same)),
   );
 }
 
@@ -157,7 +162,7 @@ export type Deferred<T> = () => Awaitable<T>;
 
 /** Makes the calls that `calls()` carries. Pure combinators pick the arguments, in the step that they belong to. */
 export function calling<T>(who: string, policy: Policy, calls: () => Input<Deferred<T>>): Event<T> {
-  return eagerEvent(() => viaThreads(who, policy, (deferred) => deferred(), calls(), same));
+  return eagerEvent(who, () => viaThreads(who, policy, (deferred) => deferred(), calls(), same));
 }
 
 function applying<A, B>(who: string, policy: Policy, functions: Input<Threaded<A, B>>, event: Input<A>): Event<B> {
@@ -180,13 +185,13 @@ export function diff_s<A, B>(this: InputFirst<A>, f: (value: A, previous: A) => 
 export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>, event: Input<A>): Event<B>;
 export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>): Operator<A, B>;
 export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>, ...tail: Tail): Piped<A, B> {
-  checkFunction("E.diff_s", f);
+  f = usersFunction("E.diff_s", f);
   const defer =
     (value: A, previous: A): Deferred<B> =>
     () =>
       f(value, previous);
-  return eagerPipeable(tail, (event: Input<A>) =>
-    calling("E.diff_s", "serial", () => lazyEvent(withPrevious("E.diff_s", event, defer))),
+  return eagerPipeable("E.diff_s", tail, (event: Input<A>) =>
+    calling("E.diff_s", "serial", () => lazyEvent("E.diff_s", withPrevious("E.diff_s", event, defer))),
   );
 }
 
@@ -196,7 +201,7 @@ export function folding<A, B>(
   total: B,
   event: Input<A>,
 ): Event<B> {
-  return eagerEvent(() =>
+  return eagerEvent(who, () =>
     viaThreads(
       who,
       "serial",
@@ -218,15 +223,15 @@ export function fold_s<A, B>(
 export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B, event: Input<A>): Event<B>;
 export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B): Operator<A, B>;
 export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B, ...tail: Tail): Piped<A, B> {
-  checkFunction("E.fold_s", f);
-  return eagerPipeable(tail, (event: Input<A>) => folding("E.fold_s", f, initial, event));
+  f = usersFunction("E.fold_s", f);
+  return eagerPipeable("E.fold_s", tail, (event: Input<A>) => folding("E.fold_s", f, initial, event));
 }
 
 /** `accum_s(e, i) = fold_s((v, f) => f(v), i, e)`. */
 export function accum_s<T>(event: Input<Threaded<T, T>>, initial: T): Event<T>;
 export function accum_s<T>(initial: T): Operator<Threaded<T, T>, T>;
 export function accum_s<T>(...args: Tail): Piped<Threaded<T, T>, T> {
-  return eagerPipeable(args.slice(0, -1), (event: Input<Threaded<T, T>>) =>
+  return eagerPipeable("E.accum_s", args.slice(0, -1), (event: Input<Threaded<T, T>>) =>
     folding("E.accum_s", (total, f) => f(total), args.at(-1) as T, event),
   );
 }
@@ -237,7 +242,7 @@ export function deferFold<A, B>(
   f: (total: B, value: A) => Awaitable<B>,
   initial: B,
 ): (values: A[]) => Deferred<B> {
-  checkFunction(who, f);
+  f = usersFunction(who, f);
   return (values) => () => List.foldLeft_s((total, value) => call(who, () => f(total, value)), initial, values);
 }
 
@@ -259,5 +264,6 @@ export function merge_s<A, B>(
   initial: B,
   events: Iterable<Input<A>>,
 ): Event<B> {
-  return calling("E.merge_s", "serial", () => any("E.merge_s", events, deferFold("E.merge_s", f, initial)));
+  const defer = deferFold("E.merge_s", f, initial);
+  return calling("E.merge_s", "serial", () => any("E.merge_s", events, defer));
 }

@@ -1,16 +1,17 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { checkFunction, type InputFirst } from "../../lwt/internal.js";
-import { Kind, NONE, orNone, type Maybe } from "../graph/node.js";
+import type { InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
+import { NONE, orNone, type Maybe } from "../graph/values.js";
 import { lazyEvent, link, type Event, type Operator } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
 import { operator } from "../observable/operator.js";
-import type { Tail } from "../parts/pipeable.js";
-import { checkSignal } from "../parts/signal.js";
+import type { Tail } from "../pipeable.js";
+import { checkSignal } from "../signal/check.js";
 
 export type Piped<A, B> = Event<B> | Operator<A, B>;
 
-function transform<A, B>(who: string, tail: Tail, rule: (value: A) => Maybe<B>, kind?: Kind): Piped<A, B> {
-  return operator({}, tail, (event: Input<A>) => lazyEvent(link<A, B>(who, event, rule, undefined, kind)));
+function transform<A, B>(who: string, tail: Tail, rule: (value: A) => Maybe<B>): Piped<A, B> {
+  return operator({ who }, tail, (event: Input<A>) => lazyEvent(who, link<A, B>(who, event, rule)));
 }
 
 /** @hidden */
@@ -22,8 +23,8 @@ export function map<A, B>(this: InputFirst<A>, f: (value: A) => B, event: never)
 export function map<A, B>(f: (value: A) => B, event: Input<A>): Event<B>;
 export function map<A, B>(f: (value: A) => B): Operator<A, B>;
 export function map<A, B>(f: (value: A) => B, ...tail: Tail): Piped<A, B> {
-  checkFunction("E.map", f);
-  return transform("E.map", tail, f, Kind.Map);
+  f = usersFunction("E.map", f);
+  return transform("E.map", tail, (value: A) => f(value));
 }
 
 /** @hidden */
@@ -34,8 +35,8 @@ export function filter<A>(keep: (value: A) => boolean, event: Input<A>): Event<A
 export function filter<A, B extends A>(keep: (value: A) => value is B): Operator<A, B>;
 export function filter<A>(keep: (value: A) => boolean): Operator<A, A>;
 export function filter<A>(keep: (value: A) => boolean, ...tail: Tail): Piped<A, A> {
-  checkFunction("E.filter", keep);
-  return transform<A, A>("E.filter", tail, keep as never, Kind.Filter);
+  keep = usersFunction("E.filter", keep);
+  return transform<A, A>("E.filter", tail, (value) => (keep(value) ? value : NONE));
 }
 
 /** @hidden */
@@ -44,7 +45,7 @@ export function fmap<A, B>(this: InputFirst<A>, f: (value: A) => B | undefined, 
 export function fmap<A, B>(f: (value: A) => B | undefined, event: Input<A>): Event<B>;
 export function fmap<A, B>(f: (value: A) => B | undefined): Operator<A, B>;
 export function fmap<A, B>(f: (value: A) => B | undefined, ...tail: Tail): Piped<A, B> {
-  checkFunction("E.fmap", f);
+  f = usersFunction("E.fmap", f);
   return transform("E.fmap", tail, (value: A) => orNone(f(value)));
 }
 

@@ -1,43 +1,16 @@
 // The inside of a pure signal: a Preact computed that reports throws, and that does not change unless its inputs have.
 import { computed, Signal, type ReadonlySignal } from "@preact/signals-core";
-import { isNone, isSame, NONE, type Maybe } from "./node.js";
-import { isOpen } from "./open.js";
-import { checkPreact, lastRead, noteOf, setNote } from "./preact.js";
-import { warnOfSecondPreact } from "./second-copy.js";
+import { aboutOf } from "./about.js";
+import { reportAfterStep } from "./failures.js";
+import { read } from "./phase.js";
+import { checkPreact, lastRead } from "./preact.js";
 import { ambient, type Owned, type Reason } from "./scope.js";
-import { ending, fault, leave } from "./step.js";
-import { Phase, time } from "./time.js";
+import { mayComputeLastValue } from "./stop.js";
+import { time } from "./time.js";
+import { isNone, NONE, type Equality, type Maybe } from "./values.js";
 
-/** Whether a new value counts as no change. */
-export type Equality<T> = (previous: T, next: T) => boolean;
-
-/** What we know of a signal that we made. */
-export interface About {
-  readonly depth: number;
-  /** What `S.stop` closes. */
-  readonly parts: Owned & { readonly closed?: boolean };
-  /** Whether reading it computes nothing. */
-  readonly holdsValue: boolean;
-  /** What it is the face of. */
-  readonly inside?: object;
-}
-
-export function register<T extends object>(signal: T, about: About): T {
-  warnOfSecondPreact();
-  setNote(signal, about);
-  return signal;
-}
-
-export function aboutOf(signal: object): About | undefined {
-  return noteOf(signal) as About | undefined;
-}
-
-export function noteLimited(signal: object): void {
-  const parts = aboutOf(aboutOf(signal)?.inside ?? signal)?.parts;
-  if (parts instanceof Cell) parts.limit();
-}
-
-export function catchUp(signal: ReadonlySignal<unknown>): void {
+/** Computes `signal`, if it is behind. */
+export function refresh(signal: ReadonlySignal<unknown>): void {
   try {
     signal.peek();
   } catch {
@@ -79,18 +52,17 @@ class List implements Input {
 }
 
 function areSame(values: readonly unknown[], others: readonly unknown[]): boolean {
-  return values.every((value, i) => isSame(value, others[i]));
+  return values.every((value, i) => Object.is(value, others[i]));
 }
 
 /** A throw is reported and leaves the last value; with none yet, the reader gets it. */
 export class Cell<T> implements Owned {
-  readonly signal: ReadonlySignal<T> = computed(() => this.evaluate(), {
+  readonly signal: ReadonlySignal<T> = computed(read.bind(undefined, this.evaluate.bind(this)) as () => T, {
     watched: () => (this.currentSince = time.now + 1),
     unwatched: () => (this.currentSince = 0),
   });
   closed = false;
-  /** Whether a limit reads it. */
-  private isLimited = false;
+  private readonly scope = ambient.scope;
   /** The first step that has begun with it up to date, which it stays while it is watched. Otherwise 0. */
   private currentSince = 0;
   private state: Maybe<T> = NONE;
@@ -109,10 +81,10 @@ export class Cell<T> implements Owned {
   constructor(compute: Compute<T>, inputs: readonly Input[], eq: Equality<T>) {
     this.compute = compute as never;
     this.inputs = inputs;
-    this.eq = eq === isSame ? undefined : eq;
+    this.eq = eq === Object.is ? undefined : eq;
   }
 
-  private get inputs(): readonly Input[] {
+  get inputs(): readonly Input[] {
     return this.isList ? (this.first as List).inputs : this.second ? [this.first!, this.second] : [this.first!];
   }
 
@@ -123,43 +95,22 @@ export class Cell<T> implements Owned {
   }
 
   private evaluate(): T {
-    if (time.phase < Phase.Read || ambient.scope !== undefined) return this.evaluateApart();
-    if (this.closed === true && !this.mayCatchUp()) return this.state as T;
+    if (this.closed && !this.isOwedLastValue()) return this.state as T;
     const { compute, second } = this;
     try {
       const a = this.first!.value;
       const b = second === undefined ? undefined : second.value;
       // Preact counts writes, and takes NaN for a change. So it may call us though each input is what it was.
-      if (
-        time.mergedAt === time.now ||
-        this.eq !== undefined ||
-        this.isList === true ||
-        Number.isNaN(a) ||
-        Number.isNaN(b)
-      )
+      if (time.mergedAt === time.now || this.eq !== undefined || this.isList || Number.isNaN(a) || Number.isNaN(b))
         this.state = this.compare(a, b);
       else this.state = second === undefined ? compute!(a) : compute!(a, b);
       this.a = a;
       this.b = b;
     } catch (error) {
       if (isNone(this.state)) throw error;
-      fault(error);
+      reportAfterStep(this.scope, error);
     }
     return this.state as T;
-  }
-
-  /** Whoever reads it, its function runs as a combinator's does: in no scope, and with its writes put off. */
-  private evaluateApart(): T {
-    const { phase } = time;
-    const { scope } = ambient;
-    if (phase < Phase.Read) time.phase = Phase.Read;
-    ambient.scope = undefined;
-    try {
-      return this.evaluate();
-    } finally {
-      ambient.scope = scope;
-      leave(phase);
-    }
   }
 
   /** Computes it, and keeps the value that it had, or that the step began with, if nothing has changed since. */
@@ -191,7 +142,7 @@ export class Cell<T> implements Owned {
   }
 
   /** A cell that stopped while it was behind is computed once more, if its inputs are still as they were then. */
-  private mayCatchUp(): boolean {
+  private isOwedLastValue(): boolean {
     if (isNone(this.state)) return true;
     const may = this.compute !== undefined && this.inputs.every(isFinal);
     if (may && !areSame(this.listOf(this.first!.value, this.second?.value), this.listOf(this.a, this.b))) return true;
@@ -199,18 +150,10 @@ export class Cell<T> implements Owned {
     return false;
   }
 
-  /** Says that it, and the cells above it, may be behind a shut gate. */
-  limit(): void {
-    if (this.isLimited || this.closed) return;
-    this.isLimited = true;
-    for (const input of this.inputs) noteLimited(input);
-  }
-
-  /** It stops at its present value. That is left for later if the function is held back, or the step may break it. */
+  /** It stops at its present value, which is computed now or at the next read. */
   close(reason: Reason): void {
     if (this.closed) return;
-    if (reason === "stopped" && !this.isLimited && !ending.hasShutGate && !isOpen() && time.phase !== Phase.Gather)
-      catchUp(this.signal);
+    if (reason === "stopped" && mayComputeLastValue(this)) refresh(this.signal);
     this.closed = true;
     if (reason === "stopped" || isNone(this.state)) this.inputs = this.inputs.map(freeze);
     else this.compute = this.first = this.second = undefined;

@@ -1,21 +1,26 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { capture, type Storage } from "../../lwt/internal.js";
-import { isSame, NONE, type End, type Node } from "./node.js";
-import { nextSerial, observers, telling, type Job } from "./queue.js";
-import { ambient, type Mailbox, type Member, type Owned } from "./scope.js";
-import { build, holdObservers, invoke } from "./step.js";
-import { watching } from "./ties.js";
+import { areObserversMuted } from "./feedback.js";
+import { nextSerial, observers, type Job } from "./jobs.js";
+import { Link } from "./link.js";
+import type { Handle, Node } from "./node.js";
+import { afterStep, build, holdObservers } from "./phase.js";
+import type { Place } from "./ring.js";
+import { ambient, type Mailbox, type Owned } from "./scope.js";
+import { NONE, type End } from "./values.js";
+import { watching } from "./watcher.js";
 
 /** Calls a function after the step, with each value that its node hears. It is made and started inside `build`. */
 export class Observer<T> implements Job<T>, Owned {
   readonly storage: Storage = capture();
+  readonly scope = ambient.scope;
   readonly serial = nextSerial();
-  /** False once closed. Whatever was still queued for it is dropped. */
-  active = true;
+  /** Whatever is still queued for it is then dropped. */
+  closed = false;
+  node: Node<never> | undefined = undefined;
   private readonly mailbox: Mailbox = ambient.scope?.mailbox ?? observers;
-  private place: Member | undefined = undefined;
+  private place: Place | undefined = undefined;
   private readonly onValue: (value: T) => void;
-  private node: Node<never> | undefined = undefined;
 
   constructor(onValue: (value: T) => void) {
     this.onValue = onValue;
@@ -27,22 +32,29 @@ export class Observer<T> implements Job<T>, Owned {
     return NONE;
   }
 
-  start(node: Node<never>, onEnd?: (end: End) => void): this {
-    const { storage, serial } = this;
-    const run = (end: End): unknown => this.active && (this.close(), onEnd?.(end));
-    if (ambient.scope?.closed) node.finish();
-    this.node = node.keep(onEnd && (() => this.mailbox.add({ storage, serial, run }, node.end!)));
-    this.place = ambient.scope?.add(this);
-    return this;
+  start(node: Node<never>): void {
+    if (this.scope?.closed) node.finish();
+    this.node = node.keep();
+    this.place = this.scope?.add(this);
+  }
+
+  /** Starts it on an event, and gives its node. `rule` is to call `hear`. */
+  listen<A>(event: Handle<A>, rule: (value: A) => typeof NONE, onEnd: (end: End) => void): Link<A, never> {
+    const { storage, scope, serial } = this;
+    const run = (end: End): unknown => this.closed || (this.close(), onEnd(end));
+    const link = new Link<A, never>(event, 0, rule, undefined);
+    link.onEnd = (end) => this.mailbox.add({ storage, scope, serial, run }, end);
+    this.start(link);
+    return link;
   }
 
   run(value: T): void {
     const { onValue } = this;
-    if (this.active && !telling.isMuted) onValue(value);
+    if (!this.closed && !areObserversMuted()) onValue(value);
   }
 
   close(): void {
-    this.active = false;
+    this.closed = true;
     this.place?.leave();
     this.node!.finish();
   }
@@ -54,11 +66,13 @@ export function follow<T>(signal: ReadonlySignal<T>, deliver: (value: T) => void
     const observer = new Observer(deliver);
     const initial = build(() => {
       const initial = signal.peek();
-      const rule = (value: T, self: Node<never, T>): typeof NONE =>
-        isSame(value, self.state) ? NONE : observer.hear((self.state = value));
-      observer.start(watching(signal, 0, initial, rule));
+      observer.start(
+        watching<T, never, T>(signal, 0, initial, (value, self) =>
+          Object.is(value, self.state) ? NONE : observer.hear((self.state = value)),
+        ),
+      );
       return initial;
     });
-    invoke(observer, initial);
+    afterStep(observer, initial);
   });
 }

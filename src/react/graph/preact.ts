@@ -1,9 +1,18 @@
 /*
- * All that we ask of Preact beyond its public API: five members, by the names that its builds give them. Its
- * mangle.json pins those, and the separate package @preact/signals relies on such names too.
+ * All that we ask of Preact beyond its public API: seven members, by the names that its builds give them. Its
+ * mangle.json pins those, and the separate package @preact/signals relies on such names too. `checkPreact` tries each.
+ *
+ * | Of             | Member           | Name | For                                                        |
+ * | -------------- | ---------------- | ---- | ---------------------------------------------------------- |
+ * | An effect      | `_notify`        | `N`  | Hearing of a write at once, also inside a batch            |
+ * | An effect      | `_callback`      | `c`  | Being called when the batch ends                           |
+ * | An effect      | `_flags`         | `f`  | Learning whether there is a batch                          |
+ * | A computed     | `_globalVersion` | `g`  | Learning whether any signal has been written               |
+ * | A computed     | `_sources`       | `s`  | Learning whether a function reads more than its arguments  |
+ * | One of sources | `_source`        | `S`  | `inspect`, to find what keeps a signal computed            |
+ * | One of sources | `_nextSource`    | `n`  | The same                                                   |
  */
-import { batch, computed, effect, signal, Signal, untracked, type ReadonlySignal } from "@preact/signals-core";
-import { report } from "../../lwt/internal.js";
+import { batch, computed, effect, signal, untracked, type ReadonlySignal } from "@preact/signals-core";
 
 type Source = { readonly value: unknown };
 
@@ -25,18 +34,19 @@ export function lastRead(running: ReadonlySignal<unknown>): unknown {
   return (running as { s?: unknown }).s;
 }
 
-const constant = /* @__PURE__ */ computed(ignore);
-
-/** `_globalVersion`: something that changes with each write to any signal. */
-export function countWrites(): unknown {
-  return constant.peek() ?? (constant as { g?: unknown }).g;
+/** The signals that `reader` read on its last run. It must not be running. */
+export function sourcesOf(reader: ReadonlySignal<unknown>): ReadonlySignal<unknown>[] {
+  type Dependency = { readonly S: ReadonlySignal<unknown>; readonly n?: Dependency };
+  const sources: ReadonlySignal<unknown>[] = [];
+  for (let entry = lastRead(reader) as Dependency | undefined; entry; entry = entry.n) sources.push(entry.S);
+  return sources;
 }
 
-// oxlint-disable-next-line typescript/unbound-method -- it is called on a signal
-const setter = /* @__PURE__ */ (() => Object.getOwnPropertyDescriptor(Signal.prototype, "value")!.set!)();
-
-/** `target.value = value`. V8 counts calls but not assignments, so it would inline this setter last, if at all. */
-export const setValue = <T>(target: Signal<T>, value: T): void => setter.call(target, value);
+/** Something that changes with each write to any signal. Preact need not keep it up to date in an old computed. */
+export function countWrites(): unknown {
+  const fresh = computed(ignore);
+  return fresh.peek() ?? (fresh as { g?: unknown }).g;
+}
 
 function ignore(): void {}
 
@@ -50,7 +60,12 @@ function throws(source: Source): boolean {
 }
 
 /** An effect that runs once, to subscribe to `source`, and has these methods from then on. */
-function subscribe(source: Source, N?: () => void, c = ignore): [Effect, end: () => void] {
+function subscribe(
+  source: Source,
+  N?: () => void,
+  c = ignore,
+  onError: (error: unknown) => void = ignore,
+): [Effect, end: () => void] {
   let instance!: Effect;
   const end = effect(function (this: unknown) {
     // oxlint-disable-next-line typescript/no-this-alias -- Preact gives the instance in no other way
@@ -62,7 +77,7 @@ function subscribe(source: Source, N?: () => void, c = ignore): [Effect, end: ()
       instance.seen = source.value;
     } catch (error) {
       // Whoever wants the value gets the signal's own error. That of a `watched` hook comes only once.
-      if (!throws(source)) report(error);
+      if (!throws(source)) onError(error);
     }
     instance.seen = undefined;
   });
@@ -74,19 +89,26 @@ let isChecked = false;
 /** Throws unless this Preact has the members that we rely on. */
 export function checkPreact(): void {
   if (isChecked) return;
-  const source = signal(0);
-  const reader: ReadonlySignal<boolean> = computed(() => lastRead(reader) !== (source.value || lastRead(reader)));
-  const tellsReads = reader.peek();
-  let isNotified = false;
-  const [instance, end] = untracked(() => subscribe(source, () => (isNotified = true)));
-  const writes = countWrites();
-  source.value = 1;
+  const [source, other] = [signal(0), signal(0)];
+  const reader: ReadonlySignal<boolean> = computed(
+    () => lastRead(reader) !== (source.value || other.value || lastRead(reader)),
+  );
+  const tellsReads = reader.peek() && sourcesOf(reader)[1] === other;
+  let notices = 0;
+  const [instance, end] = untracked(() => subscribe(source, () => notices++));
+  const isWriteCounted = (value: number): boolean => {
+    const before = countWrites();
+    const isSteady = before === countWrites();
+    source.value = value;
+    return isSteady && before !== countWrites();
+  };
+  const countsWrites = [1, 2].every(isWriteCounted);
   end();
   isChecked =
     tellsReads &&
-    isNotified &&
+    countsWrites &&
+    notices === 2 &&
     batch(isBatching) &&
-    writes !== countWrites() &&
     typeof Object.getPrototypeOf(instance).c === "function";
   if (!isChecked)
     throw new Error(
@@ -97,10 +119,14 @@ export function checkPreact(): void {
 
 /**
  * Calls `onStale` inside any write that may change `source`, once `source` has been read since the last such call.
- * Nothing but `source` holds on to it. Gives the function that ends this.
+ * Nothing but `source` holds on to it. `onError` gets the throw of a `watched` hook. Gives the function that ends this.
  */
-export function watch(source: ReadonlySignal<unknown>, onStale: () => void): () => void {
-  return subscribe(source, onStale)[1];
+export function watch(
+  source: ReadonlySignal<unknown>,
+  onStale: () => void,
+  onError: (error: unknown) => void,
+): () => void {
+  return subscribe(source, onStale, ignore, onError)[1];
 }
 
 /** An effect that is queued by its `N`, and then calls `callback`. Only inside a batch or a write; it starts queued. */
@@ -148,21 +174,3 @@ export const isBatching = (): boolean => {
   batch(queueProbe);
   return (probe.f & NOTIFIED) !== 0;
 };
-
-/** Where a signal keeps its `unwatched` hook, under whatever name. */
-const HOOK = /* @__PURE__ */ (() =>
-  Object.entries(signal(0, { unwatched: ignore })).find(([, value]) => value === ignore)?.[0] ?? "unwatched")();
-type Hooked = Record<string, { note?: unknown } | undefined>;
-
-/**
- * Keeps a note with one of our signals, on a hook of its own. A new property would give it a new shape, which slows all
- * of Preact by a quarter; a `WeakMap` would double the cost of making one.
- */
-export function setNote(owner: object, note: unknown): void {
-  const hook: { note?: unknown } = ((owner as Hooked)[HOOK] ??= (() => {}) as object);
-  hook.note = note;
-}
-
-export function noteOf(owner: object): unknown {
-  return (owner as Hooked)[HOOK]?.note;
-}

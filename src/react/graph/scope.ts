@@ -1,5 +1,7 @@
-import { current, type Storage } from "../../lwt/internal.js";
-import type { Job } from "./queue.js";
+import { current, report, type Storage } from "../../lwt/internal.js";
+import { whenCollected } from "./collector.js";
+import type { Job } from "./jobs.js";
+import { Place } from "./ring.js";
 
 /** Why something ends: it was asked to, `S.bind` has switched away from it, or no one can reach it any more. */
 export type Reason = "stopped" | "switched" | "collected";
@@ -16,57 +18,63 @@ export interface Mailbox {
 /** The scope that owns whatever is made now. Users' callbacks run with none, whoever happens to set them off. */
 export const ambient = current as { scope: Scope | undefined; storage: Storage };
 
-/** A place in a ring, which is left in constant time. The ring's own place has no item. */
-export class Member<T = unknown> {
-  readonly item: T | undefined;
-  previous: Member<T> = this;
-  next: Member<T> = this;
-
-  constructor(item?: T) {
-    this.item = item;
-  }
-
-  /** Makes `item` the last of this ring. */
-  add(item: T): Member<T> {
-    const member = new Member(item);
-    member.previous = this.previous;
-    member.next = this;
-    return (this.previous = this.previous.next = member);
-  }
-
-  leave(): T {
-    this.previous.next = this.next;
-    this.next.previous = this.previous;
-    this.previous = this.next = this;
-    return this.item!;
-  }
-}
-
-/** Things that end together: what `scope` or an `S.bind` callback made, or the parts of one stateful node. */
+/** Things that end together: what `scope` or an `S.bind` callback made, or the parts of one combinator. */
 export class Scope implements Owned {
   closed = false;
   /** Whether an observer or a waiting thread has been made inside it, which the collector must never end. */
   pinned = false;
+  /** Whether it is users' code that makes things in it. */
+  isUsers = false;
+  /** The nearest handler of failures. It never throws. */
+  onError: ((error: unknown) => void) | undefined;
   /** Set in the private graph of an RxJS subscriber, whose observers need not wait for the others. */
   mailbox: Mailbox | undefined;
-  private readonly parent: Scope | undefined;
-  /** For the parts of a limit, a debounce or a batch: what `flush` and `isPending` ask (parts/pacer.ts). */
-  pacer: object | undefined = undefined;
-  /** Its place in `young`. */
-  youth: Member | undefined = undefined;
-  private readonly items = new Member<Owned>();
-  private readonly place: Member | undefined;
+  readonly parent: Scope | undefined;
+  /** How many things in it have been told to end, and have yet to. */
+  protected unfinished = 0;
+  private isRunning = false;
+  private readonly items = new Place<Owned>();
+  private readonly place: Place | undefined;
 
-  constructor(parent: Scope | undefined) {
+  /** One that `isPure` does nothing unless something needs it, so its parent need not keep it. */
+  constructor(parent: Scope | undefined, isPure = false) {
+    this.onError = parent?.onError;
     this.mailbox = parent?.mailbox;
     this.parent = parent;
-    this.place = parent?.add(this);
+    if (parent?.closed) this.closed = true;
+    else this.place = isPure ? parent?.addPure(this) : parent?.add(this);
   }
 
-  add(item: Owned): Member | undefined {
+  add(item: Owned): Place | undefined {
     if (!this.closed) return this.items.add(item);
     item.close("stopped");
     return undefined;
+  }
+
+  /** Adds `item` as if it were the oldest. The scope must be open. */
+  addFirst(item: Owned): Place {
+    return this.items.next.add(item);
+  }
+
+  /** Adds what needs no disposal. A thread may make such things for ever, so those of a thread are held weakly. */
+  addPure(item: Owned): Place | undefined {
+    if (this.isRunning || this.closed) return this.add(item);
+    const weak = new WeakItem(item);
+    return (weak.place = this.items.add(weak));
+  }
+
+  /** All that it owns, oldest first, through the scopes inside it that it `enters`. */
+  everything(enters = (_inner: Scope) => true, found: Owned[] = []): Owned[] {
+    for (let place = this.items.next; place !== this.items; place = place.next) {
+      const item = place.item instanceof WeakItem ? place.item.reference.deref() : place.item;
+      if (item instanceof Scope && enters(item)) item.everything(enters, found);
+      else if (item) found.push(item);
+    }
+    return found;
+  }
+
+  contains(other: Scope | undefined): boolean {
+    return other !== undefined && (other === this || this.contains(other.parent));
   }
 
   pin(): void {
@@ -74,16 +82,30 @@ export class Scope implements Owned {
     this.parent?.pin();
   }
 
+  /** Is how the core of threads reports a failure under `spawn`. */
+  report(error: unknown): void {
+    handlerOf(this)(error);
+  }
+
+  /** Says that something in it has begun to end, or with -1, that it has finished. */
+  countUnfinished(change: 1 | -1): void {
+    this.unfinished += change;
+    this.parent?.countUnfinished(change);
+  }
+
   /** Calls `make`, and owns what it makes. If it throws, that ends at once. */
   run<T>(make: () => T): T {
+    const { isRunning } = this;
     const outer = ambient.scope;
     ambient.scope = this;
+    this.isRunning = true;
     try {
       return make();
     } catch (error) {
       this.close("switched");
       throw error;
     } finally {
+      this.isRunning = isRunning;
       ambient.scope = outer;
     }
   }
@@ -92,11 +114,32 @@ export class Scope implements Owned {
   close(reason: Reason): void {
     this.closed = true;
     this.place?.leave();
-    this.youth?.leave();
-    this.youth = undefined;
     const { items } = this;
     while (items.previous !== items) items.previous.leave().close(reason);
   }
+}
+
+/** Stands for an item in its scope, until that is collected. */
+class WeakItem implements Owned {
+  readonly reference: WeakRef<Owned>;
+  place: Place | undefined = undefined;
+
+  constructor(item: Owned) {
+    this.reference = new WeakRef(item);
+    whenCollected(item, this);
+  }
+
+  close(reason: Reason): void {
+    this.place!.leave();
+    this.reference.deref()?.close(reason);
+  }
+}
+
+/** A scope inside `parent` in which users' code is to run. */
+export function usersScope(parent: Scope | undefined): Scope {
+  const scope = new Scope(parent);
+  scope.isUsers = true;
+  return scope;
 }
 
 /** Puts `item` in the ambient scope, if there is one. */
@@ -105,32 +148,7 @@ export function own<T extends Owned>(item: T): T {
   return item;
 }
 
-/** It holds the parts weakly, so a graph that nothing can reach or write to is freed whole. */
-const collector = /* @__PURE__ */ new FinalizationRegistry<WeakRef<Scope>>((reference) => {
-  const parts = reference.deref();
-  if (parts && !parts.pinned) parts.close("collected");
-});
-
-/** Parts and their faces, until the present run of code is over: nothing is collected sooner, and many end sooner. */
-const young = /* @__PURE__ */ new Member<readonly [parts: Scope, face: object]>();
-let isRegistering = false;
-
-function register(): void {
-  while (young.next !== young) {
-    const [parts, face] = young.next.leave();
-    parts.youth = undefined;
-    collector.register(face, new WeakRef(parts));
-  }
-  isRegistering = false;
-}
-
-/**
- * The sources of a stateful node hold its `parts` strongly, so users get a separate `face`, which the parts must not
- * refer to. When no one can reach the face, the parts are let go.
- */
-export function closeWhenCollected<T extends object>(face: T, parts: Scope): T {
-  if (!parts.closed) parts.youth = young.add([parts, face]);
-  if (!isRegistering) void Promise.resolve().then(register);
-  isRegistering = true;
-  return face;
+/** Where the failures of what `scope` owns go. */
+export function handlerOf(scope: Scope | undefined): (error: unknown) => void {
+  return scope?.onError ?? report;
 }

@@ -1,10 +1,16 @@
 import type { Observable as RxObservable, Subscriber } from "rxjs";
 import { Observable } from "rxjs/internal/Observable";
-import { misuse } from "../../lwt/internal.js";
-import { checkDepth, Node, source, type Kind, type Rule } from "../graph/node.js";
-import { ambient, closeWhenCollected, own, Scope, type Owned } from "../graph/scope.js";
-import { build } from "../graph/step.js";
-import { isObservable, isSignalLike } from "../parts/signal.js";
+import { isSignalLike, misuse } from "../../lwt/internal.js";
+import { closeWhenCollected } from "../graph/collector.js";
+import { noteMade } from "../graph/debug.js";
+import { Derived } from "../graph/derived.js";
+import { Join, type JoinRule } from "../graph/join.js";
+import { Link, type LinkRule } from "../graph/link.js";
+import { checkDepth, type Handle, type Node } from "../graph/node.js";
+import { build } from "../graph/phase.js";
+import { ambient, own, Scope, type Owned } from "../graph/scope.js";
+import { Source } from "../graph/source.js";
+import { isObservable } from "../signal/check.js";
 import { observe, replayTo, shared } from "./foreign.js";
 import { Inbox } from "./inbox.js";
 import type { Input } from "./input.js";
@@ -73,24 +79,24 @@ export class Event<T> extends Observable<T> {
 
   /** @internal */
   constructor(node: Node<T>, parts: Owned, onSubscribe?: (subscriber: Subscriber<T>) => void) {
-    super(onSubscribe ?? ((subscriber) => new Scope(undefined).run(() => build(() => forward(node, subscriber)))));
+    super(onSubscribe ?? ((subscriber) => new Scope(undefined).run(() => build(() => forward(this, subscriber)))));
     this.node = node;
     this.parts = parts;
   }
 
   /** Serves `for await`. Occurrences queue without bound from the start of the loop; leaving it stops the observing. */
   [Symbol.asyncIterator](): AsyncIterator<T, undefined> {
-    return new Inbox(nodeOf("for await", this), Infinity, "fail").iterator();
+    return new Inbox("E.toStream", handleOf("for await", this), Infinity, "fail").iterator();
   }
 }
 
-/** Observes `node` for `subscriber`, until that leaves. Only inside `build`. */
-export function forward<T>(node: Node<T>, subscriber: Subscriber<T>): void {
-  const observer = observe(
-    node,
-    (value) => subscriber.next(value),
-    (end) => (end.failed ? subscriber.error(end.error) : subscriber.complete()),
-  );
+/** Observes `event` for `subscriber`, until that leaves. Only inside `build`. */
+export function forward<T>(
+  event: Handle<T>,
+  subscriber: Subscriber<T>,
+  deliver = (value: T) => subscriber.next(value),
+): void {
+  const observer = observe(event, deliver, (end) => (end.failed ? subscriber.error(end.error) : subscriber.complete()));
   subscriber.add(() => observer.close());
 }
 
@@ -98,65 +104,63 @@ export function forward<T>(node: Node<T>, subscriber: Subscriber<T>): void {
 export type Operator<A, B> = (event: RxObservable<A>) => Event<B>;
 
 /** Neither occurs nor ends. */
-export const never: Event<never> = /* @__PURE__ */ new Event(/* @__PURE__ */ source<never>(), { close() {} }, () => {});
+export const never: Event<never> = /* @__PURE__ */ new Event(
+  /* @__PURE__ */ new Source<never>(undefined),
+  { close() {} },
+  () => {},
+);
 
-/** The node of a caller's argument, which must be an Observable. */
-export function nodeOf<T>(who: string, event: Input<T>): Node<T> {
+/** What to hold of a caller's argument, which must be an Observable. */
+export function handleOf<T>(who: string, event: Input<T>): Handle<T> {
   // One node for all would keep all its readers alive.
-  if (event === never) return source();
-  if (event instanceof Event) return (event as Event<T>).node;
+  if (event === never) return { node: new Source(undefined) };
+  if (event instanceof Event) return event as Event<T>;
   if (isObservable(event)) return shared(event as never);
   const mend = isSignalLike(event) ? "That is a signal: use S.changes, or the function of this name in S" : undefined;
   throw misuse(who, "an event (any Observable)", event, mend);
 }
 
 /** An event that needs no upkeep: it is evaluated only while something observes it. */
-export function lazyEvent<T>(node: Node<T>): Event<T> {
-  return new Event(node, own(node));
+export function lazyEvent<T>(who: string, node: Node<T>): Event<T> {
+  return new Event(node, noteMade(who, node));
 }
 
 /** Makes `node` eager, until the ambient scope ends. Only inside `build`. */
-export function keep<T, State>(node: Node<T, State>, onSettled?: () => void): Node<T, State> {
-  replayTo(own(node).keep(onSettled));
+export function keep<N extends Node>(node: N): N {
+  own(node).keep();
+  if (node instanceof Derived) replayTo(node);
   return node;
 }
 
 /** An event that keeps itself up to date. `make` gives its node, which it may `keep`, and whatever else that needs. */
-export function eagerEvent<T>(make: () => Node<T>): Event<T> {
-  const parts = new Scope(ambient.scope);
+export function eagerEvent<T>(who: string, make: () => Node<T>): Event<T> {
+  const parts = noteMade(who, new Scope(ambient.scope));
   const start = (): Node<T> => {
     const node = make();
     return node.isEager ? node : keep(node);
   };
-  const inside = build(() => parts.run(start));
-  const face = new Node<T>([], inside.depth);
-  face.inside = inside.inside;
-  return new Event(closeWhenCollected(face, parts), parts);
-}
-
-export function same<T>(value: T): T {
-  return value;
+  const node = build(() => parts.run(start));
+  return closeWhenCollected(new Event(node, parts), parts);
 }
 
 /** A node with one input. `rule` sees each occurrence. */
 export function link<A, B, State = undefined>(
   who: string,
   event: Input<A>,
-  rule: Rule<A, B, State>,
+  rule: LinkRule<A, B, State>,
   state?: State,
-  kind?: Kind,
-): Node<B, State> {
-  const input = nodeOf(who, event);
-  return new Node(input, checkDepth(who, input.depth + 1), rule, state, kind);
+): Link<A, B, State> {
+  const input = handleOf(who, event);
+  return new Link(input, checkDepth(who, input.node.depth + 1), rule, state as State);
 }
 
 /** A node whose `rule` reads its inputs, and says when it ends. */
 export function join<T, State = undefined>(
   who: string,
-  inputs: readonly Node<unknown>[],
-  rule: Rule<undefined, T, State>,
+  inputs: readonly Handle[],
+  rule: JoinRule<T, State>,
   state?: State,
-): Node<T, State> {
-  const depth = inputs.reduce((deepest, input) => Math.max(deepest, input.depth), 0);
-  return new Node(inputs, checkDepth(who, depth + 1), rule, state);
+): Join<T, State> {
+  const depth = inputs.reduce((deepest, { node }) => Math.max(deepest, node.depth), 0);
+  return new Join(inputs, checkDepth(who, depth + 1), rule, state as State);
 }

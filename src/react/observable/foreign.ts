@@ -1,14 +1,20 @@
 // Observables that are not ours, as sources.
 import type { Observer as RxObserver } from "rxjs";
-// The same class as the package's main export, which takes ten times as long to load.
 import { Observable } from "rxjs/internal/Observable";
 import { report } from "../../lwt/internal.js";
-import { COMPLETE, Kind, Node, NONE, source, type Edge, type End, type Port } from "../graph/node.js";
+import { Derived, type Edge } from "../graph/derived.js";
+import { reportAfterStep } from "../graph/failures.js";
+import { Join } from "../graph/join.js";
+import type { Handle, Node, Port } from "../graph/node.js";
 import { Observer } from "../graph/observer.js";
-import { extras, type Due } from "../graph/open.js";
-import { afterBuild, fault, occur, submit } from "../graph/step.js";
+import { open, type Due } from "../graph/open-step.js";
+import { afterBuild, submit } from "../graph/phase.js";
+import type { Scope } from "../graph/scope.js";
+import { Source } from "../graph/source.js";
 import { time } from "../graph/time.js";
-import { interopOf } from "../parts/signal.js";
+import { COMPLETE, type End } from "../graph/values.js";
+import { interopOf } from "../signal/check.js";
+// The same class as the package's main export, which takes ten times as long to load.
 
 /** RxJS's and most others give a subscription. The platform's gives nothing, and takes an abort signal. */
 export interface Subscribable<T> {
@@ -49,13 +55,13 @@ function reportingThrows<T>(next: (value: T) => void, value: T): void {
 
 /** Subscribes once while its node is needed, and afresh if it is needed again. */
 class Foreign<T> implements Port {
-  private readonly node: Node<T>;
+  private readonly node: Source<T>;
   private readonly observable: Subscribable<T>;
   private readonly mayReplay: boolean;
   /** The present subscription. What an earlier one emitted may still be waiting for its step. */
   private connection: { leave?: () => void; emittedAtOnce?: boolean; occurredAt?: number } | undefined = undefined;
 
-  constructor(node: Node<T>, observable: Subscribable<T>, mayReplay: boolean) {
+  constructor(node: Source<T>, observable: Subscribable<T>, mayReplay: boolean) {
     this.node = node;
     this.observable = observable;
     this.mayReplay = mayReplay;
@@ -68,7 +74,7 @@ class Foreign<T> implements Port {
     const emit = (_node: unknown, value: T): void => {
       if (this.connection !== connection) return;
       connection.occurredAt = time.now;
-      occur(node, value);
+      node.occur(value);
     };
     const finish = (_node: unknown, end: End): void => {
       if (this.connection !== connection) return;
@@ -98,7 +104,7 @@ class Foreign<T> implements Port {
     try {
       connection?.leave?.();
     } catch (error) {
-      fault(error);
+      reportAfterStep(this.node.scope, error);
     }
   }
 
@@ -117,35 +123,37 @@ class Foreign<T> implements Port {
 }
 
 /** A node for `observable`. With `mayReplay`, those who join it late get its present value, if it has one. */
-export function foreign<T>(observable: Subscribable<T>, mayReplay: boolean): Node<T> {
-  const node = source<T>();
+export function foreign<T>(scope: Scope | undefined, observable: Subscribable<T>, mayReplay: boolean): Node<T> {
+  const node = new Source<T>(scope);
   node.port = new Foreign(node, observable, mayReplay);
   node.isCold = true;
   return node;
 }
 
-const known = new WeakMap<object, Node<unknown>>();
+const known = new WeakMap<object, Handle>();
 
 /** The one node of `observable`, which all combinators share, so that a diamond over it is simultaneous. */
-export function shared<T>(observable: Subscribable<T>): Node<T> {
-  if (!known.has(observable)) known.set(observable, foreign(observable, true));
-  return known.get(observable) as Node<T>;
+export function shared<T>(observable: Subscribable<T>): Handle<T> {
+  if (!known.has(observable)) known.set(observable, { node: foreign(undefined, observable, true) });
+  return known.get(observable) as Handle<T>;
 }
 
 /** The edges whose targets are owed a replay, and the steps in which they joined. They all get it in one step. */
 const latecomers = new Map<Edge, number>();
 
 /** Gives an eager node the present values of the replaying sources that it has joined late, through pure nodes. */
-export function replayTo(node: Node<unknown>, edges = node.edges): void {
+export function replayTo(node: Derived, edges = node.edges): void {
   const wasEmpty = latecomers.size === 0;
   for (const edge of edges) if (leadsToReplay(edge.source, time.now, new Map())) latecomers.set(edge, time.now);
   if (wasEmpty && latecomers.size > 0) submit(replay, latecomers, undefined);
 }
 
-function leadsToReplay(node: Node<unknown>, joinedAt: number, seen: Map<Node<unknown>, boolean>): boolean {
-  if (!node.isCold || (node.isEager && !node.port)) return false;
+const edgesOf = (node: Node): readonly Edge[] => (node instanceof Derived ? node.edges : []);
+
+function leadsToReplay(node: Node, joinedAt: number, seen: Map<Node, boolean>): boolean {
+  if (!node.isCold) return false;
   if (!seen.has(node)) {
-    const above = node.edges.filter((edge) => leadsToReplay(edge.source, joinedAt, seen));
+    const above = edgesOf(node).filter((edge) => leadsToReplay(edge.source, joinedAt, seen));
     seen.set(node, node.port instanceof Foreign ? node.port.replays(joinedAt) : above.length > 0);
   }
   return seen.get(node)!;
@@ -157,25 +165,24 @@ function replay(): void {
   const path = new Set<Due>();
   const targets = new Set<Due>(owed.map(([edge]) => edge.target));
   latecomers.clear();
-  extras().isHidden = (input, reader) => path.has(input) && !path.has(reader) && !targets.has(reader);
+  open.needExtras().isHidden = (input, reader) => path.has(input) && !path.has(reader) && !targets.has(reader);
   for (const [edge, joinedAt] of owed) {
-    const seen = new Map<Node<unknown>, boolean>();
-    if (edge.target.stopped || !leadsToReplay(edge.source, joinedAt, seen)) continue;
+    const seen = new Map<Node, boolean>();
+    if (edge.target.closed || !leadsToReplay(edge.source, joinedAt, seen)) continue;
     for (const [node, isOnPath] of seen) {
       if (isOnPath) path.add(node);
       if (isOnPath && node.port) node.occurredAt = time.now;
-      for (const above of node.edges) if (seen.get(above.source)) node.markAlone(above);
+      if (node instanceof Join) for (const above of node.edges) if (seen.get(above.source)) node.markAlone(above);
     }
-    edge.target.noteMark(edge.target.edges.find(({ source }) => source === edge.source) ?? edge);
-    edge.target.mark();
+    const { target } = edge;
+    if (target instanceof Join) target.markThrough(target.edges.find(({ source }) => source === edge.source) ?? edge);
+    else target.mark();
   }
 }
 
 /** Observes `event` from now on, and gets the present value of a foreign source that replays one. Only inside `build`. */
-export function observe<T>(event: Node<T>, onValue: (value: T) => void, onEnd: (end: End) => void): Observer<T> {
+export function observe<T>(event: Handle<T>, onValue: (value: T) => void, onEnd: (end: End) => void): Observer<T> {
   const observer = new Observer(onValue);
-  const node = new Node<never>(event, 0, () => NONE, observer, Kind.Observer);
-  observer.start(node, onEnd);
-  replayTo(node);
+  replayTo(observer.listen(event, (value) => observer.hear(value), onEnd));
   return observer;
 }

@@ -1,8 +1,10 @@
 import { Lwt, type Thread } from "../../lwt/index.js";
 import { Fifo, rejectAll, resolve, resolveAll, WaitQueue } from "../../lwt/internal.js";
-import { COMPLETE, NONE, type End, type Maybe, type Node } from "../graph/node.js";
+import { noteMade } from "../graph/debug.js";
+import type { Handle } from "../graph/node.js";
+import { afterStep, build } from "../graph/phase.js";
 import { ambient, own, Scope } from "../graph/scope.js";
-import { build, invoke } from "../graph/step.js";
+import { COMPLETE, NONE, type End, type Maybe } from "../graph/values.js";
 import { observe } from "./foreign.js";
 
 /** An occurrence came while the buffer of `E.toStream` was full. */
@@ -15,12 +17,13 @@ export type OverflowPolicy = "fail" | "dropOldest" | "dropNewest";
 
 /** Keeps the occurrences of an event, from now on, until they are taken. */
 export class Inbox<T> {
-  readonly parts = new Scope(ambient.scope);
+  readonly parts: Scope;
   private readonly items = new Fifo<T>();
   private readonly takers = new WaitQueue<Maybe<T>>();
   private end: End | undefined = undefined;
 
-  constructor(event: Node<T>, capacity: number, policy: OverflowPolicy) {
+  constructor(who: string, event: Handle<T>, capacity: number, policy: OverflowPolicy) {
+    this.parts = noteMade(who, new Scope(ambient.scope));
     const { items, takers } = this;
     const receive = (value: T): void => {
       if (takers.size > 0) return resolve(takers.shift()!.thread, value);
@@ -30,7 +33,7 @@ export class Inbox<T> {
       if (items.size > capacity) items.shift();
     };
     this.parts.run(() => {
-      own({ close: () => invoke({ storage: undefined, run: () => this.finish(COMPLETE) }, undefined) });
+      own({ close: () => afterStep({ run: () => this.finish(COMPLETE) }, undefined) });
       build(() => observe(event, receive, (end) => this.finish(end)));
     });
   }

@@ -1,14 +1,19 @@
-import type { ReadonlySignal } from "@preact/signals-core";
-import { checkFunction, type InputFirst } from "../../lwt/internal.js";
-import { Node, NONE } from "../graph/node.js";
-import { redoAtClose } from "../graph/open.js";
-import { fault } from "../graph/step.js";
-import { Phase, time } from "../graph/time.js";
-import { keep, nodeOf } from "../observable/event.js";
+import { batch, type ReadonlySignal } from "@preact/signals-core";
+import type { InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
+import type { Derived } from "../graph/derived.js";
+import { Link } from "../graph/link.js";
+import { open } from "../graph/open-step.js";
+import { isClosing, isStepOpen, writeCounters } from "../graph/phase.js";
+import { own } from "../graph/scope.js";
+import { pull } from "../graph/show.js";
+import { NONE } from "../graph/values.js";
+import { handleOf } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
-import { pipeable, type Tail } from "../parts/pipeable.js";
-import { eagerSignal, lazySignal, showing, type Options } from "../parts/signal.js";
-import type { Held, Holder } from "./from-event.js";
+import { pipeable, type Tail } from "../pipeable.js";
+import type { Options } from "./check.js";
+import { keepForSignal, type Held, type Holder } from "./from-event.js";
+import { eagerSignal, lazySignal, showing } from "./make.js";
 
 /** @hidden */
 export function collect<A, State, B>(
@@ -51,23 +56,32 @@ export function collect<A, State, B>(
   ...tail: Tail
 ): Held<A, B> {
   const who = "S.collect";
-  checkFunction(`${who} (add)`, add);
-  checkFunction(`${who} (view)`, view);
-  /** The node's own state counts the changes. */
-  const rule = (value: A, self: Node<never, number>): typeof NONE => {
-    if (time.phase !== Phase.Close) redoAtClose();
-    else {
-      self.state++;
-      add(state, value);
-    }
-    return NONE;
-  };
+  add = usersFunction(`${who} (add)`, add);
+  view = usersFunction(`${who} (view)`, view);
   return pipeable(tail, (event: Input<A>, options?: Options<B>) => {
-    const input = nodeOf(who, event);
-    return eagerSignal(who, input.depth, () => {
-      const node = new Node(input, 0, rule, 0);
-      keep(node, () => node.end?.failed && fault(node.end.error));
-      return lazySignal(who, [showing(node)], () => view(state), options);
+    const input = handleOf(who, event);
+    return eagerSignal(who, input.node.depth, () => {
+      let isStopping = false;
+      /** The node's own state counts the changes. */
+      const rule = (value: A, self: Derived<never, number>): typeof NONE => {
+        if (!isClosing() && !isStopping) open.redoAtClose();
+        else {
+          self.state++;
+          add(state, value);
+        }
+        return NONE;
+      };
+      const node = keepForSignal(new Link(input, 0, rule, 0));
+      const signal = lazySignal(who, [showing(node)], () => view(state), options);
+      // It stops at its present value, so what the open step has brought is final for it.
+      const addLast = (): void => {
+        isStopping = true;
+        open.undoEarlyReads();
+        pull(node);
+        batch(writeCounters);
+      };
+      own({ close: (reason) => reason === "stopped" && isStepOpen() && (isClosing() ? pull(node) : addLast()) });
+      return signal;
     });
   });
 }

@@ -1,7 +1,9 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { checkFunction, checkIterable, type InputFirst } from "../../lwt/internal.js";
-import { isOptions } from "../parts/pipeable.js";
-import { lazySignal, type Options } from "../parts/signal.js";
+import { checkIterable, type InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
+import { isOptions } from "../pipeable.js";
+import type { Options } from "./check.js";
+import { lazySignal } from "./make.js";
 
 export type Signals<Values> = { readonly [I in keyof Values]: ReadonlySignal<Values[I]> };
 
@@ -11,7 +13,7 @@ export function lifted<Values extends unknown[], R>(
   signals: Signals<Values>,
   options?: Options<R>,
 ): ReadonlySignal<R> {
-  checkFunction(who, f);
+  f = usersFunction(who, f);
   const isSpread = signals.length === 1 || signals.length === 2;
   return lazySignal(who, signals, isSpread ? (f as never) : (values: Values) => f(...values), options);
 }
@@ -228,6 +230,6 @@ export function merge<A, B>(
   signals: Iterable<ReadonlySignal<A>>,
   options?: Options<B>,
 ): ReadonlySignal<B> {
-  checkFunction("S.merge", f);
+  f = usersFunction("S.merge", f);
   return overAll("S.merge", signals, (values) => values.reduce((total, value) => f(total, value), initial), options);
 }

@@ -1,17 +1,14 @@
 import { computed, signal, type ReadonlySignal } from "@preact/signals-core";
 import { checkFunction, misuse } from "../../lwt/internal.js";
 import { checkPair } from "../event/create.js";
-import { aboutOf, catchUp, register } from "../graph/cell.js";
-import { isSame } from "../graph/node.js";
+import { aboutOf, register } from "../graph/about.js";
+import { refresh } from "../graph/cell.js";
+import { noteMade } from "../graph/debug.js";
 import { follow } from "../graph/observer.js";
-import { setValue } from "../graph/preact.js";
-import { own } from "../graph/scope.js";
-import { assign, stop as stopParts } from "../graph/step.js";
-import { Phase, time } from "../graph/time.js";
-import { checkSignal, equalityOf, type Options } from "../parts/signal.js";
-
-/** Apart from `set`, since V8 takes `time` for a constant only outside a closure. */
-const isIdle = (): boolean => time.phase === Phase.Idle;
+import { assign, isIdle } from "../graph/phase.js";
+import { ambient } from "../graph/scope.js";
+import { stop as stopParts } from "../graph/stop.js";
+import { checkSignal, equalityOf, type Options } from "./check.js";
 
 /**
  * A signal and the function that sets it. A `set` to a different value is one step; inside a Preact `batch` or `effect`,
@@ -19,23 +16,18 @@ const isIdle = (): boolean => time.phase === Phase.Idle;
  */
 export function create<T>(initial: T, options?: Options<T>): [signal: ReadonlySignal<T>, set: (value: T) => void] {
   const eq = equalityOf("S.create", options);
-  let stopped = false;
-  /** A write that nothing watches has nothing to mark, and so no step to close. */
-  const quiet = { isSo: eq === isSame };
-  const cell = signal(initial, {
-    watched: () => (quiet.isSo = false),
-    unwatched: () => (quiet.isSo = eq === isSame && !stopped),
-  });
+  const parts = noteMade("S.create", { closed: false as boolean, close: (): void => void (parts.closed = true) });
+  let isWatched = false;
+  const cell = signal(initial, { watched: () => (isWatched = true), unwatched: () => (isWatched = false) });
   const write = (_cell: unknown, value: T): void => {
-    // Preact's own test is `===`, which is enough for all but NaN.
-    if (stopped === false && ((eq === isSame && !Number.isNaN(value)) || !eq(cell.peek(), value)))
-      setValue(cell, value);
+    if (!parts.closed && !eq(cell.peek(), value)) cell.value = value;
   };
   const set = (value: T): void => {
-    if (quiet.isSo === true && isIdle() && !Number.isNaN(value)) setValue(cell, value);
+    // A write that nothing watches makes no step, and Preact's own test for a change is enough for all but NaN.
+    if (!isWatched && eq === Object.is && isIdle() && !parts.closed && !Number.isNaN(value)) cell.value = value;
     else assign(write, cell, value);
   };
-  const parts = own({ close: () => ((stopped = true), (quiet.isSo = false)) });
+  ambient.scope?.addPure(parts);
   register(cell, { depth: 0, parts, holdsValue: true });
   return [cell, set];
 }
@@ -58,7 +50,7 @@ export { constant as const };
 export function stop(signal: ReadonlySignal<unknown>): void {
   const parts = aboutOf(checkSignal("S.stop", signal))?.parts;
   if (!parts) throw misuse("S.stop", "a signal made by S, not by Preact's signal or computed", signal);
-  catchUp(signal);
+  refresh(signal);
   stopParts(parts);
 }
 

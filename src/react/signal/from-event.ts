@@ -1,14 +1,18 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import type { Observable } from "rxjs";
-import { checkFunction, type InputFirst } from "../../lwt/internal.js";
+import type { InputFirst } from "../../lwt/internal.js";
 import { unless } from "../event/combine.js";
-import { isSame, Kind, Node, NONE } from "../graph/node.js";
-import { fault } from "../graph/step.js";
-import { pull } from "../graph/ties.js";
-import { keep, lazyEvent, nodeOf, same } from "../observable/event.js";
+import { usersFunction } from "../graph/debug.js";
+import type { Derived } from "../graph/derived.js";
+import { reportAfterStep } from "../graph/failures.js";
+import { Link } from "../graph/link.js";
+import { pull } from "../graph/show.js";
+import { NONE, same } from "../graph/values.js";
+import { handleOf, keep, lazyEvent } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
-import { pipeable, type Tail } from "../parts/pipeable.js";
-import { depthOf, eagerSignal, equalityOf, type Operator, type Options } from "../parts/signal.js";
+import { pipeable, pipeableWithInitial, type Tail } from "../pipeable.js";
+import { equalityOf, type Options } from "./check.js";
+import { depthOf, eagerSignal, type Operator } from "./make.js";
 import { onChange } from "./to-event.js";
 
 /** What a function from an event to a signal gives when the event is left out. */
@@ -22,7 +26,7 @@ export function accumulate<A, B>(
   event: Input<A>,
   options: Options<B> | undefined,
 ): ReadonlySignal<B> {
-  return eagerSignal(who, nodeOf(who, event).depth, () => folding(who, f, initial, event, options));
+  return eagerSignal(who, handleOf(who, event).node.depth, () => folding(who, f, initial, event, options));
 }
 
 function folding<A, B>(
@@ -31,17 +35,20 @@ function folding<A, B>(
   initial: B,
   event: Input<A>,
   options: Options<B> | undefined,
-): Node<unknown, B> {
+): Derived<unknown, B> {
   const eq = equalityOf(who, options);
-  const rule = (value: A, self: Node<never, B>): typeof NONE => {
+  const rule = (value: A, self: Derived<never, B>): typeof NONE => {
     const next = f(self.state, value);
     if (!eq(self.state, next)) self.state = next;
     return NONE;
   };
-  const input = nodeOf(who, event);
-  const node = eq === isSame ? new Node(input, 0, f as never, initial, Kind.Fold) : new Node(input, 0, rule, initial);
-  // A signal cannot fail, so the error of its event would have nowhere to go.
-  return keep(node, () => node.end?.failed && fault(node.end.error));
+  return keepForSignal(new Link(handleOf(who, event), 0, rule, initial));
+}
+
+/** `keep`, for a link that a signal shows. A signal cannot fail, so the error of its event is reported. */
+export function keepForSignal<A, State>(link: Link<A, never, State>): Link<A, never, State> {
+  link.onEnd = (end) => end.failed && reportAfterStep(link.scope, end.error);
+  return keep(link);
 }
 
 /**
@@ -79,13 +86,17 @@ export function fold<A, B>(
 ): ReadonlySignal<B>;
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B, options?: Options<B>): Holder<A, B>;
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B, ...tail: Tail): Held<A, B> {
-  checkFunction("S.fold", f);
+  f = usersFunction("S.fold", f);
   return pipeable(tail, (event: Input<A>, options?: Options<B>) => accumulate("S.fold", f, initial, event, options));
 }
 
 /** `accum(e, i) = fold((v, f) => f(v), i, e)`. */
-export function accum<T>(event: Input<(value: T) => T>, initial: T, options?: Options<T>): ReadonlySignal<T> {
-  return accumulate("S.accum", (total, f) => f(total), initial, event, options);
+export function accum<T>(event: Input<(value: T) => T>, initial: T, options?: Options<T>): ReadonlySignal<T>;
+export function accum<T>(initial: T, options?: Options<T>): Holder<(value: T) => T, T>;
+export function accum<T>(...args: Tail): Held<(value: T) => T, T> {
+  return pipeableWithInitial(args, (event: Input<(value: T) => T>, initial: T, options?: Options<T>) =>
+    accumulate("S.accum", (total, f) => f(total), initial, event, options),
+  );
 }
 
 /** Starts as `initial`, and turns over at each occurrence: `flip(b, e) = fold((v) => !v, b, e)`. */
@@ -121,12 +132,12 @@ export function dismiss<T>(
 ): ReadonlySignal<T>;
 export function dismiss<T>(veto: Input<unknown>, initial: T, options?: Options<T>): Operator<T, T>;
 export function dismiss<T>(veto: Input<unknown>, initial: T, ...tail: Tail): ReadonlySignal<T> | Operator<T, T> {
-  const vetoes = nodeOf("S.dismiss", veto).inside;
+  const vetoes = handleOf("S.dismiss", veto).node;
   return pipeable(tail, (signal: ReadonlySignal<T>, options?: Options<T>) => {
     const make = (): [T, Input<T>] => {
       const changes = keep(unless("S.dismiss", veto, onChange("S.dismiss", same, signal)));
       pull(vetoes);
-      return [vetoes.occurs ? initial : signal.value, lazyEvent(changes)];
+      return [vetoes.occurs ? initial : signal.value, lazyEvent("S.dismiss", changes)];
     };
     return holding("S.dismiss", depthOf("S.dismiss", [signal]), make, options);
   });

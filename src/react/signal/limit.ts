@@ -1,14 +1,18 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { debouncing } from "../event/limit.js";
-import { noteLimited } from "../graph/cell.js";
-import { isNone, isSame, Node, NONE, type Maybe, type Port } from "../graph/node.js";
-import { ambient, type Scope } from "../graph/scope.js";
-import { Watcher } from "../graph/ties.js";
-import { keep, same, type Event } from "../observable/event.js";
-import { checkGate, Gatekeeper, type Gate, type Valve } from "../parts/gate.js";
-import { pipeable, type Tail } from "../parts/pipeable.js";
-import { depthOf, eagerSignal, equalityOf, type Equality, type Operator, type Options } from "../parts/signal.js";
+import { Join } from "../graph/join.js";
+import type { Port } from "../graph/node.js";
+import { ambient } from "../graph/scope.js";
+import { noteLimited } from "../graph/stop.js";
+import { isNone, NONE, same, type Equality, type Maybe } from "../graph/values.js";
+import { Watcher } from "../graph/watcher.js";
+import { keep, type Event } from "../observable/event.js";
+import type { DebounceOptions as EventDebounceOptions } from "../pacing/deadline.js";
+import { Gatekeeper, keepers, usersGate, type Gate, type Valve } from "../pacing/gate.js";
+import { pipeable, type Tail } from "../pipeable.js";
+import { equalityOf, type Options } from "./check.js";
 import { holding } from "./from-event.js";
+import { depthOf, eagerSignal, type Operator } from "./make.js";
 import { onChange } from "./to-event.js";
 import type { Piped } from "./transform.js";
 
@@ -17,9 +21,12 @@ export interface LimitOptions<T> extends Options<T> {
   readonly eager?: boolean;
 }
 
+export interface DebounceOptions<T> extends Options<T>, EventDebounceOptions {}
+
 /** The inside of `S.limit`. The state of its node is the output. */
 class Limit<T> implements Valve, Port {
-  readonly node: Node<never, T>;
+  readonly node: Join<never, T>;
+  readonly watched: ReadonlySignal<T> | undefined;
   private readonly eq: Equality<T>;
   private readonly isEager: boolean;
   private readonly watcher: Watcher<T>;
@@ -33,13 +40,15 @@ class Limit<T> implements Valve, Port {
     this.eq = equalityOf("S.limit", options);
     this.isEager = !!options?.eager;
     this.isTracking = typeof gate === "number";
-    this.node = new Node([], 0, letThrough, input.peek());
+    this.node = new Join<never, T>([], 0, () => this.update(), input.peek());
+    this.node.onSettled = () => this.settle();
+    this.watched = this.isEager ? input : undefined;
     this.node.port = this;
     this.watcher = new Watcher(input, this);
     this.keeper = new Gatekeeper("S.limit", gate, this);
     this.keeper.isShut = true;
     noteLimited(input);
-    keep(this.node, () => this.settle());
+    keep(this.node);
   }
 
   isHolding(): boolean {
@@ -63,12 +72,13 @@ class Limit<T> implements Valve, Port {
     if (this.isTracking) return;
     this.isTracking = true;
     // It has not been looking, so for this once it has to read.
-    if (this.keeper.isShut && !this.isEager && !this.node.stopped) this.read();
+    if (this.keeper.isShut && !this.isEager && !this.node.closed) this.read();
     this.unwatchIfShut();
   }
 
-  update(): void {
+  private update(): typeof NONE {
     if (!this.keeper.isShut || this.isEager) this.read();
+    return NONE;
   }
 
   private read(): void {
@@ -81,7 +91,7 @@ class Limit<T> implements Valve, Port {
   }
 
   private settle(): void {
-    if (isSame(this.node.state, this.output)) this.keeper.attend();
+    if (Object.is(this.node.state, this.output)) this.keeper.keepAliveIfHolding();
     else this.keeper.shut();
     this.output = this.node.state;
     this.unwatchIfShut();
@@ -91,11 +101,6 @@ class Limit<T> implements Valve, Port {
   private unwatchIfShut(): void {
     if (this.keeper.isShut && !this.isEager && (this.isStale || !this.isTracking)) this.disconnect();
   }
-}
-
-function letThrough<T>(_value: never, self: Node<never, T>): typeof NONE {
-  (self.port as Limit<T>).update();
-  return NONE;
 }
 
 /**
@@ -112,28 +117,33 @@ function letThrough<T>(_value: never, self: Node<never, T>): typeof NONE {
 export function limit<T>(gate: Gate | number, signal: ReadonlySignal<T>, options?: LimitOptions<T>): ReadonlySignal<T>;
 export function limit<T>(gate: Gate | number, options?: LimitOptions<T>): Operator<T, T>;
 export function limit<T>(gate: Gate | number, ...tail: Tail): Piped<T, T> {
-  checkGate("S.limit", gate);
+  gate = usersGate("S.limit", gate);
   return pipeable(tail, (signal: ReadonlySignal<T>, options?: LimitOptions<T>) =>
     eagerSignal("S.limit", depthOf("S.limit", [signal]), () => new Limit(gate, signal, options).node),
   );
 }
 
 /**
- * Follows `signal`, but takes a value only once `gate()` has ended with no newer change, as `E.debounce` does.
+ * Follows `signal`, but takes a value only once `gate()` has ended with no newer change, or after `maxWait`, as
+ * `E.debounce` does.
  *
  *     signal    a-b-c--------
  *     gate      --[-x[---]
  *     debounce  a--------c---
  */
-export function debounce<T>(gate: Gate | number, signal: ReadonlySignal<T>, options?: Options<T>): ReadonlySignal<T>;
-export function debounce<T>(gate: Gate | number, options?: Options<T>): Operator<T, T>;
+export function debounce<T>(
+  gate: Gate | number,
+  signal: ReadonlySignal<T>,
+  options?: DebounceOptions<T>,
+): ReadonlySignal<T>;
+export function debounce<T>(gate: Gate | number, options?: DebounceOptions<T>): Operator<T, T>;
 export function debounce<T>(gate: Gate | number, ...tail: Tail): Piped<T, T> {
   const who = "S.debounce";
-  checkGate(who, gate);
-  return pipeable(tail, (signal: ReadonlySignal<T>, options?: Options<T>) => {
+  gate = usersGate(who, gate);
+  return pipeable(tail, (signal: ReadonlySignal<T>, options?: DebounceOptions<T>) => {
     const make = (): [T, Event<T>] => {
-      const quiet = debouncing(who, gate, onChange(who, same, signal));
-      ambient.scope!.pacer = (quiet.parts as Scope).pacer;
+      const quiet = debouncing(who, gate, onChange(who, same, signal), options);
+      keepers.set(ambient.scope!, keepers.get(quiet.parts)!);
       return [signal.value, quiet];
     };
     return holding(who, depthOf(who, [signal]), make, options);

@@ -1,12 +1,14 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import type { Awaitable } from "../../lwt/index.js";
 import type { InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
 import { follow } from "../graph/observer.js";
-import { same } from "../observable/event.js";
-import { onClose, tracer, type TraceOptions } from "../parts/effects.js";
-import { notifier, type Feed, type Notifier, type NotifyOptions } from "../parts/notifier.js";
-import { pipeable, type Tail } from "../parts/pipeable.js";
-import { checkSignal, depthOf, eagerSignal, lazySignal, type Operator } from "../parts/signal.js";
+import { same } from "../graph/values.js";
+import { notifier, type Feed, type Notifier, type NotifyOptions } from "../notifier.js";
+import { pipeable, type Tail } from "../pipeable.js";
+import { onClose, tracer, type TraceOptions } from "../trace.js";
+import { checkSignal } from "./check.js";
+import { depthOf, eagerSignal, lazySignal, type Operator } from "./make.js";
 import type { Piped } from "./transform.js";
 
 function values<T>(who: string, signal: ReadonlySignal<T>): Feed<T> {
@@ -112,6 +114,7 @@ export function trace<T>(this: InputFirst<T>, f: (value: T) => void, signal: nev
 export function trace<T>(f: (value: T) => void, signal: ReadonlySignal<T>, options?: TraceOptions): ReadonlySignal<T>;
 export function trace<T>(f: (value: T) => void, options?: TraceOptions): Operator<T, T>;
 export function trace<T>(f: (value: T) => void, ...tail: Tail): Piped<T, T> {
+  f = usersFunction("S.trace", f);
   return pipeable(tail, (signal: ReadonlySignal<T>, options?: TraceOptions) =>
     alongside("S.trace", signal, () => follow(signal, tracer("S.trace", f, options))),
   );

@@ -1,12 +1,14 @@
 import { computed, type ReadonlySignal } from "@preact/signals-core";
 import type { Awaitable } from "../../lwt/index.js";
-import { checkFunction, type InputFirst } from "../../lwt/internal.js";
+import type { InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
 import { follow } from "../graph/observer.js";
-import { step } from "../graph/step.js";
-import { Lane } from "../parts/lane.js";
-import { pipeable, type Tail } from "../parts/pipeable.js";
-import { depthOf, eagerSignal, equalityOf, lazySignal, type Operator, type Options } from "../parts/signal.js";
+import { step } from "../graph/phase.js";
+import { pipeable, type Tail } from "../pipeable.js";
+import { Lane } from "../threads/lane.js";
+import { equalityOf, type Options } from "./check.js";
 import { create } from "./create.js";
+import { depthOf, eagerSignal, lazySignal, type Operator } from "./make.js";
 import type { Piped } from "./transform.js";
 
 /** The state of work that depends on a signal. */
@@ -82,7 +84,7 @@ export function resource<A, B>(
 ): ReadonlySignal<Resource<B>>;
 export function resource<A, B>(f: (input: A) => Awaitable<B>, options?: Options<B>): Operator<A, Resource<B>>;
 export function resource<A, B>(f: (input: A) => Awaitable<B>, ...tail: Tail): Piped<A, Resource<B>> {
-  checkFunction("S.resource", f);
+  f = usersFunction("S.resource", f);
   return pipeable(tail, (signal: ReadonlySignal<A>, options?: Options<B>) =>
     eagerSignal("S.resource", depthOf("S.resource", [signal]), () => loading(f, signal, options)),
   );

@@ -1,23 +1,16 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { checkFunction } from "../../lwt/internal.js";
-import { isSame, NONE, type Node } from "../graph/node.js";
-import { extras } from "../graph/open.js";
-import { nextSerial } from "../graph/queue.js";
-import { ambient, Scope } from "../graph/scope.js";
-import { during } from "../graph/step.js";
-import { watching } from "../graph/ties.js";
-import { Phase } from "../graph/time.js";
+import { usersFunction } from "../graph/debug.js";
+import { nextSerial } from "../graph/jobs.js";
+import type { Join } from "../graph/join.js";
+import { open } from "../graph/open-step.js";
+import { read } from "../graph/phase.js";
+import { ambient, usersScope, type Scope } from "../graph/scope.js";
+import { NONE } from "../graph/values.js";
+import { watching } from "../graph/watcher.js";
 import { keep } from "../observable/event.js";
-import { pipeable, type Tail } from "../parts/pipeable.js";
-import {
-  checkSignal,
-  depthOf,
-  eagerSignal,
-  lazySignal,
-  showing,
-  type Operator,
-  type Options,
-} from "../parts/signal.js";
+import { functionFirst, pipeable, type Tail } from "../pipeable.js";
+import { checkSignal, type Options } from "./check.js";
+import { depthOf, eagerSignal, lazySignal, showing, type Operator } from "./make.js";
 import type { Piped } from "./transform.js";
 
 export function flatten<T>(
@@ -45,38 +38,39 @@ interface Panel<A, B> {
   readonly signal: ReadonlySignal<B>;
 }
 
-function panels<A, B>(signal: ReadonlySignal<A>, f: (value: A) => ReadonlySignal<B>): Node<never, Panel<A, B>> {
+function panels<A, B>(signal: ReadonlySignal<A>, f: (value: A) => ReadonlySignal<B>): Join<never, Panel<A, B>> {
   const parts = ambient.scope;
-  const open = (input: A): Panel<A, B> => {
-    const scope = new Scope(parts);
+  const makePanel = (input: A): Panel<A, B> => {
+    const scope = usersScope(parts);
     return { input, scope, signal: scope.run(() => checkSignal("S.bind (the function's result)", f(input))) };
   };
   // A read in the middle of a step opens a panel on trial. The old one ends only if the step ends away from it.
   let shown: Panel<A, B>;
   let trial: Panel<A, B> | undefined;
-  const rule = (input: A, self: Node<never, Panel<A, B>>): typeof NONE => {
+  const rule = (input: A, self: Join<never, Panel<A, B>>): typeof NONE => {
     if (trial && trial.scope !== shown.scope) trial.scope.close("switched");
     trial = undefined;
-    if (isSame(input, shown.input)) return NONE;
+    if (Object.is(input, shown.input)) return NONE;
     // If the function throws, the old panel stands for the new input.
     self.state = trial = { ...shown, input };
-    self.state = trial = open(input);
+    self.state = trial = makePanel(input);
     return NONE;
   };
   const selector = { serial: nextSerial(), settle: () => node.settle() };
-  const node: Node<never, Panel<A, B>> = watching(signal, 0, undefined as never, rule, {
+  const node: Join<never, Panel<A, B>> = watching(signal, 0, undefined as never, rule, {
     mark() {
-      extras().selectors.push(selector);
+      open.needExtras().selectors.push(selector);
       node.mark();
     },
   });
-  shown = node.state = during(Phase.Read, () => open(signal.peek()));
-  return keep(node, () => {
+  shown = node.state = read(() => makePanel(signal.peek()));
+  node.onSettled = () => {
     // Only now, so that an Observable which both panels need stays subscribed.
     if (trial && trial.scope !== shown.scope) shown.scope.close("switched");
     shown = trial ?? shown;
     trial = undefined;
-  });
+  };
+  return keep(node);
 }
 
 /**
@@ -87,9 +81,14 @@ export function bind<A, B>(
   signal: ReadonlySignal<A>,
   f: (value: A) => ReadonlySignal<B>,
   options?: Options<B>,
-): ReadonlySignal<B> {
-  checkFunction("S.bind", f);
-  return eagerSignal("S.bind", depthOf("S.bind", [signal]), () =>
-    lazySignal("S.bind", [showing(panels(signal, f))], (panel: Panel<A, B>) => panel.signal.value, options),
+): ReadonlySignal<B>;
+export function bind<A, B>(f: (value: A) => ReadonlySignal<B>, options?: Options<B>): Operator<A, B>;
+export function bind<A, B>(...args: Tail): Piped<A, B> {
+  const [given, tail] = functionFirst<(value: A) => ReadonlySignal<B>>(args);
+  const f = usersFunction("S.bind", given);
+  return pipeable(tail, (signal: ReadonlySignal<A>, options?: Options<B>) =>
+    eagerSignal("S.bind", depthOf("S.bind", [signal]), () =>
+      lazySignal("S.bind", [showing(panels(signal, f))], (panel: Panel<A, B>) => panel.signal.value, options),
+    ),
   );
 }

@@ -1,7 +1,7 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import type { Awaitable } from "../../lwt/index.js";
 import type { InputFirst } from "../../lwt/internal.js";
-import type { Options } from "../parts/signal.js";
+import type { Options } from "./check.js";
 import { liftedLater, type Later } from "./threaded.js";
 
 /** @hidden */

@@ -1,21 +1,23 @@
 // Combinators whose function gives a thread. A signal cannot be without a value, so most give a thread of a signal.
 import type { ReadonlySignal } from "@preact/signals-core";
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { callToEnd, checkFunction, reject, resolve, type InputFirst } from "../../lwt/internal.js";
+import { callToEnd, reject, resolve, type InputFirst } from "../../lwt/internal.js";
 import { calling, deferFold, folding, inOrder, inputIf, type Deferred } from "../event/threaded.js";
-import { NONE, orNone, type Maybe } from "../graph/node.js";
+import { noteMade, usersFunction } from "../graph/debug.js";
 import { follow } from "../graph/observer.js";
-import { ambient, Scope } from "../graph/scope.js";
-import { same, type Event } from "../observable/event.js";
-import { step } from "../graph/step.js";
+import { step } from "../graph/phase.js";
+import { ambient, Scope, usersScope } from "../graph/scope.js";
+import { NONE, orNone, same, type Maybe } from "../graph/values.js";
+import type { Event } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
-import { Lane, reportUnlessCanceled, type Policy } from "../parts/lane.js";
-import { pipeable, type Tail } from "../parts/pipeable.js";
-import { checkSignal, equalityOf, expose, type Options } from "../parts/signal.js";
-import { ownedTask } from "../parts/task.js";
+import { functionFirst, pipeable, pipeableWithInitial, type Tail } from "../pipeable.js";
+import { ownedTask, reportUnlessCanceled } from "../threads/cancel.js";
+import { Lane, type Policy } from "../threads/lane.js";
+import { checkSignal, equalityOf, type Options } from "./check.js";
 import { lifted, overAll, type Signals } from "./combine.js";
 import { create } from "./create.js";
 import { holding, type Held, type Holder } from "./from-event.js";
+import { expose } from "./make.js";
 import { flatten } from "./switch.js";
 import { onChange, sampling, type Sampled, type Sampler } from "./to-event.js";
 
@@ -41,7 +43,6 @@ interface Recipe<A, R, B> {
 function outputs<A, R, B>(who: string, parts: Scope, recipe: Recipe<A, R, B>): Later<B> {
   const { f, output, initial, policy = "serial", options } = recipe;
   const input = checkSignal(who, recipe.input());
-  checkFunction(who, f);
   equalityOf(who, options);
   const ready = ownedTask<ReadonlySignal<B>>();
   let set: ((value: B) => void) | undefined;
@@ -52,15 +53,15 @@ function outputs<A, R, B>(who: string, parts: Scope, recipe: Recipe<A, R, B>): L
     set = setter;
     resolve(ready, signal);
   };
-  const onError = (error: unknown): void => (set ? reportUnlessCanceled(error) : reject(ready, error));
+  const onError = (error: unknown): void => (set ? reportUnlessCanceled(parts, error) : reject(ready, error));
   Lwt.onFailure(ready, () => parts.close("stopped"));
   follow(input, new Lane(who, policy, f, { onValue, onError }).push);
   return ready;
 }
 
 /** Apart from `outputs`, whose closures must not reach the result, or it could never be collected. */
-function later<T>(make: (parts: Scope) => Later<T>): Later<T> {
-  const parts = new Scope(ambient.scope);
+function later<T>(who: string, make: (parts: Scope) => Later<T>): Later<T> {
+  const parts = noteMade(who, new Scope(ambient.scope));
   return exposeLater(
     parts.run(() => make(parts)),
     parts,
@@ -76,8 +77,9 @@ function threaded<A, R, B>(
   tail: Tail,
   recipe: Omit<Recipe<A, R, B>, "input">,
 ): Later<B> | LaterOperator<A, B> {
+  const f = usersFunction(who, recipe.f);
   return pipeable(tail, (signal: ReadonlySignal<A>, options?: Options<B>) =>
-    later((parts) => outputs(who, parts, { ...recipe, input: () => signal, options })),
+    later(who, (parts) => outputs(who, parts, { ...recipe, f, input: () => signal, options })),
   );
 }
 
@@ -139,15 +141,14 @@ export function fmap_s<A, B>(f: Threaded<A, B | undefined>, initial: B, ...tail:
 }
 
 /** The results of the threads that `signal` holds, in their order: `run_s(s) = map_s((t) => t, s)`. */
-export function run_s<T>(signal: ReadonlySignal<Awaitable<T>>, options?: Options<T>): Later<T> {
-  const recipe = {
-    f: inOrder<T>("S.run_s"),
-    output: same<T>,
-    policy: "parallel",
-    input: () => signal,
-    options,
-  } as const;
-  return later((parts) => outputs("S.run_s", parts, recipe));
+export function run_s<T>(signal: ReadonlySignal<Awaitable<T>>, options?: Options<T>): Later<T>;
+export function run_s<T>(options?: Options<T>): LaterOperator<Awaitable<T>, T>;
+export function run_s<T>(...tail: Tail): Later<T> | LaterOperator<Awaitable<T>, T> {
+  const who = "S.run_s";
+  return pipeable(tail, (signal: ReadonlySignal<Awaitable<T>>, options?: Options<T>) => {
+    const recipe = { f: inOrder<T>(who), output: same<T>, policy: "parallel", input: () => signal, options } as const;
+    return later(who, (parts) => outputs(who, parts, recipe));
+  });
 }
 
 /** Makes the calls that `calls()` holds, in turn. */
@@ -156,7 +157,7 @@ function laterCalls<T>(
   calls: () => ReadonlySignal<Deferred<T>>,
   options: Options<T> | undefined,
 ): Later<T> {
-  return later((parts) =>
+  return later(who, (parts) =>
     outputs<Deferred<T>, T, T>(who, parts, { input: calls, f: (deferred) => deferred(), output: same, options }),
   );
 }
@@ -167,7 +168,7 @@ export function liftedLater<Values extends unknown[], R>(
   signals: Signals<Values>,
   options: Options<R> | undefined,
 ): Later<R> {
-  checkFunction(who, f);
+  f = usersFunction(who, f);
   return laterCalls(
     who,
     () =>
@@ -212,7 +213,8 @@ export function merge_s<A, B>(
   signals: Iterable<ReadonlySignal<A>>,
   options?: Options<B>,
 ): Later<B> {
-  return laterCalls("S.merge_s", () => overAll("S.merge_s", signals, deferFold("S.merge_s", f, initial)), options);
+  const defer = deferFold("S.merge_s", f, initial);
+  return laterCalls("S.merge_s", () => overAll("S.merge_s", signals, defer), options);
 }
 
 /** `bind`, with the timing of `map_s`. What a call makes before it first waits ends when the next call has returned. */
@@ -220,13 +222,24 @@ export function bind_s<A, B>(
   signal: ReadonlySignal<A>,
   f: Threaded<A, ReadonlySignal<B>>,
   options?: Options<B>,
+): Later<B>;
+export function bind_s<A, B>(f: Threaded<A, ReadonlySignal<B>>, options?: Options<B>): LaterOperator<A, B>;
+export function bind_s<A, B>(...args: Tail): Later<B> | LaterOperator<A, B> {
+  const [given, tail] = functionFirst<Threaded<A, ReadonlySignal<B>>>(args);
+  const f = usersFunction("S.bind_s", given);
+  return pipeable(tail, (signal: ReadonlySignal<A>, options?: Options<B>) => laterPanels(signal, f, options));
+}
+
+function laterPanels<A, B>(
+  signal: ReadonlySignal<A>,
+  f: Threaded<A, ReadonlySignal<B>>,
+  options: Options<B> | undefined,
 ): Later<B> {
   const who = "S.bind_s";
-  checkFunction(who, f);
-  return later((parts) => {
+  return later(who, (parts) => {
     let panel: Scope | undefined;
     const open = (value: A): Later<B> => {
-      const next = new Scope(parts);
+      const next = usersScope(parts);
       const opened = Lwt.map(
         (inner) => checkSignal(who, inner),
         next.run(() => callToEnd(who, f, value)),
@@ -256,7 +269,7 @@ export function diff_s<A, B>(this: InputFirst<A>, f: (value: A, previous: A) => 
 export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>, signal: ReadonlySignal<A>): Event<B>;
 export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>): Sampler<A, B>;
 export function diff_s<A, B>(f: (value: A, previous: A) => Awaitable<B>, ...tail: Tail): Sampled<A, B> {
-  checkFunction("S.diff_s", f);
+  f = usersFunction("S.diff_s", f);
   return pipeable(tail, (signal: ReadonlySignal<A>) =>
     calling("S.diff_s", "serial", () => onChange("S.diff_s", (value, previous) => () => f(value, previous), signal)),
   );
@@ -280,7 +293,7 @@ export function sample_s<A, B, R>(
   event: Input<A>,
   signal: ReadonlySignal<B>,
 ): Event<R> {
-  checkFunction("S.sample_s", f);
+  f = usersFunction("S.sample_s", f);
   return calling("S.sample_s", "serial", () =>
     sampling("S.sample_s", (occurrence, value) => () => f(occurrence, value), event, signal),
   );
@@ -303,18 +316,18 @@ export function fold_s<A, B>(
 ): ReadonlySignal<B>;
 export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B, options?: Options<B>): Holder<A, B>;
 export function fold_s<A, B>(f: (total: B, value: A) => Awaitable<B>, initial: B, ...tail: Tail): Held<A, B> {
-  checkFunction("S.fold_s", f);
+  f = usersFunction("S.fold_s", f);
   return pipeable(tail, (event: Input<A>, options?: Options<B>) =>
     holding("S.fold_s", 0, () => [initial, folding("S.fold_s", f, initial, event)], options),
   );
 }
 
 /** `accum_s(e, i) = hold(i, E.accum_s(e, i))`. */
-export function accum_s<T>(event: Input<Threaded<T, T>>, initial: T, options?: Options<T>): ReadonlySignal<T> {
-  return holding(
-    "S.accum_s",
-    0,
-    () => [initial, folding("S.accum_s", (total, f) => f(total), initial, event)],
-    options,
+export function accum_s<T>(event: Input<Threaded<T, T>>, initial: T, options?: Options<T>): ReadonlySignal<T>;
+export function accum_s<T>(initial: T, options?: Options<T>): Holder<Threaded<T, T>, T>;
+export function accum_s<T>(...args: Tail): Held<Threaded<T, T>, T> {
+  const who = "S.accum_s";
+  return pipeableWithInitial(args, (event: Input<Threaded<T, T>>, initial: T, options?: Options<T>) =>
+    holding(who, 0, () => [initial, folding(who, (total, f) => f(total), initial, event)], options),
   );
 }

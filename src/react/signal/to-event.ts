@@ -1,11 +1,15 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { checkFunction, type InputFirst } from "../../lwt/internal.js";
-import { checkDepth, isSame, NONE, type Maybe, type Node } from "../graph/node.js";
-import { watching } from "../graph/ties.js";
-import { eagerEvent, lazyEvent, link, same, type Event } from "../observable/event.js";
+import type { InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
+import type { Derived } from "../graph/derived.js";
+import { checkDepth } from "../graph/node.js";
+import { NONE, same, type Maybe } from "../graph/values.js";
+import { watching } from "../graph/watcher.js";
+import { eagerEvent, lazyEvent, link, type Event } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
-import { pipeable, type Tail } from "../parts/pipeable.js";
-import { checkSignal, depthOf } from "../parts/signal.js";
+import { pipeable, type Tail } from "../pipeable.js";
+import { checkSignal } from "./check.js";
+import { depthOf } from "./make.js";
 
 /** What a function from a signal to an event gives when the signal is left out. */
 export type Sampler<A, B> = (signal: ReadonlySignal<A>) => Event<B>;
@@ -18,12 +22,12 @@ export function onChange<A, B>(
   signal: ReadonlySignal<A>,
 ): Event<B> {
   const depth = checkDepth(who, depthOf(who, [signal]) + 1);
-  const rule = (value: A, self: Node<B, A>): Maybe<B> => {
+  const rule = (value: A, self: Derived<B, A>): Maybe<B> => {
     const previous = self.state;
     self.state = value;
-    return isSame(value, previous) ? NONE : f(value, previous);
+    return Object.is(value, previous) ? NONE : f(value, previous);
   };
-  return eagerEvent(() => watching(signal, depth, signal.peek(), rule));
+  return eagerEvent(who, () => watching(signal, depth, signal.peek(), rule));
 }
 
 /**
@@ -44,7 +48,7 @@ export function diff<A, B>(this: InputFirst<A>, f: (value: A, previous: A) => B,
 export function diff<A, B>(f: (value: A, previous: A) => B, signal: ReadonlySignal<A>): Event<B>;
 export function diff<A, B>(f: (value: A, previous: A) => B): Sampler<A, B>;
 export function diff<A, B>(f: (value: A, previous: A) => B, ...tail: Tail): Sampled<A, B> {
-  checkFunction("S.diff", f);
+  f = usersFunction("S.diff", f);
   return pipeable(tail, (signal: ReadonlySignal<A>) => onChange("S.diff", f, signal));
 }
 
@@ -55,7 +59,10 @@ export function sampling<A, B, R>(
   signal: ReadonlySignal<B>,
 ): Event<R> {
   checkSignal(who, signal);
-  return lazyEvent(link(who, event, (occurrence) => f(occurrence, signal.peek())));
+  return lazyEvent(
+    who,
+    link(who, event, (occurrence) => f(occurrence, signal.peek())),
+  );
 }
 
 /** @hidden */
@@ -79,21 +86,31 @@ export function sample<A, B, R>(
   event: Input<A>,
   signal: ReadonlySignal<B>,
 ): Event<R> {
-  checkFunction("S.sample", f);
+  f = usersFunction("S.sample", f);
   return sampling("S.sample", f, event, signal);
 }
 
+function onEdge<B>(who: string, tail: Tail, f: (value: boolean) => Maybe<B>): Sampled<boolean, B> {
+  return pipeable(tail, (signal: ReadonlySignal<boolean>) => onChange(who, f, signal));
+}
+
 /** `changes`, for a boolean. */
-export function edge(signal: ReadonlySignal<boolean>): Event<boolean> {
-  return onChange("S.edge", same, signal);
+export function edge(): Sampler<boolean, boolean>;
+export function edge(signal: ReadonlySignal<boolean>): Event<boolean>;
+export function edge(...tail: Tail): Sampled<boolean, boolean> {
+  return onEdge("S.edge", tail, same);
 }
 
 /** Occurs in each step where `signal` turns true. */
-export function rise(signal: ReadonlySignal<boolean>): Event<void> {
-  return onChange<boolean, void>("S.rise", (value) => (value ? undefined : NONE), signal);
+export function rise(): Sampler<boolean, void>;
+export function rise(signal: ReadonlySignal<boolean>): Event<void>;
+export function rise(...tail: Tail): Sampled<boolean, void> {
+  return onEdge<void>("S.rise", tail, (value) => (value ? undefined : NONE));
 }
 
 /** Occurs in each step where `signal` turns false. */
-export function fall(signal: ReadonlySignal<boolean>): Event<void> {
-  return onChange<boolean, void>("S.fall", (value) => (value ? NONE : undefined), signal);
+export function fall(): Sampler<boolean, void>;
+export function fall(signal: ReadonlySignal<boolean>): Event<void>;
+export function fall(...tail: Tail): Sampled<boolean, void> {
+  return onEdge<void>("S.fall", tail, (value) => (value ? NONE : undefined));
 }

@@ -1,18 +1,13 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { checkFunction, type InputFirst } from "../../lwt/internal.js";
-import { NONE, type Node } from "../graph/node.js";
-import { watching } from "../graph/ties.js";
+import type { InputFirst } from "../../lwt/internal.js";
+import { usersFunction } from "../graph/debug.js";
+import type { Derived } from "../graph/derived.js";
+import { NONE } from "../graph/values.js";
+import { watching } from "../graph/watcher.js";
 import { keep } from "../observable/event.js";
-import { pipeable, type Tail } from "../parts/pipeable.js";
-import {
-  checkSignal,
-  depthOf,
-  eagerSignal,
-  equalityOf,
-  lazySignal,
-  type Operator,
-  type Options,
-} from "../parts/signal.js";
+import { pipeable, type Tail } from "../pipeable.js";
+import { checkSignal, equalityOf, type Options } from "./check.js";
+import { depthOf, eagerSignal, lazySignal, type Operator } from "./make.js";
 
 export type Piped<A, B> = ReadonlySignal<B> | Operator<A, B>;
 
@@ -25,7 +20,7 @@ export function map<A, B>(this: InputFirst<A>, f: (value: A) => B, signal: never
 export function map<A, B>(f: (value: A) => B, signal: ReadonlySignal<A>, options?: Options<B>): ReadonlySignal<B>;
 export function map<A, B>(f: (value: A) => B, options?: Options<B>): Operator<A, B>;
 export function map<A, B>(f: (value: A) => B, ...tail: Tail): Piped<A, B> {
-  checkFunction("S.map", f);
+  f = usersFunction("S.map", f);
   return pipeable(tail, (signal: ReadonlySignal<A>, options?: Options<B>) => lazySignal("S.map", [signal], f, options));
 }
 
@@ -51,7 +46,7 @@ export function filter<T>(
 ): ReadonlySignal<T>;
 export function filter<T>(keep: (value: T) => boolean, initial: T, options?: Options<T>): Operator<T, T>;
 export function filter<T>(test: (value: T) => boolean, initial: T, ...tail: Tail): Piped<T, T> {
-  checkFunction("S.filter", test);
+  test = usersFunction("S.filter", test);
   return latest("S.filter", initial, tail, (signal: ReadonlySignal<T>) => [
     signal,
     (value: T) => (test(value) ? value : SKIP),
@@ -75,7 +70,7 @@ export function fmap<A, B>(
 ): ReadonlySignal<B>;
 export function fmap<A, B>(f: (value: A) => B | undefined, initial: B, options?: Options<B>): Operator<A, B>;
 export function fmap<A, B>(f: (value: A) => B | undefined, initial: B, ...tail: Tail): Piped<A, B> {
-  checkFunction("S.fmap", f);
+  f = usersFunction("S.fmap", f);
   const pick = (value: A): B | typeof SKIP => {
     const result = f(value);
     return result === undefined ? SKIP : result;
@@ -117,7 +112,7 @@ function latest<A, B>(who: string, initial: B, tail: Tail, picker: Picker<A, B>)
     eagerSignal(who, depthOf(who, [signal]), () => {
       const eq = equalityOf(who, options);
       const [input, pick] = picker(signal);
-      const rule = (value: B | typeof SKIP, self: Node<never, B>): typeof NONE => {
+      const rule = (value: B | typeof SKIP, self: Derived<never, B>): typeof NONE => {
         if (value !== SKIP && !eq(self.state, value)) self.state = value;
         return NONE;
       };

@@ -1,10 +1,11 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { checkFunction, reject, resolve, type InputFirst } from "../../lwt/internal.js";
+import { reject, resolve, type InputFirst } from "../../lwt/internal.js";
+import { noteMade, usersFunction } from "../graph/debug.js";
 import { follow } from "../graph/observer.js";
 import { ambient, Scope } from "../graph/scope.js";
-import { checkSignal } from "../parts/signal.js";
-import { ownedTask } from "../parts/task.js";
+import { ownedTask } from "../threads/cancel.js";
+import { checkSignal } from "./check.js";
 
 /** @hidden */
 export function waitFor<A>(this: InputFirst<A>, test: (value: A) => boolean, signal: never): Thread<A>;
@@ -15,9 +16,9 @@ export function waitFor<A>(this: InputFirst<A>, test: (value: A) => boolean, sig
 export function waitFor<A, B extends A>(test: (value: A) => value is B, signal: ReadonlySignal<A>): Thread<B>;
 export function waitFor<A>(test: (value: A) => boolean, signal: ReadonlySignal<A>): Thread<A>;
 export function waitFor<A>(test: (value: A) => boolean, signal: ReadonlySignal<A>): Thread<A> {
-  checkFunction("S.waitFor", test);
+  test = usersFunction("S.waitFor", test);
   checkSignal("S.waitFor", signal);
-  const parts = new Scope(ambient.scope);
+  const parts = noteMade("S.waitFor", new Scope(ambient.scope));
   parts.pin();
   return parts.run(() => {
     const thread = ownedTask<A>();

@@ -6,7 +6,7 @@ import { unit, Watch } from "../core/thread.js";
  * handed something runs before anything else can happen: no race can be decided against a thread that has been given a
  * lock or a value. Outside callbacks that moment is now. A queue of any length takes constant stack.
  */
-export class Server {
+export class Handover {
   private readonly canServe: () => boolean;
   private readonly turn: Watch;
   private isDue = false;

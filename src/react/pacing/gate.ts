@@ -1,11 +1,12 @@
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { backgroundSleep, call, capture, misuse, observe } from "../../lwt/internal.js";
+import { backgroundSleep, call, cancelAll, capture, currentClock, misuse, observe } from "../../lwt/internal.js";
+import { isRecording, usersFunction } from "../graph/debug.js";
+import { gates, nextSerial, type Job } from "../graph/jobs.js";
 import type { Node } from "../graph/node.js";
-import { gates, nextSerial, type Job } from "../graph/queue.js";
-import { ambient, own, type Owned, type Reason } from "../graph/scope.js";
-import { ending, submit } from "../graph/step.js";
-import { reportUnlessCanceled } from "./lane.js";
-import { cancelAfterStep } from "./task.js";
+import { submit } from "../graph/phase.js";
+import { ambient, own, type Owned, type Reason, type Scope } from "../graph/scope.js";
+import { endAfterStep, noteShutGate } from "../graph/stop.js";
+import { finishWithin, reportUnlessCanceled } from "../threads/cancel.js";
 
 /**
  * How long to wait: a function whose thread takes time and whose value is ignored. What takes a gate takes milliseconds
@@ -13,26 +14,34 @@ import { cancelAfterStep } from "./task.js";
  */
 export type Gate = () => Awaitable<unknown>;
 
-export function checkGate(who: string, gate: Gate | number): void {
-  if (typeof gate === "number" ? Number.isNaN(gate) : typeof gate !== "function")
-    throw misuse(who, "milliseconds, or a function that gives a thread", gate);
+/** Checks a caller's gate, and gives what to use for it. */
+export function usersGate(who: string, gate: Gate | number): Gate | number {
+  if (typeof gate === "function") return usersFunction(who, gate);
+  if (typeof gate === "number" && !Number.isNaN(gate)) return gate;
+  throw misuse(who, "milliseconds, or a function that gives a thread", gate);
 }
 
 /** What a gate stands in front of. */
 export interface Valve {
   /** Marked in each step that may change what it holds. */
-  readonly node: Node<unknown>;
+  readonly node: Node;
   isHolding(): boolean;
   /** Makes `isHolding` true to the facts from now on, where it would otherwise not look. */
   track?(): void;
 }
 
+/** For the parts of each limit, debounce and batch, what runs its gate. */
+export const keepers = /* @__PURE__ */ new WeakMap<Owned, Gatekeeper>();
+
 /** Runs the gate of a limit, a debounce or a batch. One that fails is reported and opens, so that nothing is lost. */
 export class Gatekeeper implements Job<number>, Owned {
   readonly storage = capture();
+  readonly scope: Scope = ambient.scope!;
   readonly serial = nextSerial();
   readonly valve: Valve;
   isShut = false;
+  /** For `inspect`: when it was last open. */
+  shutSince: number | undefined = undefined;
   private readonly who: string;
   private readonly gate: Gate | number;
   /** Counts the waits, so that the end of one that has been given up opens nothing. */
@@ -44,24 +53,25 @@ export class Gatekeeper implements Job<number>, Owned {
     this.who = who;
     this.gate = gate;
     this.valve = valve;
-    ambient.scope!.pacer = own(this);
+    keepers.set(this.scope, own(this));
   }
 
   /** Starts the gate as this step closes, in place of one that is running. Only for a node that is settling. */
   shut(): void {
     this.isShut = true;
+    if (isRecording()) this.shutSince ??= currentClock().now();
     gates.add(this, ++this.wait);
   }
 
   /** Keeps the process alive for what is held back. */
-  attend(): void {
+  keepAliveIfHolding(): void {
     if (this.sleep === undefined || !this.valve.isHolding()) return;
     this.sleep.keepAlive();
     this.sleep = undefined;
   }
 
   /** Cancels the gate as this step closes: an output that comes with the end has still called it. */
-  retire(): void {
+  closeAfterOutput(): void {
     gates.add({ storage: this.storage, serial: this.serial, run: () => this.close("stopped") }, undefined);
   }
 
@@ -73,23 +83,27 @@ export class Gatekeeper implements Job<number>, Owned {
     const open = (): void => {
       if (wait !== this.wait) return;
       this.thread = undefined;
-      submit(() => wait === this.wait && this.open(), this, undefined);
+      submit(() => wait === this.wait && this.markOpen(), this, undefined);
     };
     if (wait === this.wait) this.thread = thread;
-    this.attend();
-    observe(this.who, thread, open, (error) => (reportUnlessCanceled(error), open()));
-    if (wait !== this.wait) Lwt.cancel(thread);
+    this.keepAliveIfHolding();
+    observe(this.who, thread, open, (error) => (reportUnlessCanceled(this.scope, error), open()));
+    if (wait !== this.wait) this.cancel(thread);
   }
 
-  /** A write, for `submit`. */
+  /** Ends the present wait, in a step of its own. */
   open(): void {
+    submit(() => this.markOpen(), this, undefined);
+  }
+
+  private markOpen(): void {
     this.giveUpWait();
     this.isShut = false;
-    if (!this.valve.node.stopped) this.valve.node.mark();
+    if (!this.valve.node.closed) this.valve.node.mark();
   }
 
   close(reason: Reason): void {
-    if (this.thread) ending.hasShutGate = true;
+    if (this.thread) noteShutGate();
     // The collector must do nothing that shows, so it lets the gate run out.
     if (reason === "collected") this.thread = undefined;
     this.giveUpWait();
@@ -98,7 +112,12 @@ export class Gatekeeper implements Job<number>, Owned {
   private giveUpWait(): void {
     const { thread } = this;
     this.wait++;
-    this.thread = this.sleep = undefined;
-    if (thread) cancelAfterStep(thread);
+    this.thread = this.sleep = this.shutSince = undefined;
+    if (thread) endAfterStep(this.scope, () => this.cancel(thread));
+  }
+
+  /** A gate that ignores this has nothing to clean up, and may never end. So the scope does not wait for it. */
+  private cancel(thread: Thread<unknown>): void {
+    if (cancelAll([thread])) finishWithin(this.scope, thread);
   }
 }

@@ -1,8 +1,8 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { capture, checkFunction } from "../../lwt/internal.js";
-import { ambient, own, type Scope } from "../graph/scope.js";
-import { invoke } from "../graph/step.js";
-import { checkSignal } from "./signal.js";
+import { capture, checkFunction } from "../lwt/internal.js";
+import { afterStep } from "./graph/phase.js";
+import { ambient, own, type Scope } from "./graph/scope.js";
+import { checkSignal } from "./signal/check.js";
 
 export interface TraceOptions {
   /** Traces only while this is true. */
@@ -10,7 +10,6 @@ export interface TraceOptions {
 }
 
 export function tracer<T>(who: string, f: (value: T) => void, options: TraceOptions | undefined): (value: T) => void {
-  checkFunction(who, f);
   const condition = options?.iff === undefined ? undefined : checkSignal(who, options.iff);
   return (value) => {
     if (condition?.peek() ?? true) f(value);
@@ -26,5 +25,5 @@ export function onClose(who: string, f: () => void): void {
   const { scope } = ambient;
   const storage = capture();
   finalising.add(scope);
-  own({ close: () => (finalising.delete(scope), invoke({ storage, run: () => f() }, undefined)) });
+  own({ close: () => (finalising.delete(scope), afterStep({ storage, scope, run: () => f() }, undefined)) });
 }

@@ -1,8 +1,10 @@
-import { Lwt, type Awaitable } from "../../lwt/index.js";
-import { checkFunction, checkOptions, isThenable } from "../../lwt/internal.js";
-import { ambient, Scope } from "../graph/scope.js";
-import { stop } from "../graph/step.js";
-import { Lane, reportUnlessCanceled, type Policy } from "./lane.js";
+import { Lwt, type Awaitable } from "../lwt/index.js";
+import { checkFunction, checkOptions, isThenable } from "../lwt/internal.js";
+import { noteMade, usersFunction } from "./graph/debug.js";
+import { ambient, Scope } from "./graph/scope.js";
+import { stop } from "./graph/stop.js";
+import { reportUnlessCanceled } from "./threads/cancel.js";
+import { Lane, type Policy } from "./threads/lane.js";
 
 /** A running observer. It lives until it is disabled, whether or not anyone keeps this handle. */
 export interface Notifier extends Disposable {
@@ -27,9 +29,17 @@ export function notifier<T>(
   feed: Feed<T>,
 ): Notifier {
   checkOptions(who, options);
-  const { onError = reportUnlessCanceled } = options;
-  checkFunction(who, f);
-  checkFunction(`${who} (onError)`, onError);
+  if (options.onError !== undefined) checkFunction(`${who} (onError)`, options.onError);
+  f = usersFunction(who, f);
+  const parts = noteMade(who, new Scope(ambient.scope));
+  const { onError: handler = (error: unknown) => reportUnlessCanceled(parts, error) } = options;
+  const onError = (error: unknown): void => {
+    try {
+      handler(error);
+    } catch (thrown) {
+      parts.report(thrown);
+    }
+  };
   const direct = (value: T): void => {
     try {
       const result = f(value);
@@ -38,15 +48,9 @@ export function notifier<T>(
       onError(error);
     }
   };
-  const parts = new Scope(ambient.scope);
   parts.pin();
   parts.run(() =>
-    feed(
-      policy
-        ? new Lane(who, policy, f as (value: T) => Awaitable<unknown>, { onError: (error) => onError(error) }).push
-        : direct,
-      onError,
-    ),
+    feed(policy ? new Lane(who, policy, f as (value: T) => Awaitable<unknown>, { onError }).push : direct, onError),
   );
   const disable = (): void => stop(parts);
   return { disable, [Symbol.dispose]: disable };

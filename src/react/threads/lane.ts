@@ -1,7 +1,9 @@
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { call, callToEnd, cancelAll, capture, Fifo, observe, report } from "../../lwt/internal.js";
-import { own, type Owned, type Reason } from "../graph/scope.js";
-import { invoke, runNow } from "../graph/step.js";
+import { call, callToEnd, cancelAll, capture, Fifo, observe } from "../../lwt/internal.js";
+import { afterStep, runNow } from "../graph/phase.js";
+import { ambient, handlerOf, own, type Owned, type Reason } from "../graph/scope.js";
+import { NEVER, time } from "../graph/time.js";
+import { cancelAfterStep, finishWithin, reportUnlessCanceled } from "./cancel.js";
 
 /**
  * What to do with a value that comes while a thread is running:
@@ -15,11 +17,6 @@ export interface Handlers<A, B> {
   readonly onError?: (error: unknown, input: A) => void;
 }
 
-/** Whoever canceled a thread knows of it. */
-export function reportUnlessCanceled(error: unknown): void {
-  if (!(error instanceof Lwt.Canceled)) report(error);
-}
-
 /** Runs a thread for each value that is pushed. Closing it cancels its threads, and drops what is waiting. */
 export class Lane<A, B> implements Owned {
   private readonly who: string;
@@ -27,6 +24,7 @@ export class Lane<A, B> implements Owned {
   private readonly f: (value: A) => Awaitable<B>;
   private readonly handlers: Handlers<A, B>;
   readonly storage = capture();
+  readonly scope = ambient.scope;
   private readonly waiting = new Fifo<A>();
   /** Those whose result is wanted. */
   private readonly running = new Set<Thread<B>>();
@@ -34,6 +32,8 @@ export class Lane<A, B> implements Owned {
   /** Whether `pump` is on the stack, so that threads which finish at once make a loop and not a recursion. */
   private pumping = false;
   private closed = false;
+  private pushedAt = NEVER;
+  private mustFinish = false;
 
   constructor(who: string, policy: Policy, f: (value: A) => Awaitable<B>, handlers: Handlers<A, B>) {
     this.who = who;
@@ -45,6 +45,7 @@ export class Lane<A, B> implements Owned {
 
   readonly push = (value: A): void => {
     if (this.closed) return;
+    this.pushedAt = time.now;
     if (this.policy === "newest" || this.policy === "restart") this.waiting.clear();
     this.waiting.push(value);
     this.pump();
@@ -56,13 +57,27 @@ export class Lane<A, B> implements Owned {
     this.pump();
   }
 
+  /** Has closing leave its work to finish, if it has a value waiting, or has been given one after the step `since`. */
+  finishIfFedSince(since: number): void {
+    this.mustFinish = this.pushedAt > since || this.waiting.size > 0;
+  }
+
   close(reason: Reason): void {
     // The collector must do nothing that shows, so it lets the work run out.
     if (reason === "collected") return;
+    if (this.mustFinish) {
+      this.scope!.countUnfinished(1);
+      return afterStep({ run: () => this.whenIdle(() => this.scope!.countUnfinished(-1)) }, undefined);
+    }
     this.closed = true;
     this.onIdle = undefined;
     this.waiting.clear();
-    if (this.running.size > 0) invoke({ storage: this.storage, run: cancelAll }, this.disown());
+    cancelAfterStep(this.scope, this.disown(), this.storage);
+  }
+
+  private cancel(threads: readonly Thread<B>[]): void {
+    cancelAll(threads);
+    for (const thread of threads) finishWithin(this.scope, thread);
   }
 
   private disown(): Thread<B>[] {
@@ -86,7 +101,7 @@ export class Lane<A, B> implements Owned {
   run(): void {
     while (this.waiting.size > 0) {
       if (this.running.size === 0 || this.policy === "parallel") this.start(this.waiting.shift());
-      else if (this.policy === "restart") cancelAll(this.disown());
+      else if (this.policy === "restart") this.cancel(this.disown());
       else break;
     }
   }
@@ -94,7 +109,7 @@ export class Lane<A, B> implements Owned {
   private start(value: A): void {
     // Where calls must not overlap, an async function keeps its turn to the end. Stale work is simply left behind.
     const thread = (this.policy === "restart" ? call : callToEnd)(this.who, this.f, value);
-    const { onValue, onError = reportUnlessCanceled } = this.handlers;
+    const { onValue, onError = (error: unknown) => reportUnlessCanceled(this.scope, error) } = this.handlers;
     const wanted = !this.closed;
     // Two calls may give the same thread, and each needs a member of its own.
     const member = this.running.has(thread) ? Lwt.map((result) => result, thread) : thread;
@@ -102,6 +117,8 @@ export class Lane<A, B> implements Owned {
       try {
         if (this.running.has(member)) deliver();
         else unwanted?.();
+      } catch (error) {
+        handlerOf(this.scope)(error);
       } finally {
         this.running.delete(member);
         this.pump();
@@ -118,6 +135,6 @@ export class Lane<A, B> implements Owned {
           () => error instanceof Lwt.Canceled || onError(error, value),
         ),
     );
-    if (!wanted) Lwt.cancel(member);
+    if (!wanted) this.cancel([member]);
   }
 }

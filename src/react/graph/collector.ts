@@ -1,0 +1,55 @@
+// Ends what no one can reach any more.
+import { Place } from "./ring.js";
+import type { Owned, Scope } from "./scope.js";
+
+/** It holds what it is to close weakly, so a graph that nothing can reach or write to is freed whole. */
+const registry = /* @__PURE__ */ new FinalizationRegistry<WeakRef<Owned & { readonly pinned?: boolean }>>((held) => {
+  const item = held.deref();
+  if (item && !item.pinned) item.close("collected");
+});
+
+export function whenCollected(target: object, item: Owned): void {
+  registry.register(target, new WeakRef(item));
+}
+
+/** To register is costly. So it waits until the present run of code is over: nothing is collected sooner, and many end sooner. */
+class Registration implements Owned {
+  private readonly face: object;
+  private readonly parts: Scope;
+  private readonly turn = unregistered.add(this);
+  private readonly place: Place | undefined;
+
+  constructor(face: object, parts: Scope) {
+    this.face = face;
+    this.parts = parts;
+    this.place = parts.add(this);
+  }
+
+  register(): void {
+    this.place?.leave();
+    whenCollected(this.face, this.parts);
+  }
+
+  close(): void {
+    this.turn.leave();
+  }
+}
+
+const unregistered = /* @__PURE__ */ new Place<Registration>();
+let isRegistering = false;
+
+function registerAll(): void {
+  while (unregistered.next !== unregistered) unregistered.next.leave().register();
+  isRegistering = false;
+}
+
+/**
+ * The sources of a stateful node hold its `parts` strongly, so users get a separate `face`, which the parts must not
+ * refer to. When no one can reach the face, the parts are closed.
+ */
+export function closeWhenCollected<T extends object>(face: T, parts: Scope): T {
+  void new Registration(face, parts);
+  if (!isRegistering) void Promise.resolve().then(registerAll);
+  isRegistering = true;
+  return face;
+}
