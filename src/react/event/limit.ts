@@ -7,7 +7,7 @@ import { eagerEvent, handleOf, join, keep, type Event, type Operator } from "../
 import type { Input } from "../observable/input.js";
 import { operator } from "../observable/operator.js";
 import { Deadline, maxWaitOf, type DebounceOptions } from "../pacing/deadline.js";
-import { Gatekeeper, usersGate, type Gate } from "../pacing/gate.js";
+import { GatedScope, Gatekeeper, usersGate, type Gate } from "../pacing/gate.js";
 import type { Tail } from "../pipeable.js";
 import type { Piped } from "./transform.js";
 
@@ -23,7 +23,7 @@ function gated<A, B, Held>(
   event: Input<A>,
   makeDeadline?: (keeper: Gatekeeper) => Deadline | undefined,
 ): Event<B> {
-  return eagerEvent(who, () => {
+  const make = (): Node<B> => {
     const handle = handleOf(who, event);
     const input = handle.node;
     const step = (self: Join<B, Maybe<Held>>): Maybe<B> => {
@@ -41,7 +41,8 @@ function gated<A, B, Held>(
       if (node.end) keeper.closeAfterOutput();
     };
     return keep(node);
-  });
+  };
+  return eagerEvent(who, make, GatedScope);
 }
 
 function release<Held>(self: Derived<unknown, Maybe<Held>>): Maybe<Held> {

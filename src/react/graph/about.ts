@@ -1,5 +1,6 @@
 // What we know of the signals that we have made.
 import type { Signal } from "@preact/signals-core";
+import { noteOf, setNote } from "./preact.js";
 import type { Owned } from "./scope.js";
 import { warnOfSecondPreact } from "./second-copy.js";
 
@@ -15,14 +16,12 @@ export interface About {
   readonly stores?: readonly Signal<number>[] | undefined;
 }
 
-const known = /* @__PURE__ */ new WeakMap<object, About>();
-
 export function register<T extends object>(signal: T, about: About): T {
   warnOfSecondPreact();
-  known.set(signal, about);
+  setNote(signal, about);
   return signal;
 }
 
 export function aboutOf(signal: object): About | undefined {
-  return known.get(signal);
+  return noteOf(signal) as About | undefined;
 }

@@ -62,6 +62,8 @@ export class Cell<T> implements Owned {
     unwatched: () => (this.currentSince = 0),
   });
   closed = false;
+  /** Whether stopping it leaves its last value to be computed at the next read. */
+  isLazyAtEnd = false;
   private readonly scope = ambient.scope;
   /** The first step that has begun with it up to date, which it stays while it is watched. Otherwise 0. */
   private currentSince = 0;

@@ -24,8 +24,10 @@ export class Link<A, T, State = undefined> extends Derived<T, State> {
 
   override receive(value: unknown): void {
     if (this.closed) return;
-    if (this.evaluatedAt !== time.now) this.evaluate(value as A);
-    super.settle();
+    const { now } = time;
+    if (this.evaluatedAt !== now) this.evaluate(value as A);
+    if (this.occurredAt === now) this.push();
+    if (this.end !== undefined) this.pushEnd();
   }
 
   override receiveEnd(end: End): void {

@@ -21,7 +21,7 @@
  * - So when the phase is Idle and Preact is not batching, no step is open, no write waits, and no job is queued.
  * - Steps close, and jobs run, untracked and in no scope.
  */
-import { batch, untracked } from "@preact/signals-core";
+import { batch, untracked as preactUntracked } from "@preact/signals-core";
 import { checkFunction, Fifo } from "../../lwt/internal.js";
 import { MAX_ROUNDS, untilSettled, type Backlog } from "./feedback.js";
 import { gates, observers, runJob, type Job } from "./jobs.js";
@@ -49,6 +49,7 @@ export interface Write {
   readonly apply: () => void;
 }
 
+const untracked = preactUntracked;
 let phase = Phase.Idle;
 /** The step of the `set` that is on the stack, if there is one. No other write has merged with it. */
 let setAt = 0;
@@ -72,37 +73,48 @@ export const isStepOpen = (): boolean => open.size > 0;
 export const isUnsettled = (): boolean => open.size > 0 || phase === Phase.Gather;
 export const countBacklog = (): number => observers.size + waiting.size;
 
-/** Calls `f` in the phase `next`. On the way back to Idle, it runs the observers and writes that are left. */
-function during<T>(next: Phase, f: () => T): T {
+/** Gives the phase to go back to. */
+const enter = (next: Phase): Phase => {
   const outer = phase;
   phase = next;
-  try {
-    return f();
-  } finally {
-    phase = outer;
-    // Observers wait for a step that Preact's batch is holding open, since their writes would cut it short.
-    if (outer === Phase.Idle && countBacklog() > 0 && open.size === 0) runBacklog();
-  }
-}
+  return outer;
+};
 
-function inNoScope<T>(f: () => T): T {
-  const { scope } = ambient;
-  if (scope === undefined) return f();
-  ambient.scope = undefined;
+/** On the way back to Idle, it runs the observers and writes that are left. */
+const leave = (outer: Phase): void => {
+  phase = outer;
+  // Observers wait for a step that Preact's batch is holding open, since their writes would cut it short.
+  if (outer === Phase.Idle && countBacklog() > 0 && open.size === 0) asCallback(runBacklog);
+};
+
+function during<T>(next: Phase, f: () => T): T {
+  const outer = enter(next);
   try {
     return f();
   } finally {
-    ambient.scope = scope;
+    leave(outer);
   }
 }
 
 /** Calls `f` so that whoever set it off neither depends on what it reads, nor owns what it makes. */
-function detached(f: () => void): void {
-  inNoScope(() => untracked(f));
-}
+const detached = (f: () => void): void => {
+  const { scope } = ambient;
+  if (scope === undefined) return untracked(f);
+  ambient.scope = undefined;
+  try {
+    untracked(f);
+  } finally {
+    ambient.scope = scope;
+  }
+};
 
 function asCallback(f: () => void): void {
-  during(Phase.Callback, () => detached(f));
+  const outer = enter(Phase.Callback);
+  try {
+    detached(f);
+  } finally {
+    leave(outer);
+  }
 }
 
 function asJobs(isInBatch: boolean, f: () => void): void {
@@ -118,15 +130,17 @@ function asJobs(isInBatch: boolean, f: () => void): void {
 // Writes.
 
 /** A send: makes a step of `apply(target, value)`. In one `step`, a second write to `target` opens another. */
-export function submit<Target, Value>(apply: Apply<Target, Value>, target: Target, value: Value): void {
+export const submit = <Target, Value>(apply: Apply<Target, Value>, target: Target, value: Value): void => {
   if (phase >= Phase.Gather) return putOff(apply, target, value);
-  asCallback(() => {
-    finishEarlierWrites();
+  const outer = enter(Phase.Callback);
+  try {
+    if (open.size + waiting.size > 0) detached(finishEarlierWrites);
     apply(target, value);
-    close();
-    closeAll();
-  });
-}
+    detached(closeNewStep);
+  } finally {
+    leave(outer);
+  }
+};
 
 /** A set: calls `write(target, value)`, which writes to a signal. That is a step, unless Preact is batching. */
 export function assign<Target, Value>(write: Apply<Target, Value>, target: Target, value: Value): void {
@@ -134,17 +148,20 @@ export function assign<Target, Value>(write: Apply<Target, Value>, target: Targe
   if (phase === Phase.Gather) return write(target, value);
   // An effect of another set may have been called before that set's step has closed.
   const mustNotMerge = setAt === time.now || isJobInBatch || (phase === Phase.Callback && waiting.size > 0);
-  asCallback(() => {
-    if (mustNotMerge) finishEarlierWrites();
+  const outer = enter(Phase.Callback);
+  const { scope } = ambient;
+  ambient.scope = undefined;
+  try {
+    if (mustNotMerge) untracked(finishEarlierWrites);
     setAt = time.now;
-    try {
-      write(target, value);
-    } finally {
-      setAt = 0;
-    }
-    if (open.size > 0 && isJobInBatch) close();
-    else if (open.size > 0) time.mergedAt = time.now;
-  });
+    write(target, value);
+    if (open.size > 0 && isJobInBatch) untracked(close);
+  } finally {
+    setAt = 0;
+    if (open.size > 0) time.mergedAt = time.now;
+    ambient.scope = scope;
+    leave(outer);
+  }
 }
 
 function putOff<Target, Value>(apply: Apply<Target, Value>, target: Target, value: Value): void {
@@ -234,7 +251,14 @@ function makeWaitingWrite({ apply }: Write): void {
 
 /** Calls `f` as a combinator's function is called: in no scope, and with its writes put off. */
 export function read<T>(f: () => T): T {
-  return inNoScope(phase >= Phase.Read ? f : () => withWritesWaiting(Phase.Read, f));
+  const { scope } = ambient;
+  if (phase >= Phase.Read && scope === undefined) return f();
+  ambient.scope = undefined;
+  try {
+    return phase >= Phase.Read ? f() : withWritesWaiting(Phase.Read, f);
+  } finally {
+    ambient.scope = scope;
+  }
 }
 
 /** Calls `f`, which ends things, so that no step or observer sees some of them ended and others not. */
@@ -279,7 +303,12 @@ function withWritesWaiting<T>(next: Phase.Build | Phase.Read, f: () => T): T {
 
 const batchEnd = /* @__PURE__ */ new BatchEnd(() => asCallback(close));
 
-function close(): void {
+const close = (): void => {
+  if (open.extras === undefined) settle();
+  else closeWithExtras();
+};
+
+function closeWithExtras(): void {
   open.undoOutdatedReads();
   if (!open.hasCounters()) return settle();
   // The batch holds back the effects that the counters wake.
@@ -297,15 +326,23 @@ function closeAll(): void {
   while (open.size > 0) close();
 }
 
-function settle(): void {
+const closeNewStep = (): void => {
+  do close();
+  while (open.size > 0);
+};
+
+const settle = (): void => {
   const earlier = observers.size;
-  during(Phase.Close, settleDue);
-  observers.sortFrom(earlier);
+  const outer = enter(Phase.Close);
+  try {
+    open.settle();
+  } finally {
+    leave(outer);
+  }
+  if (observers.size > earlier + 1) observers.sortFrom(earlier);
   time.now++;
   if (gates.size > 0) batch(startGates);
-}
-
-const settleDue = (): void => open.settle();
+};
 
 /** Gates that start inside one another any deeper wait with the observers. */
 const MAX_GATE_NESTING = 8;
@@ -336,7 +373,13 @@ const backlog: Backlog = {
 };
 
 function runBacklog(): void {
-  asCallback(() => asJobs(isBatching(), () => untilSettled(backlog)));
+  const outer = isJobInBatch;
+  isJobInBatch = isBatching();
+  try {
+    untilSettled(backlog);
+  } finally {
+    isJobInBatch = outer;
+  }
 }
 
 /** Calls `f`, and only then runs the observers of the steps that it made. */

@@ -1,5 +1,5 @@
 /*
- * All that we ask of Preact beyond its public API: seven members, by the names that its builds give them. Its
+ * All that we ask of Preact beyond its public API: eight members, by the names that its builds give them. Its
  * mangle.json pins those, and the separate package @preact/signals relies on such names too. `checkPreact` tries each.
  *
  * | Of             | Member           | Name | For                                                        |
@@ -9,6 +9,7 @@
  * | An effect      | `_flags`         | `f`  | Learning whether there is a batch                          |
  * | A computed     | `_globalVersion` | `g`  | Learning whether any signal has been written               |
  * | A computed     | `_sources`       | `s`  | Learning whether a function reads more than its arguments  |
+ * | A signal       | `_unwatched`     | Any  | A place for what we know of a signal that we made          |
  * | One of sources | `_source`        | `S`  | `inspect`, to find what keeps a signal computed            |
  * | One of sources | `_nextSource`    | `n`  | The same                                                   |
  */
@@ -84,6 +85,13 @@ function subscribe(
   return [instance, end];
 }
 
+/** Whether each signal has the very hook that it was given, and one with none has none. */
+function keepsNotes(): boolean {
+  const unwatched = (): void => {};
+  const hookOf = (owner: object): unknown => (owner as Hooked)[HOOK];
+  return hookOf(computed(ignore, { unwatched })) === unwatched && hookOf(computed(ignore)) === undefined;
+}
+
 let isChecked = false;
 
 /** Throws unless this Preact has the members that we rely on. */
@@ -108,6 +116,7 @@ export function checkPreact(): void {
     tellsReads &&
     countsWrites &&
     notices === 2 &&
+    keepsNotes() &&
     batch(isBatching) &&
     typeof Object.getPrototypeOf(instance).c === "function";
   if (!isChecked)
@@ -174,3 +183,21 @@ export const isBatching = (): boolean => {
   batch(queueProbe);
   return (probe.f & NOTIFIED) !== 0;
 };
+
+/** Where a signal keeps its `unwatched` hook, under whatever name. */
+const HOOK = /* @__PURE__ */ (() =>
+  Object.entries(signal(0, { unwatched: ignore })).find(([, value]) => value === ignore)?.[0] ?? "")();
+type Hooked = Record<string, { note?: unknown } | undefined>;
+
+/**
+ * Keeps a note with one of our signals, on a hook of its own. A new property would give it a new shape, which slows all
+ * of Preact by a quarter; a `WeakMap` would double the cost of making a limited view.
+ */
+export function setNote(owner: object, note: unknown): void {
+  const hook: { note?: unknown } = ((owner as Hooked)[HOOK] ??= (() => {}) as object);
+  hook.note = note;
+}
+
+export function noteOf(owner: object): unknown {
+  return (owner as Hooked)[HOOK]?.note;
+}

@@ -1,5 +1,5 @@
 // Ending things on request: `dispose`, `disable`, `E.stop` and `S.stop`.
-import { aboutOf } from "./about.js";
+import { aboutOf, type About } from "./about.js";
 import { afterStep, atOnce, isInsideStep, isUnsettled, runJobsOf } from "./phase.js";
 import { Scope, type Owned } from "./scope.js";
 
@@ -42,19 +42,18 @@ export function noteShutGate(): void {
 /** A pure signal, as far as its end goes. */
 interface View {
   readonly inputs: readonly object[];
+  isLazyAtEnd: boolean;
 }
-
-const limited = /* @__PURE__ */ new WeakSet<object>();
 
 /** Says that `signal`, and the pure signals above it, may be behind a shut gate. */
 export function noteLimited(signal: object): void {
-  const view = aboutOf(aboutOf(signal)?.inside ?? signal)?.parts;
-  if (view === undefined || view.closed || !("inputs" in view) || limited.has(view)) return;
-  limited.add(view);
-  (view as View).inputs.forEach(noteLimited);
+  const view = aboutOf(aboutOf(signal)?.inside ?? signal)?.parts as (View & About["parts"]) | undefined;
+  if (view?.isLazyAtEnd !== false || view.closed) return;
+  view.isLazyAtEnd = true;
+  view.inputs.forEach(noteLimited);
 }
 
 /** Whether a view that is being stopped is computed now. Not if a gate holds it back, or half a step may break it. */
 export function mayComputeLastValue(view: View): boolean {
-  return !hasMetShutGate && !limited.has(view) && !isUnsettled();
+  return !hasMetShutGate && !view.isLazyAtEnd && !isUnsettled();
 }

@@ -133,8 +133,8 @@ export function keep<N extends Node>(node: N): N {
 }
 
 /** An event that keeps itself up to date. `make` gives its node, which it may `keep`, and whatever else that needs. */
-export function eagerEvent<T>(who: string, make: () => Node<T>): Event<T> {
-  const parts = noteMade(who, new Scope(ambient.scope));
+export function eagerEvent<T>(who: string, make: () => Node<T>, Parts = Scope): Event<T> {
+  const parts = noteMade(who, new Parts(ambient.scope));
   const start = (): Node<T> => {
     const node = make();
     return node.isEager ? node : keep(node);

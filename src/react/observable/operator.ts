@@ -12,8 +12,8 @@ import { build, isIdle, isInsideStep, runNow, step } from "../graph/phase.js";
 import { ambient, Scope, type Mailbox } from "../graph/scope.js";
 import { sender, Source } from "../graph/source.js";
 import { COMPLETE } from "../graph/values.js";
-import { keepers } from "../pacing/gate.js";
-import { PipedGates, pipedGates } from "../pacing/piped.js";
+import { GatedScope, type Gatekeeper } from "../pacing/gate.js";
+import { PipedGates } from "../pacing/piped.js";
 import { pipeable, type Tail } from "../pipeable.js";
 import { isObservable } from "../signal/check.js";
 import { Event, forward, handleOf, type Operator } from "./event.js";
@@ -117,15 +117,14 @@ function piped<A, B>(operator: Operator<A, B>, kind: Kind, event: Observable<A>)
   const isJoin = isObservable(other) && (!root || reads(handleOf(who, other!).node, handleOf(who, root).node));
   if (!(isEager ? isCold : !isJoin && (isForeign || before))) return operator(event);
 
-  const parts = noteMade(who, new Scope(ambient.scope, true));
-  const gates = isGated ? new PipedGates() : undefined;
-  if (gates) pipedGates.set(parts, gates);
+  const parts = noteMade(who, new (isGated ? GatedScope : Scope)(ambient.scope, true));
+  const gates = parts instanceof GatedScope ? (parts.gates = new PipedGates()) : undefined;
   const isPrivate = !isJoin && (isForeign || before !== undefined);
   const recipe: Recipe<B> = {
     root: isPrivate ? root : undefined,
     make(input, onDelivery) {
       const made = operator(isPrivate ? (before?.make(input, onDelivery) ?? input) : event);
-      if (gates) onDelivery.push(gates.add(keepers.get(made.parts)!));
+      if (gates) onDelivery.push(gates.add((made.parts as GatedScope).gates as Gatekeeper));
       return made;
     },
   };

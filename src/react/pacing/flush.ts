@@ -9,13 +9,12 @@ import { unheardFlushes } from "../graph/stop.js";
 import { NONE } from "../graph/values.js";
 import { Event, keep } from "../observable/event.js";
 import { eagerSignal, lazySignal } from "../signal/make.js";
-import { Gatekeeper, keepers } from "./gate.js";
-import { pipedGates, type PipedGates } from "./piped.js";
+import { GatedScope, Gatekeeper } from "./gate.js";
+import type { PipedGates } from "./piped.js";
 
 function gatesOf(who: string, expected: string, paced: unknown, isRightKind: boolean): Gatekeeper | PipedGates {
   const parts = paced instanceof Event ? paced.parts : aboutOf(Object(paced))?.parts;
-  const found = isRightKind && parts && (keepers.get(parts) ?? pipedGates.get(parts));
-  if (found) return found;
+  if (isRightKind && parts instanceof GatedScope) return parts.gates!;
   throw misuse(who, `the very result of ${expected}`, paced);
 }
 

@@ -4,9 +4,10 @@ import { isRecording, usersFunction } from "../graph/debug.js";
 import { gates, nextSerial, type Job } from "../graph/jobs.js";
 import type { Node } from "../graph/node.js";
 import { submit } from "../graph/phase.js";
-import { ambient, own, type Owned, type Reason, type Scope } from "../graph/scope.js";
+import { ambient, own, type Owned, type Reason, Scope } from "../graph/scope.js";
 import { endAfterStep, noteShutGate } from "../graph/stop.js";
 import { finishWithin, reportUnlessCanceled } from "../threads/cancel.js";
+import type { PipedGates } from "./piped.js";
 
 /**
  * How long to wait: a function whose thread takes time and whose value is ignored. What takes a gate takes milliseconds
@@ -30,13 +31,15 @@ export interface Valve {
   track?(): void;
 }
 
-/** For the parts of each limit, debounce and batch, what runs its gate. */
-export const keepers = /* @__PURE__ */ new WeakMap<Owned, Gatekeeper>();
+/** The parts of a limit, a debounce or a batch, where `flush` and `isPending` find its gate. */
+export class GatedScope extends Scope {
+  gates: Gatekeeper | PipedGates | undefined = undefined;
+}
 
 /** Runs the gate of a limit, a debounce or a batch. One that fails is reported and opens, so that nothing is lost. */
 export class Gatekeeper implements Job<number>, Owned {
   readonly storage = capture();
-  readonly scope: Scope = ambient.scope!;
+  readonly scope = ambient.scope as GatedScope;
   readonly serial = nextSerial();
   readonly valve: Valve;
   isShut = false;
@@ -53,7 +56,7 @@ export class Gatekeeper implements Job<number>, Owned {
     this.who = who;
     this.gate = gate;
     this.valve = valve;
-    keepers.set(this.scope, own(this));
+    this.scope.gates = own(this);
   }
 
   /** Starts the gate as this step closes, in place of one that is running. Only for a node that is settling. */

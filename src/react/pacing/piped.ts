@@ -2,13 +2,10 @@ import { signal } from "@preact/signals-core";
 import { gates, type Job } from "../graph/jobs.js";
 import { Join } from "../graph/join.js";
 import { afterStep, assign } from "../graph/phase.js";
-import { own, type Owned } from "../graph/scope.js";
+import { own } from "../graph/scope.js";
 import { NONE } from "../graph/values.js";
 import { keep } from "../observable/event.js";
 import type { Gatekeeper } from "./gate.js";
-
-/** For the parts of each limit, debounce and batch in a foreign pipe, its gates. */
-export const pipedGates = /* @__PURE__ */ new WeakMap<Owned, PipedGates>();
 
 /** In a foreign pipe each subscriber has a gate of its own. `flush` and `isPending` take them together. */
 export class PipedGates {

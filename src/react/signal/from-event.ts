@@ -6,6 +6,7 @@ import { usersFunction } from "../graph/debug.js";
 import type { Derived } from "../graph/derived.js";
 import { reportAfterStep } from "../graph/failures.js";
 import { Link } from "../graph/link.js";
+import type { Scope } from "../graph/scope.js";
 import { pull } from "../graph/show.js";
 import { NONE, same } from "../graph/values.js";
 import { handleOf, keep, lazyEvent } from "../observable/event.js";
@@ -42,7 +43,8 @@ function folding<A, B>(
     if (!eq(self.state, next)) self.state = next;
     return NONE;
   };
-  return keepForSignal(new Link(handleOf(who, event), 0, rule, initial));
+  const plainRule: typeof rule = (value, self) => ((self.state = f(self.state, value)), NONE);
+  return keepForSignal(new Link(handleOf(who, event), 0, eq === Object.is ? plainRule : rule, initial));
 }
 
 /** `keep`, for a link that a signal shows. A signal cannot fail, so the error of its event is reported. */
@@ -112,8 +114,9 @@ export function holding<T>(
   depth: number,
   make: () => [initial: T, event: Input<T>],
   options: Options<T> | undefined,
+  Parts?: typeof Scope,
 ): ReadonlySignal<T> {
-  return eagerSignal(who, depth, () => folding(who, (_past: T, value: T) => value, ...make(), options));
+  return eagerSignal(who, depth, () => folding(who, (_past: T, value: T) => value, ...make(), options), Parts);
 }
 
 /**

@@ -8,7 +8,7 @@ import { isNone, NONE, same, type Equality, type Maybe } from "../graph/values.j
 import { Watcher } from "../graph/watcher.js";
 import { keep, type Event } from "../observable/event.js";
 import type { DebounceOptions as EventDebounceOptions } from "../pacing/deadline.js";
-import { Gatekeeper, keepers, usersGate, type Gate, type Valve } from "../pacing/gate.js";
+import { GatedScope, Gatekeeper, usersGate, type Gate, type Valve } from "../pacing/gate.js";
 import { pipeable, type Tail } from "../pipeable.js";
 import { equalityOf, type Options } from "./check.js";
 import { holding } from "./from-event.js";
@@ -119,7 +119,7 @@ export function limit<T>(gate: Gate | number, options?: LimitOptions<T>): Operat
 export function limit<T>(gate: Gate | number, ...tail: Tail): Piped<T, T> {
   gate = usersGate("S.limit", gate);
   return pipeable(tail, (signal: ReadonlySignal<T>, options?: LimitOptions<T>) =>
-    eagerSignal("S.limit", depthOf("S.limit", [signal]), () => new Limit(gate, signal, options).node),
+    eagerSignal("S.limit", depthOf("S.limit", [signal]), () => new Limit(gate, signal, options).node, GatedScope),
   );
 }
 
@@ -143,9 +143,9 @@ export function debounce<T>(gate: Gate | number, ...tail: Tail): Piped<T, T> {
   return pipeable(tail, (signal: ReadonlySignal<T>, options?: DebounceOptions<T>) => {
     const make = (): [T, Event<T>] => {
       const quiet = debouncing(who, gate, onChange(who, same, signal), options);
-      keepers.set(ambient.scope!, keepers.get(quiet.parts)!);
+      (ambient.scope as GatedScope).gates = (quiet.parts as GatedScope).gates;
       return [signal.value, quiet];
     };
-    return holding(who, depthOf(who, [signal]), make, options);
+    return holding(who, depthOf(who, [signal]), make, options, GatedScope);
   });
 }

@@ -52,9 +52,10 @@ export function eagerSignal<T>(
   who: string,
   depth: number,
   make: () => Derived<unknown, T> | ReadonlySignal<T>,
+  Parts = Scope,
 ): ReadonlySignal<T> {
   checkDepth(who, depth + 1);
-  const parts = noteMade(who, new Scope(ambient.scope));
+  const parts = noteMade(who, new Parts(ambient.scope));
   return expose(
     build(() => parts.run(make)),
     depth + 1,
