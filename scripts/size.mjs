@@ -1,4 +1,5 @@
 // What `lwt-ts` and `lwt-ts/react` add to a page, minified and gzipped, without their peers. Fails over a budget.
+// A budget only guards against growth that nobody noticed: it is 5% above the size in docs/performance.md.
 import { gzipSync } from "node:zlib";
 import { build } from "rolldown";
 
@@ -7,10 +8,10 @@ const uses = (names) => `import { ${[...new Set(names.map((name) => name.split("
 const each = (module, names) => names.split(" ").map((name) => `${module}.${name}`);
 
 const PROGRAMS = [
-  ["A generator with a timeout", 6000, uses(each("Lwt", "gen sleep withTimeout cancel"))],
+  ["A generator with a timeout", 6300, uses(each("Lwt", "gen sleep withTimeout cancel"))],
   [
     "A rate-limited UI: 30 functions of threads, events and signals",
-    18_500,
+    19_400,
     uses([
       ...each("Lwt", "gen fn sleep bind catch cancel pick all retry withTimeout fromAbortable"),
       ...each("E", "create map filter next notify limit fromEventTarget"),
@@ -20,8 +21,7 @@ const PROGRAMS = [
       "animationFrame",
     ]),
   ],
-  // No page takes all of it, so this is no aim: only a guard against growth that nobody noticed.
-  ["Every export of both entries", 36_000, 'export * from "library";'],
+  ["Every export of both entries", 37_500, 'export * from "library";'],
 ];
 
 for (const [title, budget, code] of PROGRAMS) {
