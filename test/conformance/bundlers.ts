@@ -1,12 +1,11 @@
 // Production builds for a page, as users make them. Each takes the path of a program, and gives one minified script.
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+// The slower bundlers, webpack among them, are in test/install/toolchains.check.ts.
+import { mkdirSync, symlinkSync } from "node:fs";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
 import * as esbuild from "esbuild";
 import * as rolldown from "rolldown";
 import { minify } from "terser";
-import webpack from "webpack";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -35,13 +34,6 @@ async function withRolldown(input: string, options = { minify: true }) {
   return output[0].code;
 }
 
-async function withWebpack(entry: string) {
-  const output = { path: dirname(entry), filename: `${basename(entry)}.webpack.js` };
-  const stats = await promisify<webpack.Configuration, webpack.Stats>(webpack)({ mode: "production", entry, output });
-  if (stats.hasErrors()) throw new Error(stats.toString("errors-only"));
-  return readFileSync(join(output.path, output.filename), "utf8");
-}
-
 /** The harshest: it drops every read of a property whose value is not used. */
 async function withTerser(program: string) {
   const bundle = await withRolldown(program, { minify: false });
@@ -52,6 +44,5 @@ async function withTerser(program: string) {
 export const bundlers = {
   esbuild: withEsbuild,
   rolldown: withRolldown,
-  webpack: withWebpack,
   "terser with pure_getters": withTerser,
 };

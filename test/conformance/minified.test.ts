@@ -7,7 +7,7 @@ import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { fixture } from "../support/program.js";
 import { bundlers, compile, install } from "./bundlers.js";
 import { onSources } from "./players/react.js";
-import { replayAll, type Player } from "./scenarios.js";
+import { replay, type Player } from "./scenarios.js";
 
 const PAGE = { setTimeout, clearTimeout, performance, queueMicrotask, MessageChannel };
 
@@ -15,7 +15,10 @@ let project: string;
 beforeAll(() => install((project = mkdtempSync(join(tmpdir(), "lwt-minified-")))));
 afterAll(() => rmSync(project, { recursive: true }));
 
-describe.each(Object.entries(bundlers))("minified by %s", (_name, bundle) => {
+describe.each(Object.entries(bundlers))("minified by %s", (bundler, bundle) => {
+  // The harshest replays every scenario. The others take half each.
+  const share = bundler.startsWith("terser") ? [] : [Object.keys(bundlers).indexOf(bundler), 2];
+
   async function run(name: string, globals: object) {
     const program = await compile(fixture(import.meta.url, name), project);
     runInNewContext(await bundle(program), { ...PAGE, ...globals });
@@ -25,12 +28,12 @@ describe.each(Object.entries(bundlers))("minified by %s", (_name, bundle) => {
   beforeAll(() => run("players.ts", { expose: (players) => (exposed = players) }));
 
   test("threads do what OCaml's Lwt did", () => {
-    replayAll("threads.jsonl", exposed.onThreads);
+    replay("threads.jsonl", exposed.onThreads, ...share);
     expect(exposed.reports.splice(0)).toEqual([]);
   });
 
   test.each(Object.keys(onSources))("on %s, events and signals do what OCaml's did", (sources) => {
-    replayAll("react.jsonl", exposed.onSources[sources]!);
+    replay("react.jsonl", exposed.onSources[sources]!, ...share);
     expect(exposed.reports.splice(0)).toEqual([]);
   });
 

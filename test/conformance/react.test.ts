@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { captureReports } from "../support/threads.js";
 import { fromPlaces, onSources } from "./players/react.js";
-import { replayAll } from "./scenarios.js";
+import { replay } from "./scenarios.js";
 
 function conforms(_name, player) {
   using reports = captureReports();
-  replayAll("react.jsonl", player);
+  replay("react.jsonl", player);
   expect(reports.errors).toEqual([]);
 }
 

@@ -20,8 +20,7 @@ const node = (...args: string[]) => project.run(process.execPath, args);
 
 /** Gives the project every eighth scenario, what OCaml did in them, and the players. */
 function writeSample() {
-  const sampleOf = (file: string) => scenariosOf(file).filter((_, index) => index % 8 === 0);
-  const [threads, react] = [sampleOf("threads.jsonl"), sampleOf("react.jsonl")];
+  const [threads, react] = [scenariosOf("threads.jsonl", 0, 8), scenariosOf("react.jsonl", 0, 8)];
   const sample = JSON.stringify({ threads: threads.map(({ ops }) => ops), react: react.map(({ ops }) => ops) });
   recorded = {
     threads: threads.map(({ trace }) => trace),

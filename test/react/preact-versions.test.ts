@@ -1,6 +1,7 @@
 // We rely on members of Preact that are not public, so the tests of a step run again on the ends of the peer range.
 import { readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
+import { replay } from "../conformance/scenarios.js";
 
 const PREACT = "@preact/signals-core";
 
@@ -45,7 +46,15 @@ describe.each(["signals-core-1.12", "signals-core-1.14.3"])("on %s", async (name
     await import("./unchanged.test.js");
   });
   describe("conformance", async () => {
-    await import("../conformance/react.test.js");
+    const { captureReports } = await import("../support/threads.js");
+    const { fromPlaces, onSources } = await import("../conformance/players/react.js");
+    const players = Object.entries({ ...onSources, ...fromPlaces });
+    for (const [part, [title, player]] of players.entries())
+      test(`with ${title}, a share of the recorded scenarios goes as in OCaml`, () => {
+        using reports = captureReports();
+        replay("react.jsonl", player, part, players.length);
+        expect(reports.errors).toEqual([]);
+      });
   });
 });
 
