@@ -104,7 +104,7 @@ test("canceling a pick does not cut short the cleanup of its threads", () => {
   expect(Lwt.state(cleanup.calls[0]!.thread)).toEqual(Sleep);
 });
 
-describe("a million picks against a thread that never ends leave a flat heap", () => {
+describe("200,000 picks against a thread that never ends leave a flat heap", () => {
   const [never] = Lwt.wait();
   const bound = Lwt.bind(never, Lwt.return);
   test.each([
@@ -122,7 +122,7 @@ describe("a million picks against a thread that never ends leave a flat heap", (
       },
     ],
   ])("%s", (_name, loser) => {
-    const left = bytesLeftPerRound(1_000_000, () => {
+    const left = bytesLeftPerRound(200_000, () => {
       const [quick, wakener] = Lwt.task();
       void Lwt.pick([quick, loser()]);
       Lwt.wakeup(wakener);

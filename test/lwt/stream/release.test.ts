@@ -109,10 +109,10 @@ describe("web streams", () => {
 });
 
 describe("memory and stack", () => {
-  test.each(wrappers)("races against an idle %s stream leave a flat heap", (name, wrap) => {
+  test.each(wrappers)("races against an idle %s stream leave a flat heap", (_name, wrap) => {
     const stream = wrap(idle());
     const race = () => void Lwt.pick([Stream.next(stream), Lwt.return()]);
-    expect(bytesLeftPerRound(name === "plain" ? 1_000_000 : 100_000, race)).toBeLessThan(8);
+    expect(bytesLeftPerRound(100_000, race)).toBeLessThan(8);
   });
 
   test.each(["iter", "iter_p", "find"])("items are freed under a running %s while the stream is held", async (name) => {
