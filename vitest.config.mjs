@@ -4,6 +4,10 @@ import { defineConfig } from "vitest/config";
 
 const source = (path) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
+// Node reads all its root certificates at start if this is set, which triples the cost of each of the many programs that
+// tests run. They talk only to servers of their own.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 export default defineConfig({
   // Tests read the source. The programs that they start resolve the same names to dist/.
   resolve: {
