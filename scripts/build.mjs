@@ -67,7 +67,9 @@ if (IS_WINDOWS) {
 installDependencies();
 if (!IS_WINDOWS) buildAddon();
 
-run(process.execPath, TSC, "--build");
+// A package is the same without the type check, which takes most of tsc's time.
+const isChecked = !packaging || process.env.npm_command === "publish";
+run(process.execPath, TSC, "--build", ...(isChecked ? [] : ["--noCheck"]));
 run(process.execPath, "scripts/bundle.mjs");
 run(process.execPath, "scripts/commonjs.mjs");
 run(process.execPath, "scripts/build-page.mjs");
