@@ -1,4 +1,5 @@
-// Large tools that only some checks need. They come from npm when first wanted, and are kept in a cache.
+// Large tools that only some checks need. They come from npm when first wanted, and are kept in .cache/, which
+// `npm ci` leaves alone.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
@@ -6,7 +7,7 @@ import { fileURLToPath } from "node:url";
 
 /** Where `file` of the package `name` is kept, under `folder`, and a function that gives that path once it is there. */
 export function cachedPackage(folder, name, version, file) {
-  const prefix = fileURLToPath(new URL(`../node_modules/.cache/${folder}`, import.meta.url));
+  const prefix = fileURLToPath(new URL(`../.cache/${folder}`, import.meta.url));
   const path = join(prefix, "node_modules", name, file);
   function fetch() {
     if (existsSync(path)) return path;

@@ -18,6 +18,12 @@ export function nodeOf(major, arch = process.arch) {
   ).fetch();
 }
 
+/** Fetches every Node that a check runs. */
+export function fetchNodes() {
+  for (const major of MAJORS) nodeOf(major);
+  nodeOf(20, "arm64");
+}
+
 /** A `PATH` on which `node` is Node `major`. */
 export function pathWith(major) {
   return dirname(nodeOf(major)) + delimiter + process.env.PATH;

@@ -17,7 +17,7 @@ const [checkout, reports, launcher, preload] = ["checkout", "reports", "node", "
 
 function copyCheckout() {
   for (const name of readdirSync(root))
-    if (![".git", "build", "prebuilds", "node_modules"].includes(name))
+    if (![".git", ".cache", "build", "prebuilds", "node_modules"].includes(name))
       cpSync(join(root, name), join(checkout, name), { recursive: true });
   symlinkSync(join(root, "node_modules"), join(checkout, "node_modules"));
 }

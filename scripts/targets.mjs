@@ -71,7 +71,7 @@ export function crossCompile(target, output) {
   const linking = target.includes("macos") ? ["-undefined", "dynamic_lookup"] : ["-Wl,-z,nodelete"];
   // Zig would bring a `stat` of its own, which reports through another `errno` than the C library's.
   if (target.includes("-gnu")) linking.push(OWN_STAT);
-  const cache = resolve("node_modules/.cache/zig/cache");
+  const cache = resolve(".cache/zig/cache");
   mkdirSync(dirname(output), { recursive: true });
   run(zig.path, ["cc", "-target", target, "-Werror", ...commonArguments(), ...linking, "-o", output], {
     ZIG_GLOBAL_CACHE_DIR: cache,

@@ -4,6 +4,7 @@ import { mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { TestProject } from "vitest/node";
+import { fetchNodes } from "../../scripts/nodes.mjs";
 import { fetchZig } from "../../scripts/targets.mjs";
 
 declare module "vitest" {
@@ -16,6 +17,8 @@ export function setup(project: TestProject) {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), "lwt-install-")));
   const remove = () => rmSync(scratch, { recursive: true, force: true });
   try {
+    // Here, so that no two checks fetch the same one at once.
+    fetchNodes();
     // With it, the tarball has every prebuild of a release.
     fetchZig();
     execFileSync("npm", ["pack", "--pack-destination", scratch], { stdio: "pipe", maxBuffer: Infinity });
