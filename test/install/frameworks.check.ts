@@ -1,7 +1,7 @@
 // Runs the code of "In your framework" and "Getting started", as it stands in the manual, against the installed tarball.
 // A block whose fence names a file, as in ```tsx Requests.tsx, becomes that file of the project.
 import { readFileSync, writeFileSync } from "node:fs";
-import type { Browser, Page } from "playwright-core";
+import type { Browser, BrowserContext, Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { findChromium, launchChromium } from "../support/browser.js";
 import { projectWith, type Project } from "./project.js";
@@ -50,12 +50,18 @@ test("the recipe for tests passes", async () => {
 
 describe.skipIf(!chromium)("in Chromium", () => {
   let browser: Browser;
-  beforeAll(async () => void (browser = await launchChromium(chromium!)));
+  /** A tab costs far less than a window, so one window stays open for most tests. */
+  let shared: BrowserContext;
+  beforeAll(async () => {
+    browser = await launchChromium(chromium!);
+    shared = await browser.newContext();
+    await shared.newPage();
+  });
   afterAll(() => browser?.close());
 
   /** A page on which any error or warning fails the test. */
-  async function open() {
-    const page = await browser.newPage();
+  async function open(place: Browser | BrowserContext) {
+    const page = await place.newPage();
     const complaints: string[] = [];
     page.on("pageerror", (error) => complaints.push(String(error)));
     page.on("console", (message) => /error|warning/.test(message.type()) && complaints.push(message.text()));
@@ -75,7 +81,7 @@ describe.skipIf(!chromium)("in Chromium", () => {
 
     /** Mounts the component at virtual time 0, and waits until its limit has started. */
     async function mount() {
-      page = await open();
+      page = await open(shared);
       await page.addScriptTag({ path: project.path("out", name, "script.js") });
       await page.evaluate(`(async () => {
         window.shown = new Set();
@@ -128,7 +134,8 @@ describe.skipIf(!chromium)("in Chromium", () => {
   });
 
   test("the page of Getting started counts every move, and its limited line catches up", async () => {
-    const page = await open();
+    // Its clock would stop for every tab of a window.
+    const page = await open(browser);
     await page.route("**/*", (route) => {
       const { pathname } = new URL(route.request().url());
       return route.fulfill({ path: project.path("out/getting-started", pathname) });

@@ -14,6 +14,7 @@ const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 const repository = join(scratch, "lwt-ts.git");
 const gitUrl = `git+${pathToFileURL(repository).href}`;
 const NO_COMPILER = { CC: "false", CXX: "false" };
+const FOR_THE_BUILD = ["typescript", "@types/node", "rolldown", "esbuild", "preact", "@preact/signals", "uplot"];
 const WAYS = ["tarball", "tarball-without-scripts", "git"];
 
 const inProject = (way: string, ...path: string[]) => join(scratch, way, ...path);
@@ -22,12 +23,24 @@ const tool = (name: string, ...args: string[]) => new Program(resolve("node_modu
 
 const install = (way: string, args: string[], env = {}) => new Project(way, "test/install/fixtures").install(args, env);
 
-/** Commits the checkout to a repository of its own, so that the git URL has today's edits too. */
+/**
+ * Commits the checkout to a repository of its own, so that the git URL has today's edits too. npm installs every
+ * development dependency of a git URL, which need not be seen twice: the tag `lean` has only those of the build.
+ */
 function commitCheckout() {
   const git = (...args: string[]) => execFileSync("git", ["--git-dir", repository, "--work-tree", root, ...args]);
+  const commit = () =>
+    git("-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "--no-gpg-sign", "--message=Checkout");
   execFileSync("git", ["init", "--quiet", "--bare", "--initial-branch=main", repository]);
   git("add", "--all");
-  git("-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "--no-gpg-sign", "--message=Checkout");
+  const devDependencies = Object.fromEntries(FOR_THE_BUILD.map((name) => [name, manifest.devDependencies[name]]));
+  const lean = join(scratch, "lean.json");
+  writeFileSync(lean, JSON.stringify({ ...manifest, devDependencies }));
+  git("update-index", "--cacheinfo", "100644", String(git("hash-object", "-w", lean)).trim(), "package.json");
+  commit();
+  git("update-ref", "refs/tags/lean", "HEAD");
+  git("add", "package.json");
+  commit();
 }
 
 beforeAll(async () => {
@@ -38,12 +51,12 @@ beforeAll(async () => {
       (name) => `${name}@${manifest.peerDependencies[name].slice(1)}`,
     );
     await install("tarball-without-scripts", ["--ignore-scripts", tarball, ...lowestPeers]);
-    for (const major of MAJORS) nodeOf(major);
   }
   const results = await Promise.allSettled([
     fromTarball(),
-    install("git", [gitUrl]),
-    install("git-without-compiler", [gitUrl], NO_COMPILER),
+    // The addon that is used is the prebuild, which these flags do not reach.
+    install("git", [gitUrl], { CFLAGS: "-O0" }),
+    install("git-without-compiler", [`${gitUrl}#lean`], NO_COMPILER),
   ]);
   for (const result of results) if (result.status === "rejected") throw result.reason;
 });

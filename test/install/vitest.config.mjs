@@ -5,8 +5,8 @@ export default defineConfig({
   test: {
     include: ["test/install/*.check.ts"],
     globalSetup: ["test/install/pack.ts"],
-    // By default one core is left idle, which on two would make these take turns.
-    maxWorkers: 2,
+    // The four long checks start together, so that none is left to run alone at the end.
+    maxWorkers: 4,
     expect: { requireAssertions: true },
     testTimeout: 120_000,
     hookTimeout: 600_000,
