@@ -57,7 +57,7 @@ function makeCheckout() {
 beforeAll(async () => {
   await once(mirror.listen(0, "127.0.0.1"), "listening");
   const url = `http://127.0.0.1:${(mirror.address() as AddressInfo).port}`;
-  const inherited = Object.keys(process.env).filter((name) => /^npm_|_proxy$|_CA_CERTS$/i.test(name));
+  const inherited = Object.keys(process.env).filter((name) => /^npm_|_proxy$/i.test(name));
   settings = {
     ...Object.fromEntries(inherited.map((name) => [name, undefined])),
     npm_config_userconfig: join(scratch, "no-user-npmrc"),

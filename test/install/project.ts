@@ -8,6 +8,10 @@ import { inject } from "vitest";
 export const tarball = inject("tarball");
 export const scratch = dirname(tarball);
 
+// Only installs need these certificates, and with them Node takes three times as long to start.
+const { NODE_EXTRA_CA_CERTS } = process.env;
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 // `npm run` puts this checkout's tools on the PATH, and a user has none of them. Nor is a user inside our Vitest.
 const userEnv = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(VITEST|NODE_ENV$|TEST$)/.test(name))),
@@ -45,7 +49,10 @@ export class Project {
   }
 
   async install(args: string[], env = {}) {
-    await this.run("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", ...args], env);
+    await this.run("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", ...args], {
+      NODE_EXTRA_CA_CERTS,
+      ...env,
+    });
   }
 }
 

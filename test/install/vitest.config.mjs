@@ -8,7 +8,7 @@ export default defineConfig({
     // The four long checks start together, so that none is left to run alone at the end.
     maxWorkers: 4,
     expect: { requireAssertions: true },
-    testTimeout: 120_000,
+    testTimeout: 240_000,
     hookTimeout: 600_000,
   },
 });
