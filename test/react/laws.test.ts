@@ -6,6 +6,7 @@ import fc from "fast-check";
 import { Clock, Lwt } from "lwt-ts";
 import { E, S, scope, step } from "lwt-ts/react";
 import { describe, expect, test } from "vitest";
+import { assertInvariants, presentScope } from "../support/invariants.js";
 import { isEven, timeline } from "../support/react.js";
 
 const maybe = fc.option(fc.nat(3), { nil: undefined, freq: 2 });
@@ -149,7 +150,9 @@ describe.each([
           S.create(0),
         ];
         const heard: unknown[] = [];
-        using _graph = scope(() => module.notify((value) => heard.push(value), define({ a, b, s, t })));
+        using graph = scope(
+          () => (module.notify((value) => heard.push(value), define({ a, b, s, t })), presentScope()),
+        );
         const past: object[] = [];
         let last;
         for (const moment of [{ a: undefined, b: undefined, s: 0, t: 0 }, ...history]) {
@@ -159,6 +162,7 @@ describe.each([
             setS(moment.s),
             setT(moment.t),
           ]);
+          assertInvariants([a, b, graph.value]);
           const result = module === E && past.length === 0 ? undefined : law(moment, last, past);
           expect(heard.splice(0)).toEqual((module === E ? has(result) : result !== last) ? [result] : []);
           last = result ?? last;
@@ -179,9 +183,17 @@ describe("in time", () => {
       (gaps, ms) => {
         using clock = Clock.virtual();
         const [event, send] = E.create<number>();
-        const seen = timeline(shape(() => Lwt.sleep(ms), event));
-        const inputs = gaps.map((gap, index) => (clock.advance(gap), send(index + 1), [index + 1, Clock.now()]));
+        const paced = shape(() => Lwt.sleep(ms), event);
+        const seen = timeline(paced);
+        const inputs = gaps.map((gap, index) => {
+          clock.advance(gap);
+          assertInvariants([event, paced]);
+          send(index + 1);
+          assertInvariants([event, paced]);
+          return [index + 1, Clock.now()];
+        });
         clock.advance(1000);
+        assertInvariants([event, paced]);
         expect(clock.pending()).toBe(0);
         verify(
           inputs,

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { Lwt } from "lwt-ts";
 import { E, S, scope, step, type Notifier } from "lwt-ts/react";
 import { expect, test } from "vitest";
+import { assertInvariants } from "../support/invariants.js";
 import { add, record } from "../support/react.js";
 
 const MISCHIEF = ["none", "throw", "send", "set", "write", "next", "observe", "disable", "stop", "join"] as const;
@@ -57,6 +58,7 @@ function play(
 
   for (let n = 0; n < 8; n++) {
     wrap(() => send(n));
+    assertInvariants(events);
     log.push("sent");
   }
   Lwt.setAsyncExceptionHook(hook);

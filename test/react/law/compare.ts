@@ -1,5 +1,6 @@
 // Finds where the library and the model part ways on a program.
-import { Model, Unspecified } from "./model.js";
+import { Unspecified } from "./model-nodes.js";
+import { Model } from "./model.js";
 import type { Place } from "./places.js";
 import { player, type Seen } from "./play.js";
 import { ancestry, show, tidy, type Program } from "./program.js";
@@ -9,6 +10,7 @@ import { realWorld, type Writer } from "./real.js";
 export interface Case {
   program: Program;
   expected: (Seen & { mayReorder: boolean })[];
+  deeds: Model["deeds"];
 }
 
 export const setsMerge = (writer: Writer, place: Place) =>
@@ -30,7 +32,7 @@ export function predict(program: Program, merging: boolean): Case {
     if (!(error instanceof Unspecified)) throw error;
     return predict(tidy(program.toSpliced(expected.length, 1)), merging);
   }
-  return { program, expected };
+  return { program, expected, deeds: model.deeds };
 }
 
 const lines = (entries: Seen["apart"]) => entries.map((entry) => entry.join(": "));
@@ -59,10 +61,16 @@ export function check({ program, expected }: Case, writer: Writer, place: Place)
     try {
       const wrong = difference(expected[i]!, play(operation));
       if (wrong) return failure(i + 1, wrong);
+      world.assertInvariants();
     } catch (error) {
       return failure(i + 1, `  threw ${(error as Error).stack}`);
     }
   }
   const sleeps = world.end();
+  try {
+    world.assertInvariants();
+  } catch (error) {
+    return failure(program.length, `  once all was disposed of: ${error}`);
+  }
   return sleeps > 0 ? failure(program.length, `  ${sleeps} sleeps outlived their scopes`) : undefined;
 }

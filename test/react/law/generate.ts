@@ -1,9 +1,9 @@
 // Makes a random program from a seed.
 import { kinds } from "./kinds.js";
-import { isEvent, tidy, type Action, type How, type Let, type Program } from "./program.js";
+import { isEvent, tidy, type Action, type Host, type How, type Let, type Nested, type Program } from "./program.js";
 
 /** Gives whole numbers below a bound, from a counter that is hashed. */
-function randomFrom(seed: number) {
+export function randomFrom(seed: number) {
   const hash = (n: number) => {
     for (let round = 0; round < 3; round++) n = Math.imul(n ^ (n >>> 16), 0x45d9f3b);
     return (n ^ (n >>> 16)) >>> 0;
@@ -108,12 +108,40 @@ export function generate(seed: number): Program {
     observe(how, target, how !== "effect" && oneIn(3) ? [...actions, look("read")] : actions);
   }
 
-  function end() {
-    if (observers.length > 0 && oneIn(2)) return program.push({ op: "dispose", node: pick(observers) });
+  const ofObserver = (): Nested[] => (observers.length > 0 ? [{ op: "dispose", node: pick(observers) }] : []);
+
+  function ending(): Nested[] {
+    if (observers.length > 0 && oneIn(2)) return ofObserver();
     const { name, kind } = pick(nodes);
     const ways = kind in kinds ? (kinds[kind]!.ends ?? ["stop", "dispose"]) : ["stop"];
-    if (ways.length > 0) program.push({ op: pick(ways) as "stop", node: name });
+    return ways.length > 0 ? [{ op: pick(ways) as "stop", node: name }] : [];
   }
+
+  function flushing(): Nested[] {
+    const paced = nodes.filter(({ kind }) => /^[ES]\.(limit|debounce)$/.test(kind));
+    return paced.length > 0 ? [{ op: "flush", node: pick(paced).name }] : [];
+  }
+
+  function making(): Nested[] {
+    const kind = pick(palette);
+    const [takes, gives] = kinds[kind]!.type.split(":") as [string, string];
+    const name = gives + program.length;
+    return [
+      { op: "let", name, kind, inputs: takes.split("").map((input) => node(input)), k: below(4) },
+      { op: "observe", name: `o${program.length}`, how: "notify", node: name, actions: [] },
+    ];
+  }
+
+  /** Whether a node that a function ends still takes part in that step is open, so functions end only observers. */
+  function host() {
+    const how = pick<Host["how"]>(["E.map", "notify", "effect"]);
+    const operations = pick([making, making, flushing, how === "E.map" ? ofObserver : ending])();
+    const input = node({ "E.map": "e", effect: "s" }[how]);
+    if (operations.length > 0) program.push({ op: "host", name: `h${program.length}`, how, node: input, operations });
+  }
+
+  const end = () => program.push(...ending());
+  const flush = () => program.push(...flushing());
 
   const act = () => program.push({ op: "do", actions: oneIn(5) ? [...body(), look("read")] : body() });
   const wait = () => program.push({ op: "advance", ms: 300 + 100 * below(25) });
@@ -123,8 +151,8 @@ export function generate(seed: number): Program {
   times(below(3), () => source());
   times(3 + below(8), derive);
   times(below(3), react);
-  const moves = [...times(11, () => act), wait, wait, wait, wait, derive, derive, watch, react, end];
-  times(30, () => pick<() => unknown>(moves)());
+  const moves = [...times(11, () => act), wait, wait, wait, wait, derive, derive, watch, react, end, host, host, flush];
+  times(34, () => pick<() => unknown>(moves)());
   program.push({ op: "advance", ms: 5000 });
   const signals = nodes.filter(({ name }) => !isEvent(name));
   program.push({ op: "do", actions: signals.map(({ name }) => ({ do: "read", node: name })) });

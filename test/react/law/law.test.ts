@@ -52,3 +52,12 @@ test("the model leaves most of each program in place, with every kind of node, a
   );
   expect(writing.length).toBeGreaterThan(50);
 });
+
+test("functions, observers and effects all get to make nodes, dispose and flush", () => {
+  const done = new Set<string>();
+  for (let seed = 0; seed < 100; seed++) for (const deed of caseOf(seed, false).deeds) done.add(deed);
+  for (const who of ["step", "observer", "effect"])
+    expect([...done]).toEqual(
+      expect.arrayContaining(["let", "observe", "dispose", "flush"].map((op) => `${op} in ${who}`)),
+    );
+});

@@ -11,7 +11,13 @@ export interface Node extends Stoppable {
   readonly value: any;
   peek(): any;
   hasEnded(): boolean;
+  readonly isEvent: boolean;
+  /** Ends the present wait of a limit or a debounce. */
+  openGate?: () => void;
 }
+
+/** The manual allows more than one outcome. */
+export class Unspecified extends Error {}
 
 export interface Sleep {
   deadline: number;
@@ -39,6 +45,7 @@ export class Graph {
       try {
         if (!stopped) value = rule(value);
       } catch (error) {
+        if (error instanceof Unspecified) throw error;
         this.reports.push(error);
       }
       return value;
@@ -48,6 +55,7 @@ export class Graph {
         return peek();
       },
       peek,
+      isEvent: hasEnded !== undefined,
       hasEnded: () => stopped || hasEnded!(),
       stop: () => ((stopped = true), onStop?.()),
     };
@@ -81,6 +89,7 @@ export function combinators(graph: Graph) {
   const signal = (rule: (past: any) => unknown, onStop?: () => void) => graph.node(rule, undefined, onStop);
   const event = (rule: () => unknown, hasEnded: () => boolean, onStop?: () => void) =>
     graph.node(rule, hasEnded, onStop);
+  const gated = (openGate: Node["openGate"], node: Node) => Object.assign(node, { openGate });
   const occurs = (e: Node) => e.value !== NONE;
   const or = (value, fallback) => (value === NONE ? fallback : value);
 
@@ -113,7 +122,10 @@ export function combinators(graph: Graph) {
       held = NONE;
       return output;
     };
-    return event(rule, () => e.hasEnded() && held === NONE, timer.cancel);
+    return gated(
+      timer.cancel,
+      event(rule, () => e.hasEnded() && held === NONE, timer.cancel),
+    );
   }
 
   const E = {
@@ -179,18 +191,20 @@ export function combinators(graph: Graph) {
     },
     limit(gate, s) {
       const timer = graph.timer();
-      return signal((past) => {
+      const rule = (past) => {
         if (timer.isRunning() || s.value === past) return past;
         timer.restart(gate());
         return s.value;
-      }, timer.cancel);
+      };
+      return gated(timer.cancel, signal(rule, timer.cancel));
     },
     debounce(gate, s) {
       const calm = E.debounce(gate, S.changes(s));
       let value = s.value;
-      return signal(
-        () => (value = or(calm.value, value)),
-        () => calm.stop(),
+      const rule = () => (value = or(calm.value, value));
+      return gated(
+        calm.openGate,
+        signal(rule, () => calm.stop()),
       );
     },
     resource(f, s) {

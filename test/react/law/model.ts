@@ -4,11 +4,9 @@
  *
  * Where the manual allows more than one outcome it throws `Unspecified`, and the operation is taken out of the program.
  */
-import { combinators, Graph, NONE, type Node } from "./model-nodes.js";
+import { combinators, Graph, NONE, Unspecified, type Node } from "./model-nodes.js";
 import type { Listener, World } from "./play.js";
-import { isEvent, type How } from "./program.js";
-
-export class Unspecified extends Error {}
+import { isEvent, type How, type Nested } from "./program.js";
 
 /** More steps than this from one write or timer are taken for an endless loop. */
 const MAX_STEPS = 25;
@@ -30,11 +28,13 @@ export class Model implements World {
   readonly S = { ...this.library.S, notify: (onValue, node) => this.observeInPanel(node, onValue) };
   /** Set when two steps may have been one, which changes only the order of their observers. */
   mayReorder = false;
+  /** What callbacks have done, and where: "flush in effect". */
+  readonly deeds = new Set<string>();
 
   private time = 0;
   private readonly observers: Observer[] = [];
   private readonly queue: [Observer, number][] = [];
-  /** Effects that write, and sends from a combinator's function. Their place among the observers is open. */
+  /** Effects that write, and sends and flushes from a combinator's function. Their place among the observers is open. */
   private readonly intruders: (() => void)[] = [];
   private running: "operation" | "observer" | "effect" | "send from a function" | "step" = "operation";
   /** The writes of the step that is being evaluated. */
@@ -46,6 +46,10 @@ export class Model implements World {
   /** The signals that have been set outside `step` since the last send, `step` or timer. */
   private looselySet: string[] = [];
   private readonly toldPanels = new Set<Observer>();
+  /** The observers that the present operation has had something for. */
+  private readonly told = new Set<Observer>();
+  /** What callbacks have done in the present operation. */
+  private readonly nested = new Set<Nested["op"]>();
   private steps = 0;
 
   private readonly setsMerge: boolean;
@@ -83,8 +87,30 @@ export class Model implements World {
     else this.setLoosely(new Map([[name, value]]));
   }
 
+  flush(node: Node) {
+    const open = () => this.step(() => node.openGate!());
+    this.noteNested("flush");
+    if (this.running !== "step") return open();
+    if (this.queue.length > 0) throw new Unspecified("a flush from a function races with earlier observers");
+    this.intruders.push(() => this.runAs("send from a function", false, open));
+  }
+
+  beforeNested({ op }: Nested) {
+    this.noteNested(op);
+    this.deeds.add(`${op} in ${this.running}`);
+    if (this.running === "effect" && this.looselySet.length > 0)
+      throw new Unspecified("an effect may run before the step that woke it has closed");
+    if (this.running !== "step") this.checkTurn();
+  }
+
+  private noteNested(op: Nested["op"]) {
+    this.nested.add(op);
+    if (this.nested.has("flush") && this.nested.has("dispose"))
+      throw new Unspecified("after a flush, what is disposed of hears its values out of turn");
+  }
+
   step(changes: () => void) {
-    this.flush();
+    this.makeMergedSets();
     this.checkTurn();
     const steps = (this.gathered = [new Map()]);
     changes();
@@ -93,7 +119,7 @@ export class Model implements World {
     for (const writes of steps) this.evaluate(writes);
   }
 
-  private flush() {
+  private makeMergedSets() {
     if (!this.merged?.size) return;
     this.setLoosely(new Map(this.merged));
     this.merged.clear();
@@ -128,6 +154,10 @@ export class Model implements World {
     graph.moment++;
     this.writes = new Map();
     this.running = running;
+    this.checkPanels();
+  }
+
+  private checkPanels() {
     if ([...this.toldPanels].some(({ active }) => !active)) throw new Unspecified("a panel may end before it is told");
   }
 
@@ -136,6 +166,7 @@ export class Model implements World {
     const isNew = value !== NONE && value !== observer.told;
     if (observer.told !== undefined) observer.told = value;
     if (!observer.active || !isNew) return;
+    this.told.add(observer);
     if (observer.how === "panel") this.toldPanels.add(observer);
     if (observer.how !== "effect") this.queue.push([observer, value]);
     else if (observer.acts) this.intruders.push(() => this.call(observer, value));
@@ -159,7 +190,7 @@ export class Model implements World {
     this.running = who;
     this.merged = setsMerge ? new Map() : undefined;
     body();
-    this.flush();
+    this.makeMergedSets();
     this.running = running;
     this.merged = merged;
   }
@@ -175,7 +206,8 @@ export class Model implements World {
         intruder();
       } else this.call(...this.queue.shift()!);
     }
-    this.toldPanels.clear();
+    this.checkPanels();
+    for (const set of [this.toldPanels, this.told, this.nested]) set.clear();
     for (const observer of this.observers) {
       const hearsEnd = observer.how === "subscribe" || observer.how === "loop on E.next";
       if (!hearsEnd || !observer.active || !observer.node.hasEnded()) continue;
@@ -201,11 +233,23 @@ export class Model implements World {
   }
 
   observe(how: How, node: Node, listener: Listener) {
-    // Between steps only a signal has a value. Events have no `told`, since each occurrence is new.
-    const observer = { ...listener, how, node, told: node.value === NONE ? undefined : node.value, active: true };
+    // One that is made in a step hears of that step. Events have no `told`, since each occurrence is new.
+    const isInStep = this.running === "step";
+    const told = node.isEvent ? undefined : isInStep ? NONE : node.value;
+    const observer = Object.assign(listener, { how, node, told, active: true });
     this.observers.push(observer);
-    if (node.value !== NONE) this.call(observer, node.value);
-    return () => void (observer.active = false);
+    if (!node.isEvent && !isInStep) this.call(observer, node.value);
+    return () => this.disable(observer);
+  }
+
+  private disable(observer: Observer) {
+    const { how, node, active } = observer;
+    const hasFixedTurn = this.running === "observer" && (how === "notify" || how === "subscribe");
+    const isRunByPreact = this.running === "step" && how === "effect";
+    const mayHearEnd = (how === "subscribe" || how === "loop on E.next") && node.hasEnded();
+    if (active && ((this.told.has(observer) && !hasFixedTurn) || isRunByPreact || mayHearEnd))
+      throw new Unspecified("an observer may end before it is told");
+    observer.active = false;
   }
 
   private observeInPanel(node: Node, onValue: Listener["onValue"]) {

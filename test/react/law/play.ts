@@ -1,6 +1,15 @@
 // Plays a program in a world, which is the library or the model, and writes down what was seen.
 import { kinds, mix, type Kit } from "./kinds.js";
-import { isEvent, type Action, type How, type Let, type Observe, type Operation } from "./program.js";
+import {
+  isEvent,
+  type Action,
+  type Host,
+  type How,
+  type Let,
+  type Nested,
+  type Observe,
+  type Operation,
+} from "./program.js";
 
 export interface Source {
   node: any;
@@ -22,6 +31,9 @@ export interface World extends Pick<Kit, "E" | "S" | "computed"> {
   observe(how: How, node, listener: Listener): () => void;
   scope<T>(make: () => T): { value: T; dispose(): void };
   step(changes: () => void): void;
+  flush(node): void;
+  /** Is told what a callback is about to do. */
+  beforeNested(operation: Nested): void;
   read(signal): number;
   peek(signal): void;
   now(): number;
@@ -127,15 +139,18 @@ export function player(world: World): (operation: Operation) => Seen {
     body.forEach(act);
   }
 
-  function observe({ name, how, node, actions, throws }: Observe) {
-    const list = how === "effect" ? "byEffects" : how === "loop on E.next" ? "apart" : "inOrder";
+  function observe({ name, how, node, actions, throws }: Observe, isNested: boolean) {
+    const list = how === "effect" ? "byEffects" : how === "loop on E.next" || isNested ? "apart" : "inOrder";
     const onValue = (value: number) => {
       if (how === "effect") {
         // Preact also runs an effect whose input has changed and changed back.
         if (lastSeenByEffect[name] === value) return;
         lastSeenByEffect[name] = value;
       }
-      seen[list].push([name, stamp(value) + (limits.has(node) ? `, after ${gateCalls[node] ?? 0} gates` : "")]);
+      seen[list].push([
+        name,
+        stamp(value) + (limits.has(node) && !isNested ? `, after ${gateCalls[node] ?? 0} gates` : ""),
+      ]);
       if (value % 3) run(name, actions, value);
       if (throws && value % 2) throw new Error(`${name} threw on ${value}`);
     };
@@ -143,9 +158,29 @@ export function player(world: World): (operation: Operation) => Seen {
     disposers[name] = world.observe(how, nodes[node], { onValue, onEnd, acts: actions.length > 0 });
   }
 
-  function apply(operation: Exclude<Operation, { op: "advance" }>) {
+  function host({ how, node, operations }: Host) {
+    let first: number | undefined;
+    const listener: Listener = {
+      acts: true,
+      onEnd() {},
+      onValue(value) {
+        if (!listener.acts || (!isEvent(node) && value === (first ??= value))) return;
+        listener.acts = false;
+        for (const operation of operations) {
+          world.beforeNested(operation);
+          apply(operation, true);
+        }
+      },
+    };
+    if (how === "E.map") E.keep(E.map(listener.onValue, nodes[node]));
+    else world.observe(how, nodes[node], listener);
+  }
+
+  function apply(operation: Exclude<Operation, { op: "advance" }>, isNested = false) {
     if (operation.op === "let") define(operation);
-    else if (operation.op === "observe") observe(operation);
+    else if (operation.op === "observe") observe(operation, isNested);
+    else if (operation.op === "host") host(operation);
+    else if (operation.op === "flush") world.flush(nodes[operation.node]);
     else if (operation.op === "wire") wires[operation.node] = operation.signal;
     else if (operation.op === "do") run("we", operation.actions, 0);
     else if (operation.op === "dispose") disposers[operation.node]!();

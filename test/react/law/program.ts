@@ -1,4 +1,4 @@
-// What a program is. A name tells what it stands for: e3 is an event, s4 a signal, o5 an observer or an effect.
+// What a program is. A name tells what it stands for: e3 is an event, s4 a signal, o5 an observer or an effect, h6 a host.
 
 export type Action =
   /** A send or a set. "back" is the value that the signal had before the first action of the body. */
@@ -20,13 +20,23 @@ export type Let = {
 export type How = "notify" | "subscribe" | "loop on E.next" | "effect";
 export type Observe = { op: "observe"; name: string; how: How; node: string; actions: Action[]; throws?: true };
 
+/** What a callback may do too. */
+export type Nested = Let | Observe | { op: "stop" | "dispose" | "flush"; node: string };
+/** A callback that does `operations` at the next occurrence or change of `node`. Only they use what they make. */
+export type Host = {
+  op: "host";
+  name: string;
+  how: "E.map" | "notify" | "effect";
+  node: string;
+  operations: Nested[];
+};
+
 export type Operation =
-  | Let
-  | Observe
+  | Nested
+  | Host
   /** From now on the function of `node` reads `signal`, which may be the younger of the two. */
   | { op: "wire"; node: string; signal: string }
   | { op: "do"; actions: Action[] }
-  | { op: "stop" | "dispose"; node: string }
   | { op: "advance"; ms: number };
 
 export type Program = Operation[];
@@ -44,6 +54,8 @@ function extend(above: Map<string, Set<string>>, operation: Operation) {
   if (operation.op === "let") {
     const { name, inputs } = operation;
     above.set(name, new Set([name, ...inputs.flatMap((input) => [...above.get(input)!])]));
+  } else if (operation.op === "host") {
+    for (const nested of operation.operations) extend(above, nested);
   } else if (operation.op === "wire") {
     for (const names of above.values())
       if (names.has(operation.node)) for (const name of above.get(operation.signal)!) names.add(name);
@@ -58,14 +70,16 @@ export function tidy(program: Program): Program {
   const above = new Map<string, Set<string>>();
   const defined = new Set<string>();
   const impure = new Set<string>();
-  const kept = program.filter((operation) => {
+  const makesSense = (operation: Operation) => {
     const { name, inputs = [], node, signal, target } = operation as Record<string, any>;
     if ([...inputs, node, signal, target].some((used) => used && !defined.has(used))) return false;
     if (operation.op === "wire" && above.get(signal)!.has(node)) return false;
+    if (operation.op === "host" && !operation.operations.every(makesSense)) return false;
     if (operation.op === "let" && (operation.throws || target)) impure.add(name);
     extend(above, operation);
     return defined.add(name);
-  });
+  };
+  const kept = program.filter(makesSense);
   const isSound = (action: Action) =>
     action.do === "step" ||
     (defined.has(action.node) && (action.do !== "peek" || ![...above.get(action.node)!].some((n) => impure.has(n))));
@@ -99,6 +113,10 @@ export function show(operation: Operation): string {
       const { name, how, node, actions } = operation;
       const body = actions.length > 0 ? `, (v) => { if (v % 3) { ${showActions(actions, "v + ")} } }` : "";
       return `${name} = ${how}(${node}${body})${throws}`;
+    }
+    case "host": {
+      const { name, how, node, operations } = operation;
+      return `${name} = ${how}(${node}, once(() => { ${operations.map(show).join("; ")} }))`;
     }
     case "wire":
       return `the function of ${operation.node} now reads ${operation.signal}`;

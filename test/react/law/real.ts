@@ -3,6 +3,7 @@ import { computed, effect, signal, untracked } from "@preact/signals-core";
 import { Clock, Lwt } from "lwt-ts";
 import { E, S, scope, step } from "lwt-ts/react";
 import { Subject } from "rxjs";
+import { assertInvariants, presentScope } from "../../support/invariants.js";
 import { captureReports } from "../../support/threads.js";
 import type { Place } from "./places.js";
 import type { Listener, Source, World } from "./play.js";
@@ -36,10 +37,15 @@ const observers: Record<How, (node, listener: Listener) => () => void> = {
     }),
 };
 
-export function realWorld(writer: Writer, place: Place): World & Disposable & { end(): number } {
+export function realWorld(
+  writer: Writer,
+  place: Place,
+): World & Disposable & { end(): number; assertInvariants(): void } {
   const clock = Clock.virtual();
   const reports = captureReports();
   const cleanups: (() => void)[] = [];
+  /** The scopes and events from which all the nodes can be reached. */
+  const roots: unknown[] = [];
   let running: "operation" | "observer" | "effect" | undefined;
 
   function runAs(who: typeof running, body: () => void) {
@@ -68,13 +74,14 @@ export function realWorld(writer: Writer, place: Place): World & Disposable & { 
   }
 
   function owned<T>(make: () => T) {
-    const made = scope(make);
+    const made = scope(() => (roots.push(presentScope()), make()));
     cleanups.push(() => made.dispose());
     return made;
   }
 
   function ours(name: string, initial: number): Source {
     const [node, write] = isEvent(name) ? E.create<number>() : S.create(initial);
+    if (isEvent(name)) roots.push(node);
     return {
       node,
       write(value) {
@@ -140,6 +147,9 @@ export function realWorld(writer: Writer, place: Place): World & Disposable & { 
       isFirstRun = false;
       return cleanups.at(-1)!;
     },
+    flush: (node) => ("peek" in node ? S : E).flush(node),
+    beforeNested() {},
+    assertInvariants: () => assertInvariants(roots),
     read: (node) => node.value,
     peek: (node) => void node.peek(),
     now: () => clock.now(),

@@ -17,7 +17,8 @@ function* simpler(program: Program, i: number): Generator<Program> {
   yield rest;
   if (operation.op === "let") {
     // Its users take one of its inputs instead.
-    for (const input of operation.inputs.filter((name) => name[0] === operation.name[0]))
+    const isFlushed = JSON.stringify(rest).includes(`"flush","node":"${operation.name}"`);
+    for (const input of operation.inputs.filter((name) => name[0] === operation.name[0] && !isFlushed))
       yield JSON.parse(JSON.stringify(rest).replaceAll(`"${operation.name}"`, `"${input}"`));
   }
   if ("actions" in operation)
