@@ -89,13 +89,13 @@ export default [
     title: "E.select of 2, then a fold",
     size: 500_000,
     ours: { run: selectTwo },
-    peers: { "RxJS merge, scan": { run: mergeTwo, reach: 1 } },
+    peers: { "RxJS merge, scan": { run: mergeTwo } },
   },
   {
     title: "E.select of 1,000",
     size: 500_000,
     ours: { run: selectMany },
-    peers: { "RxJS merge": { run: mergeMany, reach: 1 } },
+    peers: { "RxJS merge": { run: mergeMany } },
   },
   amongIdle("event chain", eventChain, 1_000_000),
 ];

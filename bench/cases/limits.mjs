@@ -213,7 +213,7 @@ export default [
     title: "send, S.fold, a view, S.limit; 1,000 sends a frame",
     size: 1000,
     ours: { run: limitedFold },
-    peers: { "RxJS scan, throttle, map": { run: throttledScan, reach: 2 } },
+    peers: { "RxJS scan, throttle, map": { run: throttledScan, reach: 1.7 } },
   },
   {
     title: "set behind S.limit, 1,000 changes a frame",
@@ -254,7 +254,7 @@ export default [
     title: "make and dispose a limited view",
     size: 10_000,
     ours: { run: limitedViews },
-    peers: { "RxJS BehaviorSubject, throttle, map": { run: throttledViews, reach: 0.4 } },
+    peers: { "RxJS BehaviorSubject, throttle, map": { run: throttledViews } },
   },
   amongIdle("S.limit", manyDerived, 2000),
 ];

@@ -44,7 +44,7 @@ export default [
     title: "signal diamond, unlimited",
     size: 300_000,
     ours: { run: diamond },
-    peers: { "bare Preact": { run: preactDiamond, reach: 0.9 }, "alien-signals": { run: alienDiamond } },
+    peers: { "bare Preact": { run: preactDiamond }, "alien-signals": { run: alienDiamond } },
   },
   amongIdle("signal diamond", diamond, 300_000),
 ];

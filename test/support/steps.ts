@@ -4,6 +4,7 @@ import { Clock, Lwt } from "lwt-ts";
 import { E, S, step } from "lwt-ts/react";
 import { Subject } from "rxjs";
 import { beforeEach, expect, onTestFinished } from "vitest";
+import { assertInvariants } from "./invariants.js";
 import { captureReports } from "./threads.js";
 
 export type Source = <T>(initial: T) => [signal: ReadonlySignal<T>, write: (value: T) => void];
@@ -70,7 +71,7 @@ export function drawn<T>(input: ReadonlySignal<T>, then?: (value: T) => void): T
 
 export const tick = () => Lwt.sleep(100);
 
-/** Gives each test a virtual clock, and fails it if it leaves a report that it has not taken. */
+/** Gives each test a virtual clock, and fails it if it leaves a report that it has not taken, or the graph not at rest. */
 export function useWorld() {
   const world = {} as { clock: ReturnType<typeof Clock.virtual>; takeReports(): unknown[] };
   beforeEach(() => {
@@ -81,6 +82,7 @@ export function useWorld() {
       world.clock[Symbol.dispose]();
       reports[Symbol.dispose]();
       expect(reports.errors).toEqual([]);
+      assertInvariants();
     };
   });
   return world;

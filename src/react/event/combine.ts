@@ -293,7 +293,8 @@ export function switching<T>(who: string, first: Input<T>, events: Input<Input<T
     if (!self.edges.some(({ source, index }) => index > 0 && source === inner))
       self.setInputs([selector, followed, self.state]);
     inner.pull();
-    self.end = endOf([outer, inner]);
+    // What it has pulled may have stopped it.
+    self.end ??= endOf([outer, inner]);
     return inner.occurs ? inner.value : NONE;
   };
   let followed = handleOf(who, first);

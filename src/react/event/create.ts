@@ -1,7 +1,7 @@
 import { checkFunction, misuse } from "../../lwt/internal.js";
-import { build } from "../graph/phase.js";
+import { build, sender } from "../graph/phase.js";
 import { ambient } from "../graph/scope.js";
-import { sender, Source } from "../graph/source.js";
+import { Source } from "../graph/source.js";
 import { stop as stopParts } from "../graph/stop.js";
 import { Event, handleOf, lazyEvent } from "../observable/event.js";
 import { observe } from "../observable/foreign.js";

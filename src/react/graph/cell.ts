@@ -2,7 +2,7 @@
 import { computed, Signal, type ReadonlySignal } from "@preact/signals-core";
 import { aboutOf } from "./about.js";
 import { reportAfterStep } from "./failures.js";
-import { read } from "./phase.js";
+import { isReading, read } from "./phase.js";
 import { checkPreact, lastRead } from "./preact.js";
 import { ambient, type Owned, type Reason } from "./scope.js";
 import { mayComputeLastValue } from "./stop.js";
@@ -57,7 +57,7 @@ function areSame(values: readonly unknown[], others: readonly unknown[]): boolea
 
 /** A throw is reported and leaves the last value; with none yet, the reader gets it. */
 export class Cell<T> implements Owned {
-  readonly signal: ReadonlySignal<T> = computed(read.bind(undefined, this.evaluate.bind(this)) as () => T, {
+  readonly signal: ReadonlySignal<T> = computed(() => this.evaluate(), {
     watched: () => (this.currentSince = time.now + 1),
     unwatched: () => (this.currentSince = 0),
   });
@@ -97,13 +97,20 @@ export class Cell<T> implements Owned {
   }
 
   private evaluate(): T {
-    if (this.closed && !this.isOwedLastValue()) return this.state as T;
+    if (!isReading()) return this.evaluateInRead();
+    if (this.closed === true && !this.isOwedLastValue()) return this.state as T;
     const { compute, second } = this;
     try {
       const a = this.first!.value;
       const b = second === undefined ? undefined : second.value;
       // Preact counts writes, and takes NaN for a change. So it may call us though each input is what it was.
-      if (time.mergedAt === time.now || this.eq !== undefined || this.isList || Number.isNaN(a) || Number.isNaN(b))
+      if (
+        time.mergedAt === time.now ||
+        this.eq !== undefined ||
+        this.isList === true ||
+        Number.isNaN(a) ||
+        Number.isNaN(b)
+      )
         this.state = this.compare(a, b);
       else this.state = second === undefined ? compute!(a) : compute!(a, b);
       this.a = a;
@@ -113,6 +120,10 @@ export class Cell<T> implements Owned {
       reportAfterStep(this.scope, error);
     }
     return this.state as T;
+  }
+
+  private evaluateInRead(): T {
+    return read(() => this.evaluate());
   }
 
   /** Computes it, and keeps the value that it had, or that the step began with, if nothing has changed since. */

@@ -1,18 +1,20 @@
 // What links and joins share: inputs, a state, and an evaluation that may come early and be undone.
 import type { Signal } from "@preact/signals-core";
+import type { Link } from "./link.js";
 import { Node, type Handle } from "./node.js";
 import { open } from "./open-step.js";
 import { isClosing } from "./phase.js";
 import { ambient } from "./scope.js";
 import { NEVER, RUNNING, time } from "./time.js";
 import type { Tree } from "./tree.js";
-import type { End } from "./values.js";
 
 /** `target` reads `source` as its input number `index`. It is in the list of the source's outputs. */
 export class Edge {
   readonly source: Node;
   readonly target: Derived;
   readonly index: number;
+  /** The target, if it is a link. */
+  readonly link: Link<unknown, unknown, unknown> | undefined;
   previous: Edge | undefined = undefined;
   next: Edge | undefined = undefined;
   /** The step in which it last joined the target's list of `marked` edges. */
@@ -23,6 +25,7 @@ export class Edge {
     this.source = source;
     this.target = target;
     this.index = index;
+    this.link = target.tree === source.tree ? (target as Link<unknown, unknown, unknown>) : undefined;
   }
 }
 
@@ -48,9 +51,6 @@ export abstract class Derived<T = unknown, State = unknown> extends Node<T> {
 
   /** The input of `edge` may occur or end in this step. */
   abstract markThrough(edge: Edge): void;
-  /** What an input pushes. A join takes no notice: it is due, and will pull. */
-  receive(_value: unknown): void {}
-  receiveEnd(_end: End): void {}
 
   protected abstract mayChange(): boolean;
   protected abstract pullInputs(): boolean;
@@ -119,7 +119,7 @@ export abstract class Derived<T = unknown, State = unknown> extends Node<T> {
     for (const edge of edges) {
       const { source } = edge;
       // A link with no outputs leads to no join.
-      if (source.tree !== this.tree || this.firstOutput !== undefined) source.tree.joins = undefined;
+      if (edge.link === undefined || this.firstOutput !== undefined) source.tree.joins = undefined;
       source.removeOutput(edge);
     }
   }

@@ -25,7 +25,7 @@ let isLastRound = false;
 export const areObserversMuted = (): boolean => isLastRound;
 
 export function untilSettled(backlog: Backlog): void {
-  for (let round = 0, late = 0; backlog.count() > 0; round++) {
+  for (let round = 1, late = 0; backlog.count() > 0; round++) {
     if (round > EARLY_ROUNDS) late += backlog.count();
     if (round > MAX_ROUNDS || late > MAX_LATE_CALLBACKS) cutOff(backlog);
     backlog.runRound();

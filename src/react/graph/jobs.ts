@@ -19,17 +19,15 @@ export function nextSerial(): number {
 }
 
 /** Runs `job` in its context, and reports its throw. */
-export function runJob<T>(job: Job<T>, value: T): void {
-  withStorage(job.storage, runReporting, job, value);
-}
+export const runJob = <T>(job: Job<T>, value: T): void => withStorage(job.storage, runReporting, job, value);
 
-function runReporting<T>(job: Job<T>, value: T): void {
+const runReporting = <T>(job: Job<T>, value: T): void => {
   try {
     job.run(value);
   } catch (error) {
     handlerOf(job.scope)(error);
   }
-}
+};
 
 type Call = [job: Job<unknown>, value: unknown];
 
@@ -40,49 +38,53 @@ const serialOf = (job: Job<unknown>): number => job.serial ?? 0;
 
 /** Jobs with their values, first in, first out. */
 export class JobQueue {
-  private readonly calls = new Fifo<Call>();
-
-  get size(): number {
-    return this.calls.size;
-  }
+  size = 0;
+  /** Each job, and then its value. */
+  private readonly slots = new Fifo<unknown>();
 
   add<T>(job: Job<T>, value: T): void {
-    this.calls.push([job as Job<unknown>, value]);
+    this.slots.push(job);
+    this.slots.push(value);
+    this.size++;
   }
 
   /** The queue must not be empty. */
   runFirst(): void {
-    const call = this.calls.shift();
-    runJob(call[0], call[1]);
+    this.size--;
+    runJob(this.slots.shift() as Job<unknown>, this.slots.shift());
   }
 
-  at(index: number): Job {
-    return this.calls.at(index)[0];
+  at(index: number): Job<unknown> {
+    return this.slots.at(2 * index) as Job<unknown>;
   }
 
   /** Gives a job to be run ahead of its turn. The others keep their places. */
   takeAt(index: number): Call {
-    const call = this.calls.at(index);
-    this.calls.put(index, [DONE, undefined]);
+    const call: Call = [this.at(index), this.slots.at(2 * index + 1)];
+    this.put([DONE, undefined], index);
     return call;
+  }
+
+  private put([job, value]: Call, index: number): void {
+    this.slots.put(2 * index, job);
+    this.slots.put(2 * index + 1, value);
   }
 
   /** Puts the jobs from `start` on in the order of their serials, which they are mostly in already. */
   sortFrom(start: number): void {
-    const { calls } = this;
-    for (let index = start + 1; index < calls.size; index++)
-      if (serialOf(calls.at(index)[0]) < serialOf(calls.at(index - 1)[0])) return this.sort(start);
+    for (let index = start + 1; index < this.size; index++)
+      if (serialOf(this.at(index)) < serialOf(this.at(index - 1))) return this.sort(start);
   }
 
   private sort(start: number): void {
-    const { calls } = this;
-    Array.from({ length: calls.size - start }, (_, i) => calls.at(start + i))
+    Array.from({ length: this.size - start }, (_, i) => this.takeAt(start + i))
       .sort(([a], [b]) => serialOf(a) - serialOf(b))
-      .forEach((call, i) => calls.put(start + i, call));
+      .forEach((call, i) => this.put(call, start + i));
   }
 
   clear(): void {
-    this.calls.clear();
+    this.slots.clear();
+    this.size = 0;
   }
 }
 

@@ -22,21 +22,8 @@ export class Link<A, T, State = undefined> extends Derived<T, State> {
     this.rule = rule;
   }
 
-  override receive(value: unknown): void {
-    if (this.closed) return;
-    const { now } = time;
-    if (this.evaluatedAt !== now) this.evaluate(value as A);
-    if (this.occurredAt === now) this.push();
-    if (this.end !== undefined) this.pushEnd();
-  }
-
-  override receiveEnd(end: End): void {
-    if (this.closed) return;
-    this.end ??= end;
-    this.pushEnd();
-  }
-
-  private evaluate(input: A): void {
+  /** For an occurrence of its input. */
+  evaluate(input: A): void {
     this.evaluatedAt = RUNNING;
     try {
       const value = this.rule(input, this);

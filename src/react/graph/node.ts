@@ -100,16 +100,17 @@ export abstract class Node<T = unknown> implements Due, Owned {
   }
 
   settle(): void {
-    if (this.occurredAt === time.now) this.push();
+    if (this.occurredAt === time.now) push(this.firstOutput, this.value);
     if (this.end !== undefined) this.pushEnd();
   }
 
-  protected push(): void {
-    for (let edge = this.firstOutput; edge !== undefined; edge = edge.next) edge.target.receive(this.value);
-  }
-
-  protected pushEnd(): void {
-    for (let edge = this.firstOutput; edge !== undefined; edge = edge.next) edge.target.receiveEnd(this.end!);
+  pushEnd(): void {
+    for (let edge = this.firstOutput; edge !== undefined; edge = edge.next) {
+      const { link } = edge;
+      if (link === undefined || link.closed) continue;
+      link.end ??= this.end;
+      link.pushEnd();
+    }
     this.onEnded();
   }
 
@@ -170,6 +171,26 @@ export abstract class Node<T = unknown> implements Due, Owned {
     if (this.firstOutput !== undefined) submit(() => (this.finish(end), this.mark()), this.tree.root, undefined);
   }
 }
+
+/** Hands an occurrence to the links from `edge` on, and theirs to theirs. Joins are due, and will pull it. */
+const push = (edge: Edge | undefined, value: unknown): void => {
+  const { now } = time;
+  while (edge !== undefined) {
+    const { link } = edge;
+    if (link !== undefined && link.closed === false) {
+      if (link.evaluatedAt !== now) link.evaluate(value);
+      // After the last output there is nothing to come back for, so a chain takes no recursion.
+      if (link.occurredAt === now && edge.next === undefined && link.end === undefined) {
+        value = link.value;
+        edge = link.firstOutput;
+        continue;
+      }
+      if (link.occurredAt === now) push(link.firstOutput, link.value);
+      if (link.end !== undefined) link.pushEnd();
+    }
+    edge = edge.next;
+  }
+};
 
 /** The first error among `inputs`; else the end of `lifelines`, once they have all ended. */
 export function endOf(inputs: readonly Node[], lifelines = inputs): End | undefined {

@@ -86,10 +86,11 @@ class OpenStep {
     }
   }
 
-  /** Settles the due nodes, and those that their functions make. The step is then no longer open. */
-  settle(): void {
+  /** Settles `first`, the due nodes, and those that their functions make. The step is then no longer open. */
+  settle(first: Due | undefined): void {
     const { due, extras } = this;
     if (extras !== undefined) settleOutermostFirst(extras.selectors);
+    first?.settle();
     for (let i = 0; i < this.size; i++) {
       due[i]!.settle();
       due[i] = undefined;

@@ -1,6 +1,6 @@
 /*
  * The phase says what kind of code is running, and so what a write, a read or the making of a node must do. Phases nest
- * as calls do: `during` enters one and leaves it, and nothing else changes it. time.ts is the guide to steps.
+ * as calls do: `enter` and `leave` come in pairs, and nothing else changes it. time.ts is the guide to steps.
  *
  * | Phase    | Running                    | A send          | A set            | A read           | A build           |
  * | -------- | -------------------------- | --------------- | ---------------- | ---------------- | ----------------- |
@@ -23,10 +23,10 @@
  */
 import { batch, untracked as preactUntracked } from "@preact/signals-core";
 import { checkFunction, Fifo } from "../../lwt/internal.js";
-import { MAX_ROUNDS, untilSettled, type Backlog } from "./feedback.js";
+import { areObserversMuted, MAX_ROUNDS, untilSettled } from "./feedback.js";
 import { gates, observers, runJob, type Job } from "./jobs.js";
 import { asOneRead } from "./one-read.js";
-import { open } from "./open-step.js";
+import { open, type Due } from "./open-step.js";
 import { BatchEnd, checkPreact, isBatching } from "./preact.js";
 import { ambient, type Scope } from "./scope.js";
 import { time } from "./time.js";
@@ -49,40 +49,47 @@ export interface Write {
   readonly apply: () => void;
 }
 
+class Running {
+  phase = Phase.Idle;
+  /** The step of the `set` that is on the stack, if there is one. No other write has merged with it. */
+  setAt = 0;
+  /** Whether Preact was batching when the present job began. No end of a batch will then close what the job sets. */
+  isJobInBatch = false;
+  /** The sends of the `step` whose function is running. */
+  gathered: Write[] | undefined = undefined;
+  isMakingWaitingWrite = false;
+  gateNesting = 0;
+}
+
+// V8 inlines only through constants. So the state is in one object, and the functions that every send calls are `const`.
+const running = /* @__PURE__ */ new Running();
 const untracked = preactUntracked;
-let phase = Phase.Idle;
-/** The step of the `set` that is on the stack, if there is one. No other write has merged with it. */
-let setAt = 0;
-/** Whether Preact was batching when the running job began. No end of a batch will then close what the job sets. */
-let isJobInBatch = false;
-/** The sends of the `step` whose function is running. */
-let gathered: Write[] | undefined;
 const waiting = /* @__PURE__ */ new Fifo<Write>();
-let isMakingWaitingWrites = false;
 /** What the build under way is to do once its nodes are whole. */
 const afterwards: (() => void)[] = [];
-let gateNesting = 0;
 
-export const isIdle = (): boolean => phase === Phase.Idle;
+export const isIdle = (): boolean => running.phase === Phase.Idle;
 /** Whether the running code is part of a step or a build, so that jobs must wait. */
-export const isInsideStep = (): boolean => phase >= Phase.Gather;
+export const isInsideStep = (): boolean => running.phase >= Phase.Gather;
 /** Whether all the writes of the step are in, so that what is evaluated is final. */
-export const isClosing = (): boolean => phase === Phase.Close;
-export const isStepOpen = (): boolean => open.size > 0;
+export const isClosing = (): boolean => running.phase === Phase.Close;
+/** Whether `read(f)` would only call `f`. */
+export const isReading = (): boolean => running.phase >= Phase.Read && ambient.scope === undefined;
+export const isStepOpen = (): boolean => open.size > 0 || running.phase === Phase.Close;
 /** Whether writes have been made, or may be, that the graph has yet to be brought up to date with. */
-export const isUnsettled = (): boolean => open.size > 0 || phase === Phase.Gather;
+export const isUnsettled = (): boolean => isStepOpen() || running.phase === Phase.Gather;
 export const countBacklog = (): number => observers.size + waiting.size;
 
 /** Gives the phase to go back to. */
 const enter = (next: Phase): Phase => {
-  const outer = phase;
-  phase = next;
+  const outer = running.phase;
+  running.phase = next;
   return outer;
 };
 
 /** On the way back to Idle, it runs the observers and writes that are left. */
 const leave = (outer: Phase): void => {
-  phase = outer;
+  running.phase = outer;
   // Observers wait for a step that Preact's batch is holding open, since their writes would cut it short.
   if (outer === Phase.Idle && countBacklog() > 0 && open.size === 0) asCallback(runBacklog);
 };
@@ -108,22 +115,22 @@ const detached = (f: () => void): void => {
   }
 };
 
-function asCallback(f: () => void): void {
+const asCallback = (f: () => void): void => {
   const outer = enter(Phase.Callback);
   try {
     detached(f);
   } finally {
     leave(outer);
   }
-}
+};
 
 function asJobs(isInBatch: boolean, f: () => void): void {
-  const outer = isJobInBatch;
-  isJobInBatch = isInBatch;
+  const outer = running.isJobInBatch;
+  running.isJobInBatch = isInBatch;
   try {
     f();
   } finally {
-    isJobInBatch = outer;
+    running.isJobInBatch = outer;
   }
 }
 
@@ -131,7 +138,7 @@ function asJobs(isInBatch: boolean, f: () => void): void {
 
 /** A send: makes a step of `apply(target, value)`. In one `step`, a second write to `target` opens another. */
 export const submit = <Target, Value>(apply: Apply<Target, Value>, target: Target, value: Value): void => {
-  if (phase >= Phase.Gather) return putOff(apply, target, value);
+  if (running.phase >= Phase.Gather) return putOff(apply, target, value);
   const outer = enter(Phase.Callback);
   try {
     if (open.size + waiting.size > 0) detached(finishEarlierWrites);
@@ -142,22 +149,52 @@ export const submit = <Target, Value>(apply: Apply<Target, Value>, target: Targe
   }
 };
 
+/** A node that is written from outside. */
+interface Writable<T> extends Due {
+  /** Takes a value, and marks what is below. */
+  take(value: T): void;
+}
+
+export function occur<T>(source: Writable<T>, value: T): void {
+  source.take(value);
+  open.add(source);
+}
+
+/**
+ * Gives `(value) => submit(occur, source, value)`. At top level the source is settled without being listed as due, which
+ * makes a send to a fold behind a limit a third faster.
+ */
+export function sender<T>(source: Writable<T>): (value: T) => void {
+  const closeItsStep = (): void => {
+    closeNewStep(source);
+    if (countBacklog() > 0) runBacklog();
+  };
+  return (value) => send(source, value, closeItsStep);
+}
+
+const send = <T>(source: Writable<T>, value: T, closeItsStep: () => void): void => {
+  if (running.phase !== Phase.Idle || open.size + waiting.size > 0) return submit(occur, source, value);
+  source.take(value);
+  asCallback(closeItsStep);
+};
+
 /** A set: calls `write(target, value)`, which writes to a signal. That is a step, unless Preact is batching. */
 export function assign<Target, Value>(write: Apply<Target, Value>, target: Target, value: Value): void {
-  if (phase > Phase.Gather) return putOff(write, target, value);
-  if (phase === Phase.Gather) return write(target, value);
+  if (running.phase > Phase.Gather) return putOff(write, target, value);
+  if (running.phase === Phase.Gather) return write(target, value);
   // An effect of another set may have been called before that set's step has closed.
-  const mustNotMerge = setAt === time.now || isJobInBatch || (phase === Phase.Callback && waiting.size > 0);
+  const mustNotMerge =
+    running.setAt === time.now || running.isJobInBatch || (running.phase === Phase.Callback && waiting.size > 0);
   const outer = enter(Phase.Callback);
   const { scope } = ambient;
   ambient.scope = undefined;
   try {
     if (mustNotMerge) untracked(finishEarlierWrites);
-    setAt = time.now;
+    running.setAt = time.now;
     write(target, value);
-    if (open.size > 0 && isJobInBatch) untracked(close);
+    if (open.size > 0 && running.isJobInBatch) untracked(close);
   } finally {
-    setAt = 0;
+    running.setAt = 0;
     if (open.size > 0) time.mergedAt = time.now;
     ambient.scope = scope;
     leave(outer);
@@ -165,20 +202,20 @@ export function assign<Target, Value>(write: Apply<Target, Value>, target: Targe
 }
 
 function putOff<Target, Value>(apply: Apply<Target, Value>, target: Target, value: Value): void {
-  ((phase === Phase.Gather && gathered) || waiting).push({ target, apply: () => apply(target, value) });
+  ((running.phase === Phase.Gather && running.gathered) || waiting).push({ target, apply: () => apply(target, value) });
 }
 
 /** Marks `node`, from inside a write to a signal that it watches, whoever made that write. */
 export function onSignalWrite(node: { mark(): void }): void {
-  if (phase > Phase.Gather) return putOff(() => node.mark(), node, undefined);
+  if (running.phase > Phase.Gather) return putOff(() => node.mark(), node, undefined);
   const wasOpen = open.size > 0;
-  if (phase < Phase.Gather && setAt !== time.now) time.mergedAt = time.now;
+  if (running.phase < Phase.Gather && running.setAt !== time.now) time.mergedAt = time.now;
   open.undoEarlyReads();
   node.mark();
   const wakesEffects = open.hasCounters();
   if (wakesEffects) writeCounters();
   // Asked again, Preact calls us ahead of those effects too.
-  if (phase !== Phase.Gather && (!wasOpen || wakesEffects)) batchEnd.request();
+  if (running.phase !== Phase.Gather && (!wasOpen || wakesEffects)) batchEnd.request();
 }
 
 /** Carries the marks on through Preact's graph, and so maybe back into ours. Only inside a batch or a write. */
@@ -195,19 +232,19 @@ export function writeCounters(): void {
  */
 export function step(changes: () => void): void {
   checkFunction("step", changes);
-  if (phase === Phase.Gather) changes();
-  else if (phase > Phase.Gather) putOff(() => changes(), changes, undefined);
+  if (running.phase === Phase.Gather) changes();
+  else if (running.phase > Phase.Gather) putOff(() => changes(), changes, undefined);
   else holdObservers(() => batch(() => (detached(finishEarlierWrites), gather(changes))));
 }
 
 /** Only inside a batch, and with no step open. */
 function gather(changes: () => void): void {
-  const sends: Write[] = (gathered = []);
+  const sends: Write[] = (running.gathered = []);
   time.mergedAt = time.now;
   try {
     during(Phase.Gather, changes);
   } finally {
-    gathered = undefined;
+    running.gathered = undefined;
     detached(() => inRounds(sends).forEach(sendTogether));
   }
 }
@@ -236,15 +273,15 @@ function sendTogether(sends: readonly Write[]): void {
 /** Closes what is open, and makes the writes that are waiting now, not those that they ask for. */
 function finishEarlierWrites(): void {
   closeAll();
-  if (waiting.size > 0 && !isMakingWaitingWrites)
+  if (waiting.size > 0 && !running.isMakingWaitingWrite)
     for (let left = waiting.size; left > 0; left--) makeWaitingWrite(waiting.shift());
 }
 
 /** Whoever asked for the write has returned, so it is a job: the throw of an effect that it wakes is reported. */
 function makeWaitingWrite({ apply }: Write): void {
-  isMakingWaitingWrites = true;
+  running.isMakingWaitingWrite = true;
   runJob({ run: () => (batch(() => gather(apply)), closeAll()) }, undefined);
-  isMakingWaitingWrites = false;
+  running.isMakingWaitingWrite = false;
 }
 
 // Reads and builds.
@@ -252,10 +289,9 @@ function makeWaitingWrite({ apply }: Write): void {
 /** Calls `f` as a combinator's function is called: in no scope, and with its writes put off. */
 export function read<T>(f: () => T): T {
   const { scope } = ambient;
-  if (phase >= Phase.Read && scope === undefined) return f();
   ambient.scope = undefined;
   try {
-    return phase >= Phase.Read ? f() : withWritesWaiting(Phase.Read, f);
+    return running.phase >= Phase.Read ? f() : withWritesWaiting(Phase.Read, f);
   } finally {
     ambient.scope = scope;
   }
@@ -263,17 +299,17 @@ export function read<T>(f: () => T): T {
 
 /** Calls `f`, which ends things, so that no step or observer sees some of them ended and others not. */
 export function atOnce(f: () => void): void {
-  if (phase === Phase.Gather) f();
+  if (running.phase === Phase.Gather) f();
   else read(f);
 }
 
 /** Makes nodes. They are evaluated with the open step, or at once if there is none. */
 export function build<T>(make: () => T): T {
   checkPreact();
-  if (phase >= Phase.Build) return untracked(make);
+  if (running.phase >= Phase.Build) return untracked(make);
   const makeWhole = (): T => withWritesWaiting(Phase.Build, () => asOneRead(() => untracked(make)));
   try {
-    if (phase === Phase.Gather) return makeWhole();
+    if (running.phase === Phase.Gather) return makeWhole();
     return holdObservers(() => batch(() => (waiting.size > 0 && detached(finishEarlierWrites), makeWhole())));
   } finally {
     for (const f of afterwards.splice(0)) untracked(f);
@@ -282,7 +318,7 @@ export function build<T>(make: () => T): T {
 
 /** Calls `f` when the nodes that are being made are whole, so that a source which emits at once makes whole steps. */
 export function afterBuild(f: () => void): void {
-  if (phase === Phase.Build) afterwards.push(f);
+  if (running.phase === Phase.Build) afterwards.push(f);
   else f();
 }
 
@@ -293,7 +329,7 @@ function withWritesWaiting<T>(next: Phase.Build | Phase.Read, f: () => T): T {
     return during(next, f);
   } finally {
     if (!willClose && open.size > 0) {
-      if (isJobInBatch) asCallback(close);
+      if (running.isJobInBatch) asCallback(close);
       else batch(() => batchEnd.request());
     }
   }
@@ -303,20 +339,20 @@ function withWritesWaiting<T>(next: Phase.Build | Phase.Read, f: () => T): T {
 
 const batchEnd = /* @__PURE__ */ new BatchEnd(() => asCallback(close));
 
-const close = (): void => {
-  if (open.extras === undefined) settle();
-  else closeWithExtras();
+const close = (source?: Due): void => {
+  if (open.extras === undefined) settle(source);
+  else closeWithExtras(source);
 };
 
-function closeWithExtras(): void {
+function closeWithExtras(source: Due | undefined): void {
   open.undoOutdatedReads();
-  if (!open.hasCounters()) return settle();
+  if (!open.hasCounters()) return settle(source);
   // The batch holds back the effects that the counters wake.
   batch(() => {
     try {
       writeCounters();
     } finally {
-      settle();
+      settle(source);
     }
   });
 }
@@ -326,16 +362,16 @@ function closeAll(): void {
   while (open.size > 0) close();
 }
 
-const closeNewStep = (): void => {
-  do close();
-  while (open.size > 0);
+const closeNewStep = (source?: Due): void => {
+  close(source);
+  if (open.size > 0) closeAll();
 };
 
-const settle = (): void => {
+const settle = (source: Due | undefined): void => {
   const earlier = observers.size;
   const outer = enter(Phase.Close);
   try {
-    open.settle();
+    open.settle(source);
   } finally {
     leave(outer);
   }
@@ -348,48 +384,48 @@ const settle = (): void => {
 const MAX_GATE_NESTING = 8;
 
 function startGates(): void {
-  if (gateNesting >= MAX_GATE_NESTING) return observers.add({ run: batch }, startGates);
-  gateNesting++;
-  gates.sortFrom(0);
-  asJobs(true, () => {
+  const runAll = (): void => {
     for (let left = gates.size; left > 0 && gates.size > 0; left--) gates.runFirst();
-  });
-  gateNesting--;
+  };
+  gates.sortFrom(0);
+  running.gateNesting++;
+  if (running.gateNesting <= MAX_GATE_NESTING) asJobs(true, runAll);
+  // Endless feedback is being cut off, so no queued job would run.
+  else if (areObserversMuted()) read(runAll);
+  else observers.add({ run: batch }, startGates);
+  running.gateNesting--;
 }
 
 // Observers.
 
-const backlog: Backlog = {
-  waiting,
-  count: countBacklog,
-  makeWrite: makeWaitingWrite,
-  runRound() {
-    for (let left = observers.size; left > 0; left--) {
-      observers.runFirst();
-      closeAll();
-    }
-    finishEarlierWrites();
-  },
+/** Runs the observers and writes that are there now, and not those that they add. */
+const runRound = (): void => {
+  for (let left = observers.size; left > 0; left--) {
+    observers.runFirst();
+    if (open.size > 0) closeAll();
+  }
+  if (waiting.size > 0) finishEarlierWrites();
 };
 
-function runBacklog(): void {
-  const outer = isJobInBatch;
-  isJobInBatch = isBatching();
+const runBacklog = (): void => {
+  const outer = running.isJobInBatch;
+  running.isJobInBatch = isBatching();
   try {
-    untilSettled(backlog);
+    runRound();
+    if (countBacklog() > 0) untilSettled({ waiting, count: countBacklog, runRound, makeWrite: makeWaitingWrite });
   } finally {
-    isJobInBatch = outer;
+    running.isJobInBatch = outer;
   }
-}
+};
 
 /** Calls `f`, and only then runs the observers of the steps that it made. */
 export function holdObservers<T>(f: () => T): T {
-  return phase === Phase.Idle ? during(Phase.Callback, f) : f();
+  return running.phase === Phase.Idle ? during(Phase.Callback, f) : f();
 }
 
 /** Runs `job` as an observer is run: now, or once the step that the caller is part of is over. */
 export function afterStep<T>(job: Job<T>, value: T): void {
-  if (phase >= Phase.Gather) observers.add(job, value);
+  if (running.phase >= Phase.Gather) observers.add(job, value);
   else holdObservers(() => runNow(job, value));
 }
 

@@ -1,6 +1,4 @@
 import { Node } from "./node.js";
-import { open } from "./open-step.js";
-import { submit } from "./phase.js";
 import type { Scope } from "./scope.js";
 import { time } from "./time.js";
 
@@ -14,19 +12,10 @@ export class Source<T> extends Node<T> {
     return true;
   }
 
-  /** A write, for `submit`. */
-  occur(value: T): void {
-    if (this.end === undefined) {
-      this.value = value;
-      this.occurredAt = time.now;
-      this.tree.mark();
-    }
-    open.add(this);
+  take(value: T): void {
+    if (this.end !== undefined) return;
+    this.value = value;
+    this.occurredAt = time.now;
+    this.tree.mark();
   }
-}
-
-const occur = <T>(source: Source<T>, value: T): void => source.occur(value);
-
-export function sender<T>(source: Source<T>): (value: T) => void {
-  return (value) => submit(occur, source, value);
 }

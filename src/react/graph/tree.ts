@@ -28,9 +28,9 @@ export class Tree {
   }
 }
 
-export function joinsBelow(node: Node, joins: Edge[] = []): Edge[] {
+function joinsBelow(node: Node, joins: Edge[] = []): Edge[] {
   for (let edge = node.firstOutput; edge !== undefined; edge = edge.next) {
-    if (edge.target.tree === node.tree) joinsBelow(edge.target, joins);
+    if (edge.link !== undefined) joinsBelow(edge.link, joins);
     else joins.push(edge);
   }
   return joins;

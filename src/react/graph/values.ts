@@ -8,6 +8,7 @@ export function orNone<T>(value: T | undefined): Maybe<T> {
   return value === undefined ? NONE : value;
 }
 
+/** Tests the type first: V8 compares a value of unknown type with a symbol by a call. */
 export const isNone = (value: unknown): value is typeof NONE => typeof value === "symbol" && value === NONE;
 
 export function same<T>(value: T): T {

@@ -8,7 +8,7 @@ import { Join } from "../graph/join.js";
 import type { Handle, Node, Port } from "../graph/node.js";
 import { Observer } from "../graph/observer.js";
 import { open, type Due } from "../graph/open-step.js";
-import { afterBuild, submit } from "../graph/phase.js";
+import { afterBuild, occur, submit } from "../graph/phase.js";
 import type { Scope } from "../graph/scope.js";
 import { Source } from "../graph/source.js";
 import { time } from "../graph/time.js";
@@ -74,7 +74,7 @@ class Foreign<T> implements Port {
     const emit = (_node: unknown, value: T): void => {
       if (this.connection !== connection) return;
       connection.occurredAt = time.now;
-      node.occur(value);
+      occur(node, value);
     };
     const finish = (_node: unknown, end: End): void => {
       if (this.connection !== connection) return;
