@@ -15,7 +15,7 @@ import { randomFrom } from "./law/generate.js";
 import { places } from "./law/places.js";
 
 const runs = Number(process.env.ANYWHERE_RUNS ?? 40);
-const firstSeed = Number(process.env.ANYWHERE_SEED ?? 17);
+const firstSeed = Number(process.env.ANYWHERE_SEED ?? 0);
 
 const OPERATIONS = 30;
 /** How many moves one operation may lead to, so that loops end. */

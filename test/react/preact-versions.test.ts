@@ -58,16 +58,34 @@ describe.each(["signals-core-1.12", "signals-core-1.14.3"])("on %s", async (name
   });
 });
 
+async function useEditedPreact(edit: (build: string) => string) {
+  const build = readFileSync(new URL(`../../node_modules/${PREACT}/dist/signals-core.mjs`, import.meta.url), "utf8");
+  expect(edit(build)).not.toBe(build);
+  usePreact(await import(`data:text/javascript;base64,${Buffer.from(edit(build)).toString("base64")}`));
+}
+
+test("writes are counted on a Preact that never looks again at a computed which has read nothing", async () => {
+  await useEditedPreact((build) => build.replace(/if\(this\.g===\w+\)return ?!0;/, "if(this.i>0&&!this.s)return!0;$&"));
+  const { checkPreact, countWrites } = await import("../../src/react/graph/preact.js");
+  const { S } = await import("lwt-ts/react");
+  checkPreact();
+  const counts = [1, 2, 3].map((n) => (S.create(0)[1](n), countWrites()));
+  expect(new Set(counts).size).toBe(3);
+});
+
 describe("a Preact that has renamed a member is refused, with the cause", () => {
   test.each([
     ["_notify", "N"],
     ["_callback", "c"],
     ["_sources", "s"],
     ["_globalVersion", "g"],
+    ["_flags", "f"],
+    ["_source", "S"],
+    ["_nextSource", "n"],
   ])("%s", async (_member, key) => {
-    const build = readFileSync(new URL(`../../node_modules/${PREACT}/dist/signals-core.mjs`, import.meta.url), "utf8");
-    const renamed = build.replaceAll(new RegExp(`\\.${key}\\b`, "g"), ".renamed");
-    usePreact(await import(`data:text/javascript;base64,${Buffer.from(renamed).toString("base64")}`));
+    await useEditedPreact((build) =>
+      build.replaceAll(new RegExp(`(?<=\\.)${key}\\b|(?<=[{,])${key}(?=:)`, "g"), "renamed"),
+    );
     const { E, S } = await import("lwt-ts/react");
     const refusal = /this @preact\/signals-core does not tell us of changes/;
     expect(() => S.keep(S.const(0))).toThrow(refusal);

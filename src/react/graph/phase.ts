@@ -274,7 +274,7 @@ function sendTogether(sends: readonly Write[]): void {
 function finishEarlierWrites(): void {
   closeAll();
   if (waiting.size > 0 && !running.isMakingWaitingWrite)
-    for (let left = waiting.size; left > 0; left--) makeWaitingWrite(waiting.shift());
+    for (let left = waiting.size; left > 0 && waiting.size > 0; left--) makeWaitingWrite(waiting.shift());
 }
 
 /** Whoever asked for the write has returned, so it is a job: the throw of an effect that it wakes is reported. */
@@ -437,6 +437,8 @@ export function runNow<T>(job: Job<T>, value: T): void {
 /** Runs the queued jobs of what `scope` owns ahead of their turn, and those that they lead to. Not inside a step. */
 export function runJobsOf(scope: Scope): void {
   asCallback(() => {
+    // An effect of one waiting write may be the caller, and those behind it were asked for earlier.
+    running.isMakingWaitingWrite = false;
     finishEarlierWrites();
     // Endless feedback is left to the queue, which knows how to cut it off.
     for (let index = 0, runs = 0; index < observers.size && runs < MAX_ROUNDS; index++) {

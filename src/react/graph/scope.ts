@@ -13,6 +13,8 @@ export interface Owned {
 /** Where observers put their jobs. */
 export interface Mailbox {
   add<T>(job: Job<T>, value: T): void;
+  /** Runs them now, if they need not wait for the others. */
+  flush?(): void;
 }
 
 /** The scope that owns whatever is made now. Users' callbacks run with none, whoever happens to set them off. */

@@ -31,6 +31,7 @@ function flush(gates: Gatekeeper | PipedGates): void {
 function open(this: { readonly scope: Gatekeeper["scope"] }, keeper: Gatekeeper): void {
   try {
     keeper.open();
+    keeper.scope.mailbox?.flush?.();
   } finally {
     if (unheardFlushes.has(this)) observers.add({ run: () => unheardFlushes.delete(this) }, undefined);
   }
