@@ -1,7 +1,7 @@
 import type { InputFirst } from "../../lwt/internal.js";
 import { usersFunction } from "../graph/debug.js";
 import type { Derived } from "../graph/derived.js";
-import type { LinkRule } from "../graph/link.js";
+import type { LinkAction } from "../graph/link.js";
 import type { Node } from "../graph/node.js";
 import { COMPLETE, NONE, same, type Maybe } from "../graph/values.js";
 import { eagerEvent, link, type Event, type Operator } from "../observable/event.js";
@@ -12,8 +12,13 @@ import { equalityOf, type Options } from "../signal/check.js";
 import type { Piped } from "./transform.js";
 
 /** An event with a memory. It is eager: it misses nothing, observed or not. */
-function accumulate<A, B, State>(who: string, event: Input<A>, state: State, rule: LinkRule<A, B, State>): Event<B> {
-  return eagerEvent(who, () => link(who, event, rule, state));
+function accumulate<A, B, State>(
+  who: string,
+  event: Input<A>,
+  state: State,
+  action: LinkAction<A, B, State>,
+): Event<B> {
+  return eagerEvent(who, () => link(who, event, action, state));
 }
 
 /** @hidden */
@@ -28,9 +33,7 @@ export function fold<A, B>(f: (total: B, value: A) => B, initial: B, event: Inpu
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B): Operator<A, B>;
 export function fold<A, B>(f: (total: B, value: A) => B, initial: B, ...tail: Tail): Piped<A, B> {
   f = usersFunction("E.fold", f);
-  return eagerPipeable("E.fold", tail, (event: Input<A>) =>
-    accumulate("E.fold", event, initial, (value, self) => (self.state = f(self.state, value))),
-  );
+  return eagerPipeable("E.fold", tail, (event: Input<A>) => accumulate("E.fold", event, initial, { fold: f }));
 }
 
 /**

@@ -1,7 +1,8 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import type { InputFirst } from "../../lwt/internal.js";
 import { usersFunction } from "../graph/debug.js";
-import { NONE, orNone, type Maybe } from "../graph/values.js";
+import type { LinkAction } from "../graph/link.js";
+import { NONE, orNone } from "../graph/values.js";
 import { lazyEvent, link, type Event, type Operator } from "../observable/event.js";
 import type { Input } from "../observable/input.js";
 import { operator } from "../observable/operator.js";
@@ -10,8 +11,8 @@ import { checkSignal } from "../signal/check.js";
 
 export type Piped<A, B> = Event<B> | Operator<A, B>;
 
-function transform<A, B>(who: string, tail: Tail, rule: (value: A) => Maybe<B>): Piped<A, B> {
-  return operator({ who }, tail, (event: Input<A>) => lazyEvent(who, link<A, B>(who, event, rule)));
+function transform<A, B>(who: string, tail: Tail, action: LinkAction<A, B, undefined>): Piped<A, B> {
+  return operator({ who }, tail, (event: Input<A>) => lazyEvent(who, link<A, B>(who, event, action)));
 }
 
 /** @hidden */
@@ -24,7 +25,7 @@ export function map<A, B>(f: (value: A) => B, event: Input<A>): Event<B>;
 export function map<A, B>(f: (value: A) => B): Operator<A, B>;
 export function map<A, B>(f: (value: A) => B, ...tail: Tail): Piped<A, B> {
   f = usersFunction("E.map", f);
-  return transform("E.map", tail, (value: A) => f(value));
+  return transform("E.map", tail, { map: f });
 }
 
 /** @hidden */

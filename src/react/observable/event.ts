@@ -5,7 +5,7 @@ import { closeWhenCollected } from "../graph/collector.js";
 import { noteMade } from "../graph/debug.js";
 import { Derived } from "../graph/derived.js";
 import { Join, type JoinRule } from "../graph/join.js";
-import { Link, type LinkRule } from "../graph/link.js";
+import { Link, type LinkAction } from "../graph/link.js";
 import { checkDepth, type Handle, type Node } from "../graph/node.js";
 import { build } from "../graph/phase.js";
 import { ambient, own, Scope, type Owned } from "../graph/scope.js";
@@ -143,15 +143,15 @@ export function eagerEvent<T>(who: string, make: () => Node<T>, Parts = Scope): 
   return closeWhenCollected(new Event(node, parts), parts);
 }
 
-/** A node with one input. `rule` sees each occurrence. */
+/** A node with one input. `action` sees each occurrence. */
 export function link<A, B, State = undefined>(
   who: string,
   event: Input<A>,
-  rule: LinkRule<A, B, State>,
+  action: LinkAction<A, B, State>,
   state?: State,
 ): Link<A, B, State> {
   const input = handleOf(who, event);
-  return new Link(input, checkDepth(who, input.node.depth + 1), rule, state as State);
+  return new Link(input, checkDepth(who, input.node.depth + 1), action, state as State);
 }
 
 /** A node whose `rule` reads its inputs, and says when it ends. */

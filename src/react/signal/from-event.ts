@@ -38,17 +38,16 @@ function folding<A, B>(
   options: Options<B> | undefined,
 ): Derived<unknown, B> {
   const eq = equalityOf(who, options);
-  const rule = (value: A, self: Derived<never, B>): typeof NONE => {
+  const rule = (value: A, self: Derived<B, B>): typeof NONE => {
     const next = f(self.state, value);
     if (!eq(self.state, next)) self.state = next;
     return NONE;
   };
-  const plainRule: typeof rule = (value, self) => ((self.state = f(self.state, value)), NONE);
-  return keepForSignal(new Link(handleOf(who, event), 0, eq === Object.is ? plainRule : rule, initial));
+  return keepForSignal(new Link<A, B, B>(handleOf(who, event), 0, eq === Object.is ? { fold: f } : rule, initial));
 }
 
 /** `keep`, for a link that a signal shows. A signal cannot fail, so the error of its event is reported. */
-export function keepForSignal<A, State>(link: Link<A, never, State>): Link<A, never, State> {
+export function keepForSignal<A, T, State>(link: Link<A, T, State>): Link<A, T, State> {
   link.onEnd = (end) => end.failed && reportAfterStep(link.scope, end.error);
   return keep(link);
 }
