@@ -14,7 +14,7 @@ import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 
 const IMPORT_BUDGET = 60;
-const REACTIVE = ["limits", "events", "signals"];
+const REACTIVE = ["limits", "events", "signals", "viewers"];
 const OTHERS = ["threads", "time", "io"];
 
 const { values: flags, positionals } = parseArgs({

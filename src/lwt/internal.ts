@@ -1,7 +1,7 @@
 // What the other layers of this package may use besides the public entry. Users cannot import it.
 import { current as context } from "./core/storage.js";
 
-export { afterCancel, cancelAll } from "./core/cancel.js";
+export { afterCancel, cancelAll, ignoresCancel } from "./core/cancel.js";
 export {
   checkCount,
   checkDuration,
@@ -25,8 +25,10 @@ export { isThenable, isThread, orUnit, sleeping, unit, type Claim, type Thread }
 export { tracer } from "./core/tracer.js";
 export { harmless, tellUnhandled } from "./core/unhandled.js";
 export { rejectAll, resolveAll, WaitQueue, type Place } from "./core/wait-queue.js";
-export { Stream as StreamClass } from "./stream/stream.js";
+export { Source as StreamSource } from "./stream/source.js";
+export { Stream as StreamClass, streamOf } from "./stream/stream.js";
 export { hasPaused, wakePaused } from "./time/pause.js";
+export { backoffOf, type Backoff } from "./time/retry.js";
 export { backgroundSleep, currentClock, realTimeline } from "./time/sleep.js";
 
 /**

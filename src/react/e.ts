@@ -15,6 +15,7 @@ export {
   type Events,
   type ValueOf,
 } from "./event/combine.js";
+export { connect, type ConnectOptions, type Link, type Session } from "./event/connect.js";
 export { create, fix, never, stop } from "./event/create.js";
 export { batch, debounce, limit, type BatchOptions } from "./event/limit.js";
 export { next } from "./event/next.js";

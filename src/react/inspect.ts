@@ -44,7 +44,10 @@ class Site {
   }
 
   add(result: Made): void {
-    if (this.results.push({ reference: new WeakRef(result), isOwned: ambient.scope !== undefined }) < this.sweepAt)
+    if (
+      this.results.push({ reference: new WeakRef(result), isOwned: ambient.scope !== ambient.scope?.guests }) <
+      this.sweepAt
+    )
       return;
     this.sweep();
     this.sweepAt = FIRST_SWEEP + 2 * this.results.length;

@@ -3,7 +3,7 @@ import { checkFunction, checkOptions, isThenable } from "../lwt/internal.js";
 import { noteMade, usersFunction } from "./graph/debug.js";
 import { ambient, Scope } from "./graph/scope.js";
 import { stop } from "./graph/stop.js";
-import { reportUnlessCanceled } from "./threads/cancel.js";
+import { reportRejection, reportUnlessCanceled } from "./threads/cancel.js";
 import { Lane, type Policy } from "./threads/lane.js";
 
 /** A running observer. It lives until it is disabled, whether or not anyone keeps this handle. */
@@ -35,7 +35,7 @@ export function notifier<T>(
   const { onError: handler = (error: unknown) => reportUnlessCanceled(parts, error) } = options;
   const onError = (error: unknown): void => {
     try {
-      handler(error);
+      reportRejection(parts, handler(error));
     } catch (thrown) {
       parts.report(thrown);
     }

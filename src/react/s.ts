@@ -31,3 +31,5 @@ export { collect } from "./signal/collect.js";
 export { flushSignal as flush, isPending } from "./pacing/flush.js";
 export { fromStore, type Store } from "./signal/store.js";
 export { toObservable } from "./signal/to-observable.js";
+export { toStream, type StreamOptions } from "./signal/stream.js";
+export { window, windowBy, type WindowSpec } from "./signal/window.js";

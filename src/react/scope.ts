@@ -1,11 +1,13 @@
 import { Lwt, type Thread } from "../lwt/index.js";
-import { capture, checkFlag, checkFunction, isThenable, resolve, sleeping, unit } from "../lwt/internal.js";
+import { capture, checkFlag, checkFunction, resolve, sleeping, unit } from "../lwt/internal.js";
 import { noteMade } from "./graph/debug.js";
+import { Guests } from "./graph/guests.js";
 import type { Job } from "./graph/jobs.js";
 import { afterStep } from "./graph/phase.js";
-import { ambient, handlerOf, Scope, type Reason } from "./graph/scope.js";
-import { endAfterStep, stop } from "./graph/stop.js";
-import { flushAll, skipOpenStep } from "./pacing/flush-all.js";
+import { ambient, Scope } from "./graph/scope.js";
+import { stop } from "./graph/stop.js";
+import { flushBeforeEnd } from "./pacing/flush-all.js";
+import { reportRejection } from "./threads/cancel.js";
 
 /** What `scope` gives. `using` disposes of it, and `await using` closes it. */
 export interface Scoped<T> extends Disposable, AsyncDisposable {
@@ -15,21 +17,21 @@ export interface Scoped<T> extends Disposable, AsyncDisposable {
   dispose(this: void): void;
   /**
    * `dispose`, and a thread that returns once the threads that this canceled have cleaned up, and the calls that
-   * `flush` led to have ended. It never fails: their failures are reported. Canceling it stops only the waiting.
+   * `flush` left to finish have ended: so those must not wait for it. It never fails: their failures are reported. Canceling it stops only the waiting.
    */
   close(this: void): Thread<void>;
 }
 
 export interface ScopeOptions {
   /**
-   * Gets what would be reported from anything made in the scope, in place of the hook, whoever set it off. A notifier's
+   * Gets what would be reported from anything made in the scope, or by its callbacks, in place of the hook, whoever set it off. A notifier's
    * own `onError` comes first. If this throws or its thread fails, the next scope out gets that. It may dispose of the
    * scope, so it is never called before `scope` has returned: earlier failures come on the next turn of the event loop.
    */
   readonly onError?: ((error: unknown) => unknown) | undefined;
   /**
    * Before the scope ends, its limits, debounces and batches let out what they hold, the upper ones first, and its
-   * observers hear it. A thread that a notifier starts or has waiting then is left to finish. Inside a `step` or a
+   * observers hear it. The calls of `notify_p`, `notify_s` and their kin, running or waiting, are then left to finish. Inside a `step` or a
    * combinator's function, all of that happens once the step is over.
    */
   readonly flush?: boolean | undefined;
@@ -37,38 +39,11 @@ export interface ScopeOptions {
 
 /** The scope behind a `Scoped`. */
 class UsersScope extends Scope {
-  private mustFlush: boolean;
-  private isFlushing = false;
+  override isUsers = true;
   private finished: Thread<void> | undefined = undefined;
 
-  constructor(mustFlush: boolean) {
-    super(ambient.scope);
-    this.isUsers = true;
-    this.mustFlush = mustFlush;
-  }
-
   dispose(): void {
-    if (this.closed || this.isFlushing) return;
-    if (this.mustFlush) this.flushAndStop();
-    else stop(this);
-  }
-
-  override close(reason: Reason): void {
-    if (!this.mustFlush || this.closed || reason === "collected") return super.close(reason);
-    if (reason === "switched") skipOpenStep(this);
-    this.dispose();
-  }
-
-  private flushAndStop(): void {
-    this.isFlushing = true;
-    endAfterStep(this, () => {
-      try {
-        flushAll(this);
-      } finally {
-        this.mustFlush = false;
-        stop(this);
-      }
-    });
+    if (!this.closed && !this.putsOffEnd?.(this, "stopped")) stop(this);
   }
 
   whenFinished(): Thread<void> {
@@ -89,8 +64,7 @@ class UsersScope extends Scope {
       storage: capture(),
       scope: this.parent,
       run: (error) => {
-        const result = onError(error);
-        if (isThenable(result)) Lwt.onFailure(Lwt.from(result), handlerOf(this.parent));
+        reportRejection(this.parent, onError(error));
       },
     };
     const held: unknown[] = [];
@@ -102,13 +76,15 @@ class UsersScope extends Scope {
       held.push(error);
       if (!isMaking) deliver();
     };
+    this.guests = new Guests(this.onError);
     try {
       return this.run(make);
     } finally {
       isMaking = false;
       if (held.length > 0) {
         this.countUnfinished(1);
-        Lwt.onTermination(Lwt.pause(), () => (deliver(), this.countUnfinished(-1)));
+        // The sleep is for a virtual clock, which moves with no turn of the event loop.
+        Lwt.onTermination(Lwt.pick([Lwt.pause(), Lwt.sleep(0)]), () => (deliver(), this.countUnfinished(-1)));
       }
     }
   }
@@ -129,7 +105,8 @@ export function scope<T>(make: () => T, options: ScopeOptions = {}): Scoped<T> {
   const mustFlush = checkFlag("scope", options, "flush");
   const { onError } = options;
   if (onError !== undefined) checkFunction("scope (onError)", onError);
-  const parts = noteMade("scope", new UsersScope(mustFlush));
+  const parts = noteMade("scope", new UsersScope(ambient.scope));
+  if (mustFlush) flushBeforeEnd(parts);
   const dispose = (): void => parts.dispose();
   const close = (): Thread<void> => (dispose(), parts.whenFinished());
   return {

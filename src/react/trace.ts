@@ -3,6 +3,7 @@ import { capture, checkFunction } from "../lwt/internal.js";
 import { afterStep } from "./graph/phase.js";
 import { ambient, own, type Scope } from "./graph/scope.js";
 import { checkSignal } from "./signal/check.js";
+import { reportRejection } from "./threads/cancel.js";
 
 export interface TraceOptions {
   /** Traces only while this is true. */
@@ -11,8 +12,9 @@ export interface TraceOptions {
 
 export function tracer<T>(who: string, f: (value: T) => void, options: TraceOptions | undefined): (value: T) => void {
   const condition = options?.iff === undefined ? undefined : checkSignal(who, options.iff);
+  const { scope } = ambient;
   return (value) => {
-    if (condition?.peek() ?? true) f(value);
+    if (condition?.peek() ?? true) reportRejection(scope, f(value));
   };
 }
 
@@ -25,5 +27,10 @@ export function onClose(who: string, f: () => void): void {
   const { scope } = ambient;
   const storage = capture();
   finalising.add(scope);
-  own({ close: () => (finalising.delete(scope), afterStep({ storage, scope, run: () => f() }, undefined)) });
+  own({
+    close: () => (
+      finalising.delete(scope),
+      afterStep({ storage, scope, run: () => reportRejection(scope, f()) }, undefined)
+    ),
+  });
 }

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { Clock, Lwt } from "lwt-ts";
 import { E, S, scope } from "lwt-ts/react";
-import { Subject } from "rxjs";
+import { map, Subject } from "rxjs";
 import { describe, expect, test } from "vitest";
 import { add, record, timeline } from "../support/react.js";
 import { places, useWorld } from "../support/steps.js";
@@ -62,6 +62,14 @@ describe.each(Object.entries(pacers))("what %s holds is heard", (_name, pace) =>
 });
 
 describe("a scope with flush", () => {
+  test.each(everywhere)("is heard through an operator of RxJS, %s", (_where, from) => {
+    const [edits, edit] = E.create<number>();
+    const page = scope(() => record(E.debounce(100, edits).pipe(map(String))), { flush: true });
+    edit(1);
+    from(page.dispose);
+    expect(page.value).toEqual(["1"]);
+  });
+
   test.each(everywhere)("lets the upper gates out first, also where an observer feeds an older one, %s", (_, from) => {
     const [edits, edit] = E.create<number>();
     const totals: number[] = [];
@@ -92,9 +100,30 @@ describe("a scope with flush", () => {
     expect([saved, Lwt.state(closing)]).toEqual([[[1], [2, 3]], Return()]);
   });
 
-  test("cancels a notifier's thread that the flush has nothing for", () => {
-    scope(() => S.notify_p(() => Lwt.sleep(1000), S.const(0)), { flush: true }).dispose();
-    expect(world.clock.pending()).toBe(0);
+  test("leaves a save that is running to finish, also inside another such scope, but cancels a resource", () => {
+    const [edits, edit] = E.create<number>();
+    const saved: number[] = [];
+    const editor = () => {
+      E.notify_s((n) => Lwt.map(() => saved.push(n), Lwt.sleep(10)), edits);
+      S.resource(() => Lwt.sleep(1000), S.const(0));
+    };
+    const page = scope(() => scope(editor, { flush: true }), { flush: true });
+    edit(1);
+    page.dispose();
+    world.clock.advance(10);
+    expect([saved, world.clock.pending()]).toEqual([[1], 0]);
+  });
+
+  test.each(everywhere)("is heard in the scope around it, when that is what ends, %s", (_where, from) => {
+    const [edits, edit] = E.create<number>();
+    const outer = scope(() => {
+      const [relayed, relay] = E.create<number>();
+      scope(() => E.notify(relay, E.debounce(100, edits)), { flush: true });
+      return record(relayed);
+    });
+    edit(1);
+    from(outer.dispose);
+    expect(outer.value).toEqual([1]);
   });
 
   test("ends though a gate feeds itself", () => {

@@ -35,6 +35,23 @@ const makers: Record<string, (input, changes) => unknown> = {
   "the function of S.bind": (input) => S.bind(input, (n: number) => S.const(failing(n))),
   "a panel of S.bind": (input) => S.bind(input, (n) => (S.notify(failing, S.const(n as number)), S.const(0))),
   "the cleanup of a panel's thread": (input) => S.bind(input, (n) => (n || void spawn(cleanUpBadly), S.const(0))),
+  "an event that its function makes": (_input, changes) =>
+    E.keep(
+      E.switch(
+        E.never,
+        E.map(() => E.map(failing, changes), changes),
+      ),
+    ),
+  "a thread that its notifier starts": (input) => S.notify((n: number) => Lwt.async(() => failingLater(n)), input),
+  "a gate's onCancel": (input) =>
+    S.bind(input, (n) => {
+      const gate = (sleep = Lwt.sleep(1000)) => (Lwt.onCancel(sleep, () => raise()), sleep);
+      return n ? S.const(0) : S.limit(() => gate(), S.const(0));
+    }),
+  "the teardown of an Observable": (input) =>
+    S.bind(input, (n) => (n ? S.const(0) : S.hold(0, { subscribe: () => ({ unsubscribe: () => raise() }) }))),
+  "the thread of a notifier's onError": (input) =>
+    S.notify(failing, input, { onError: (error) => Lwt.fail(error) as never }),
   "a scope inside it": (input) => scope(() => S.notify(failing, input)),
   "a function in a foreign pipe": (input) => S.toObservable<number>(input).pipe(E.map(failing)).subscribe(),
 };
@@ -44,7 +61,10 @@ describe.each(Object.entries(makers))("the failure of %s", (_what, make) => {
     const [input, set] = S.create(0);
     const changes = S.changes(input);
     const errors = { maker: [] as unknown[], sender: [] as unknown[] };
-    using _maker = scope(() => make(input, changes), { onError: (error) => errors.maker.push(error) });
+    using _maker = scope(() => make(input, changes), {
+      // RxJS wraps the throw of a teardown.
+      onError: (error: any) => errors.maker.push(...(error.errors ?? [error])),
+    });
     const send = () => Lwt.map(() => from(() => set(1)), Lwt.sleep(1));
     using _sender = scope(() => spawn(send), { onError: (error) => errors.sender.push(error) });
     world.clock.advance(10);
@@ -106,6 +126,7 @@ describe("close", () => {
     "a spawned thread": () => spawn(slowCleanup),
     "a notifier's thread": () => S.notify_p(slowCleanup, S.const(0)),
     "a gate": () => S.limit(slowCleanup, S.const(0)),
+    "the thread of E.ofThread": () => E.keep(E.ofThread(slowCleanup)),
     "a resource": () => S.resource(slowCleanup, S.const(0)),
     "a thread of a scope inside it": () => scope(() => spawn(slowCleanup)),
     "a thread of a panel": () => S.bind(S.const(0), () => (void spawn(slowCleanup), S.const(0))),
@@ -126,6 +147,14 @@ describe("close", () => {
 
   test("does not wait for a gate that cannot be canceled", () => {
     expect(Lwt.state(scope(() => S.limit(() => Lwt.wait()[0], S.const(0))).close())).toEqual(Return());
+  });
+
+  test("may be awaited by an async notifier of the scope", async () => {
+    const [event, send] = E.create();
+    const [closed, wakener] = Lwt.wait();
+    const page = scope(() => E.notify_s(async () => (await turn(), await page.close(), Lwt.wakeup(wakener)), event));
+    send();
+    await expect(closed).resolves.toBeUndefined();
   });
 
   test("returns though a cleanup fails, which onError gets", () => {

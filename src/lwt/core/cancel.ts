@@ -85,6 +85,11 @@ function search(targets: readonly Thread<unknown>[], first: Request): Waiters {
   return enabled;
 }
 
+/** Whether nothing but its wakener, or its promise, can end `thread`. */
+export function ignoresCancel(thread: Thread<unknown>): boolean {
+  return root(thread).cause === undefined;
+}
+
 export function isCanceled(thread: Thread<unknown>): boolean {
   return thread.status === "Fail" && thread.value instanceof Canceled;
 }

@@ -168,6 +168,11 @@ export class Stream<out T> implements AsyncIterable<T>, Disposable {
   }
 }
 
+/** For other layers, to which the constructor is hidden. */
+export function streamOf<T>(source: Source<T>): Stream<T> {
+  return new Stream(source);
+}
+
 /** Moves `stream` to a source that is empty and has ended. */
 export function release(stream: Stream<unknown>): void {
   const { source, draft } = stream;

@@ -25,23 +25,39 @@ export interface RetryOptions {
  */
 export function retry<T>(body: (attempt: number) => Awaitable<T>, options: RetryOptions = {}): Thread<T> {
   checkFunction("Lwt.retry", body);
-  checkOptions("Lwt.retry", options);
-  const { attempts = 5, delay = 100, factor = 2, maxDelay = 30_000, jitter = 0, when = () => true } = options;
-  checkCount("Lwt.retry", "attempts", attempts, 1);
-  checkFunction("Lwt.retry (when)", when);
-  for (const [name, value] of Object.entries({ delay, factor, maxDelay, jitter }))
-    if (typeof value !== "number" || !(value >= 0)) throw misuse("Lwt.retry", `${name} to be 0 or more`, value);
-  if (jitter > 1) throw misuse("Lwt.retry", "jitter to be at most 1", jitter);
-
+  const backoff = backoffOf("Lwt.retry", options, 5, 0);
   return gen(function* () {
-    for (let attempt = 1, ms = delay; ; attempt++, ms *= factor) {
+    for (let attempt = 1; ; attempt++) {
       try {
         return yield* call("Lwt.retry", body, attempt);
       } catch (error) {
-        if (attempt === attempts || error instanceof Canceled || !when(error, attempt)) throw error;
+        if (error instanceof Canceled || !backoff.allowsAnother(error, attempt)) throw error;
       }
-      ms = Math.min(ms, maxDelay);
-      yield* sleep(ms * (1 - jitter * Math.random()));
+      yield* sleep(backoff.delayAfter(attempt));
     }
   });
+}
+
+/** What `RetryOptions` say of the attempt that has just failed. */
+export interface Backoff {
+  allowsAnother(error: unknown, attempt: number): boolean;
+  delayAfter(attempt: number): number;
+}
+
+export function backoffOf(who: string, options: RetryOptions, usualAttempts: number, usualJitter: number): Backoff {
+  checkOptions(who, options);
+  const { attempts = usualAttempts, delay = 100, factor = 2, maxDelay = 30_000, jitter = usualJitter } = options;
+  const { when = () => true } = options;
+  checkCount(who, "attempts", attempts, 1);
+  checkFunction(`${who} (when)`, when);
+  for (const [name, value] of Object.entries({ delay, factor, maxDelay, jitter }))
+    if (typeof value !== "number" || !(value >= 0)) throw misuse(who, `${name} to be 0 or more`, value);
+  if (jitter > 1) throw misuse(who, "jitter to be at most 1", jitter);
+  const first = Math.min(delay, maxDelay);
+  return {
+    allowsAnother: (error, attempt) => attempt !== attempts && when(error, attempt),
+    // No delay stays none, also once the factor's power has overflowed.
+    delayAfter: (attempt) =>
+      Math.min(first && first * factor ** (attempt - 1), maxDelay) * (1 - jitter * Math.random()),
+  };
 }

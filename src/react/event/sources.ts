@@ -1,13 +1,14 @@
 // Events from other kinds of source. Each runs only while it is observed, and all its observers share the one run.
 import type { Observer } from "rxjs";
 import { Lwt, Stream, type Awaitable, type Thread } from "../../lwt/index.js";
-import { call, isThenable, misuse, StreamClass, unit } from "../../lwt/internal.js";
+import { call, cancelAll, isThenable, misuse, StreamClass, unit } from "../../lwt/internal.js";
 import { usersFunction } from "../graph/debug.js";
 import { isIdle } from "../graph/phase.js";
 import { ambient } from "../graph/scope.js";
 import { eagerEvent, lazyEvent, never, type Event } from "../observable/event.js";
 import { foreign } from "../observable/foreign.js";
 import type { Input } from "../observable/input.js";
+import { finishWithin, reportUnlessCanceled } from "../threads/cancel.js";
 import { switching } from "./combine.js";
 
 /** `connect` starts a run, and gives the function that ends it. */
@@ -20,13 +21,17 @@ function produced<T>(
   who: string,
   produce: (emit: (value: T) => void, isWanted: () => boolean) => Thread<unknown>,
 ): Event<T> {
+  const { scope } = ambient;
   return connected(who, ({ next, error, complete }) => {
     let isWanted = true;
     const thread = produce(next, () => isWanted);
     Lwt.onAny(thread, () => complete(), error);
     return () => {
       isWanted = false;
-      Lwt.cancel(thread);
+      if (!cancelAll([thread])) return;
+      finishWithin(scope, thread);
+      // Its cleanup may fail when no one is observing any more. Only a scope that asks for failures is told.
+      Lwt.onFailure(thread, (failure) => scope?.onError && reportUnlessCanceled(scope, failure));
     };
   });
 }

@@ -1,5 +1,6 @@
 // What the graph tells `inspect` (../inspect.ts). With debug mode off, each of these costs one test.
 import { checkFunction, tracer } from "../../lwt/internal.js";
+import { ambient } from "./scope.js";
 
 /** Something that a call of ours has made. */
 export interface Made {
@@ -33,6 +34,7 @@ export function noteMade<T extends Made>(who: string, result: T): T {
 /** Checks a function that a user has given to `who`, and gives what to call for it. */
 export function usersFunction<F extends AnyFunction>(who: string, f: F): F {
   checkFunction(who, f);
+  f = ambient.scope?.guests?.wrap(f) ?? f;
   return isRecording() ? recorder!.counted(who, f) : f;
 }
 

@@ -28,7 +28,8 @@ export interface Port {
   /** The signal that it has computed at every change, if any. */
   readonly watched?: ReadonlySignal<unknown> | undefined;
   connect(): void;
-  disconnect(): void;
+  /** `scope` is whose doing that is. */
+  disconnect(scope: Scope | undefined): void;
 }
 
 /** Pushing and pulling recurse, in Preact as here. */
@@ -133,21 +134,22 @@ export abstract class Node<T = unknown> implements Due, Owned {
   }
 
   /** The edge keeps its `next`, since a push may be standing on it. */
-  removeOutput({ previous, next }: Edge): void {
+  removeOutput({ previous, next, target }: Edge): void {
     if (previous === undefined) this.firstOutput = next;
     else previous.next = next;
     if (next === undefined) this.lastOutput = previous;
     else next.previous = previous;
-    if (this.firstOutput === undefined && !this.isEager) this.disconnect();
+    if (this.firstOutput === undefined && !this.isEager) this.disconnect(target.scope);
   }
 
   protected connect(): void {
     this.port?.connect();
   }
 
-  protected disconnect(): void {
+  /** A foreign Observable's node belongs to no one, so a failure as it is left is put down to its `lastReader`. */
+  protected disconnect(lastReader?: Scope): void {
     this.place?.leave();
-    this.port?.disconnect();
+    this.port?.disconnect(this.scope ?? lastReader);
   }
 
   /** Ends it for good, and lets go of all that it needed. The caller tells what is below. */

@@ -1,19 +1,19 @@
 import type { ReadonlySignal } from "@preact/signals-core";
-import { capture, type Storage } from "../../lwt/internal.js";
+import { type Storage } from "../../lwt/internal.js";
 import { areObserversMuted } from "./feedback.js";
 import { nextSerial, observers, type Job } from "./jobs.js";
 import { Link } from "./link.js";
 import type { Handle, Node } from "./node.js";
 import { afterStep, build, holdObservers } from "./phase.js";
 import type { Place } from "./ring.js";
-import { ambient, type Mailbox, type Owned } from "./scope.js";
+import { ambient, captureForCallbacks, type Mailbox, type Owned } from "./scope.js";
 import { NONE, type End } from "./values.js";
 import { watching } from "./watcher.js";
 
 /** Calls a function after the step, with each value that its node hears. It is made and started inside `build`. */
 export class Observer<T> implements Job<T>, Owned {
-  readonly storage: Storage = capture();
-  readonly scope = ambient.scope;
+  readonly storage: Storage = captureForCallbacks();
+  scope = ambient.scope;
   readonly serial = nextSerial();
   /** Whatever is still queued for it is then dropped. */
   closed = false;

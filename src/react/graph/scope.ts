@@ -1,5 +1,6 @@
-import { current, report, type Storage } from "../../lwt/internal.js";
+import { capture, current, report, type Storage } from "../../lwt/internal.js";
 import { whenCollected } from "./collector.js";
+import type { Guests } from "./guests.js";
 import type { Job } from "./jobs.js";
 import { Place } from "./ring.js";
 
@@ -29,6 +30,10 @@ export class Scope implements Owned {
   isUsers = false;
   /** The nearest handler of failures. It never throws. */
   onError: ((error: unknown) => void) | undefined;
+  /** The scope that goes with that handler. */
+  guests: Guests | undefined;
+  /** Asked before it is closed. If this says yes, it has undertaken to close the scope later. */
+  putsOffEnd: ((scope: Scope, reason: Reason) => boolean) | undefined = undefined;
   /** Set in the private graph of an RxJS subscriber, whose observers need not wait for the others. */
   mailbox: Mailbox | undefined;
   readonly parent: Scope | undefined;
@@ -41,6 +46,7 @@ export class Scope implements Owned {
   /** One that `isPure` does nothing unless something needs it, so its parent need not keep it. */
   constructor(parent: Scope | undefined, isPure = false) {
     this.onError = parent?.onError;
+    this.guests = parent?.guests;
     this.mailbox = parent?.mailbox;
     this.parent = parent;
     if (parent?.closed) this.closed = true;
@@ -54,7 +60,7 @@ export class Scope implements Owned {
   }
 
   /** Adds `item` as if it were the oldest. The scope must be open. */
-  addFirst(item: Owned): Place {
+  addFirst(item: Owned): Place | undefined {
     return this.items.next.add(item);
   }
 
@@ -114,6 +120,7 @@ export class Scope implements Owned {
 
   /** Newest first, so that observers go before the nodes that they observe. */
   close(reason: Reason): void {
+    if (reason !== "collected" && this.putsOffEnd?.(this, reason)) return;
     this.closed = true;
     this.place?.leave();
     const { items } = this;
@@ -148,6 +155,11 @@ export function usersScope(parent: Scope | undefined): Scope {
 export function own<T extends Owned>(item: T): T {
   ambient.scope?.add(item);
   return item;
+}
+
+/** The context for the callbacks of what is being made. */
+export function captureForCallbacks(): Storage {
+  return ambient.scope?.guests?.capture() ?? capture();
 }
 
 /** Where the failures of what `scope` owns go. */

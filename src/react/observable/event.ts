@@ -97,6 +97,8 @@ export function forward<T>(
   deliver = (value: T) => subscriber.next(value),
 ): void {
   const observer = observe(event, deliver, (end) => (end.failed ? subscriber.error(end.error) : subscriber.complete()));
+  // No scope owns it, but it may lead back into that of its event, whose flush must then get through.
+  observer.scope = event.node.scope;
   subscriber.add(() => observer.close());
 }
 

@@ -98,13 +98,13 @@ class Foreign<T> implements Port {
     });
   }
 
-  disconnect(): void {
+  disconnect(scope: Scope | undefined): void {
     const { connection } = this;
     this.connection = undefined;
     try {
       connection?.leave?.();
     } catch (error) {
-      reportAfterStep(this.node.scope, error);
+      reportAfterStep(scope, error);
     }
   }
 

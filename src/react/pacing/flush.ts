@@ -40,7 +40,7 @@ function open(this: { readonly scope: Gatekeeper["scope"] }, keeper: Gatekeeper)
 /**
  * Ends the present wait of an `E.limit`, `E.debounce` or `E.batch`: what it held has come out on return, and its gate's
  * thread is canceled. Inside a `step` or a combinator's function, that happens once the step is over. Wherever it is
- * called, a scope that is disposed of next hears that value first.
+ * called, if the gate's scope is disposed of next, its observers hear that value first.
  */
 export function flushEvent(event: Event<unknown>): void {
   flush(gatesOf("E.flush", "E.limit, E.debounce or E.batch", event, event instanceof Event));

@@ -1,10 +1,10 @@
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { backgroundSleep, call, cancelAll, capture, currentClock, misuse, observe } from "../../lwt/internal.js";
+import { backgroundSleep, call, cancelAll, currentClock, misuse, observe } from "../../lwt/internal.js";
 import { isRecording, usersFunction } from "../graph/debug.js";
 import { gates, nextSerial, type Job } from "../graph/jobs.js";
 import type { Node } from "../graph/node.js";
 import { submit } from "../graph/phase.js";
-import { ambient, own, type Owned, type Reason, Scope } from "../graph/scope.js";
+import { ambient, captureForCallbacks, own, type Owned, type Reason, Scope } from "../graph/scope.js";
 import { endAfterStep, noteShutGate } from "../graph/stop.js";
 import { finishWithin, reportUnlessCanceled } from "../threads/cancel.js";
 import type { PipedGates } from "./piped.js";
@@ -38,7 +38,7 @@ export class GatedScope extends Scope {
 
 /** Runs the gate of a limit, a debounce or a batch. One that fails is reported and opens, so that nothing is lost. */
 export class Gatekeeper implements Job<number>, Owned {
-  readonly storage = capture();
+  readonly storage = captureForCallbacks();
   readonly scope = ambient.scope as GatedScope;
   readonly serial = nextSerial();
   readonly valve: Valve;

@@ -3,6 +3,7 @@ import type { InputFirst } from "../../lwt/internal.js";
 import { usersFunction } from "../graph/debug.js";
 import type { Derived } from "../graph/derived.js";
 import { Link } from "../graph/link.js";
+import type { Handle } from "../graph/node.js";
 import { open } from "../graph/open-step.js";
 import { isClosing, isStepOpen, writeCounters } from "../graph/phase.js";
 import { own } from "../graph/scope.js";
@@ -60,28 +61,39 @@ export function collect<A, State, B>(
   view = usersFunction(`${who} (view)`, view);
   return pipeable(tail, (event: Input<A>, options?: Options<B>) => {
     const input = handleOf(who, event);
-    return eagerSignal(who, input.node.depth, () => {
-      let isStopping = false;
-      /** The node's own state counts the changes. */
-      const rule = (value: A, self: Derived<never, number>): typeof NONE => {
-        if (!isClosing() && !isStopping) open.redoAtClose();
-        else {
-          self.state++;
-          add(state, value);
-        }
-        return NONE;
-      };
-      const node = keepForSignal(new Link(input, 0, rule, 0));
-      const signal = lazySignal(who, [showing(node)], () => view(state), options);
-      // It stops at its present value, so what the open step has brought is final for it.
-      const addLast = (): void => {
-        isStopping = true;
-        open.undoEarlyReads();
-        pull(node);
-        batch(writeCounters);
-      };
-      own({ close: (reason) => reason === "stopped" && isStepOpen() && (isClosing() ? pull(node) : addLast()) });
-      return signal;
-    });
+    const addToState = (value: A): void => add(state, value);
+    return eagerSignal(who, input.node.depth, () => collecting(who, input, addToState, () => view(state), options));
   });
+}
+
+/** The inside of a signal that is `view()`, which changes with each call of `add`, and with `others`. */
+export function collecting<A, B>(
+  who: string,
+  input: Handle<A>,
+  add: (value: A) => void,
+  view: () => B,
+  options: Options<B> | undefined,
+  others: readonly ReadonlySignal<unknown>[] = [],
+): ReadonlySignal<B> {
+  let isStopping = false;
+  /** The node's own state counts the changes. */
+  const rule = (value: A, self: Derived<never, number>): typeof NONE => {
+    if (!isClosing() && !isStopping) open.redoAtClose();
+    else {
+      self.state++;
+      add(value);
+    }
+    return NONE;
+  };
+  const node = keepForSignal(new Link(input, 0, rule, 0));
+  const signal = lazySignal(who, [showing(node), ...others], view, options);
+  // It stops at its present value, so what the open step has brought is final for it.
+  const addLast = (): void => {
+    isStopping = true;
+    open.undoEarlyReads();
+    pull(node);
+    batch(writeCounters);
+  };
+  own({ close: (reason) => reason === "stopped" && isStepOpen() && (isClosing() ? pull(node) : addLast()) });
+  return signal;
 }

@@ -1,7 +1,7 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import type { Observable as RxObservable } from "rxjs";
 import { Observable } from "rxjs/internal/Observable";
-import { noteMade } from "../graph/debug.js";
+import { fromHere, noteMade } from "../graph/debug.js";
 import { follow } from "../graph/observer.js";
 import { Scope } from "../graph/scope.js";
 import { stop } from "../graph/stop.js";
@@ -17,8 +17,9 @@ import { checkSignal } from "./check.js";
  */
 export function toObservable<T>(signal: ReadonlySignal<T>): RxObservable<T> {
   checkSignal("S.toObservable", signal);
+  const makeParts = fromHere(() => noteMade("S.toObservable", new Scope(undefined)));
   return new Observable<T>((subscriber) => {
-    const parts = noteMade("S.toObservable", new Scope(undefined));
+    const parts = makeParts();
     subscriber.add(() => stop(parts));
     parts.run(() => follow(signal, (value) => subscriber.next(value)));
   });

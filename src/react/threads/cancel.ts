@@ -1,12 +1,17 @@
 // Ending the threads that a scope owns.
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { cancelAll, observeAside, type Storage } from "../../lwt/internal.js";
+import { cancelAll, ignoresCancel, isThenable, observeAside, type Storage } from "../../lwt/internal.js";
 import { afterStep } from "../graph/phase.js";
 import { ambient, handlerOf, own, type Scope } from "../graph/scope.js";
 
 /** Whoever canceled a thread knows of it. */
 export function reportUnlessCanceled(scope: Scope | undefined, error: unknown): void {
   if (!(error instanceof Lwt.Canceled)) handlerOf(scope)(error);
+}
+
+/** For a callback whose result is not waited for: if that is a thread or a promise, reports its failure. */
+export function reportRejection(scope: Scope | undefined, result: unknown): void {
+  if (isThenable(result)) Lwt.onFailure(Lwt.from(result), (error) => reportUnlessCanceled(scope, error));
 }
 
 /** Has the closing of `scope` wait for `thread`. */
@@ -23,7 +28,8 @@ export function cancelAfterStep(
   storage?: Storage,
 ): void {
   if (!threads.some(Lwt.isSleeping)) return;
-  for (const thread of threads) finishWithin(scope, thread);
+  // A promise that ignores this has nothing to clean up, and may itself be waiting for the scope.
+  for (const thread of threads) if (!ignoresCancel(thread)) finishWithin(scope, thread);
   afterStep({ storage, run: cancelAll }, threads);
 }
 

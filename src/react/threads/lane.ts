@@ -1,8 +1,7 @@
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { call, callToEnd, cancelAll, capture, Fifo, observe } from "../../lwt/internal.js";
+import { call, callToEnd, cancelAll, Fifo, observe } from "../../lwt/internal.js";
 import { afterStep, runNow } from "../graph/phase.js";
-import { ambient, handlerOf, own, type Owned, type Reason } from "../graph/scope.js";
-import { NEVER, time } from "../graph/time.js";
+import { ambient, captureForCallbacks, handlerOf, own, type Owned, type Reason } from "../graph/scope.js";
 import { cancelAfterStep, finishWithin, reportUnlessCanceled } from "./cancel.js";
 
 /**
@@ -23,7 +22,7 @@ export class Lane<A, B> implements Owned {
   private readonly policy: Policy;
   private readonly f: (value: A) => Awaitable<B>;
   private readonly handlers: Handlers<A, B>;
-  readonly storage = capture();
+  readonly storage = captureForCallbacks();
   readonly scope = ambient.scope;
   private readonly waiting = new Fifo<A>();
   /** Those whose result is wanted. */
@@ -32,7 +31,6 @@ export class Lane<A, B> implements Owned {
   /** Whether `pump` is on the stack, so that threads which finish at once make a loop and not a recursion. */
   private pumping = false;
   private closed = false;
-  private pushedAt = NEVER;
   private mustFinish = false;
 
   constructor(who: string, policy: Policy, f: (value: A) => Awaitable<B>, handlers: Handlers<A, B>) {
@@ -45,7 +43,6 @@ export class Lane<A, B> implements Owned {
 
   readonly push = (value: A): void => {
     if (this.closed) return;
-    this.pushedAt = time.now;
     if (this.policy === "newest" || this.policy === "restart") this.waiting.clear();
     this.waiting.push(value);
     this.pump();
@@ -57,9 +54,9 @@ export class Lane<A, B> implements Owned {
     this.pump();
   }
 
-  /** Has closing leave its work to finish, if it has a value waiting, or has been given one after the step `since`. */
-  finishIfFedSince(since: number): void {
-    this.mustFinish = this.pushedAt > since || this.waiting.size > 0;
+  /** Has closing leave its work to finish, unless that is of a kind that goes stale. */
+  letFinish(): void {
+    this.mustFinish = this.policy !== "restart";
   }
 
   close(reason: Reason): void {
