@@ -1,7 +1,7 @@
 import { checkFunction } from "./errors.js";
 import { reportToOwner } from "./hook.js";
 import { call } from "./scheduler.js";
-import { checkThread, root, unwrap, watch, type Awaitable, type Thread, type Watch } from "./thread.js";
+import { checkThread, enlist, root, unwrap, watch, Watch, type Awaitable, type Thread } from "./thread.js";
 
 function ignore(): void {}
 
@@ -25,7 +25,7 @@ export function observe<T>(
 
 /** For the library's own work: calls `callback` when `thread`, which is sleeping, has finished, in no one's context. */
 export function observeAside(thread: Thread<unknown>, callback: () => void): void {
-  watch(root(thread), callback).storage = undefined;
+  enlist(root(thread), new Watch(callback, true));
 }
 
 function whenFinished(thread: Thread<unknown>, deliver: (finished: Thread<unknown>) => void): Watch | undefined {

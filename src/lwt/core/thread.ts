@@ -184,12 +184,14 @@ export class Watch implements Claim {
   kind: "watch" | "onCancel" = "watch";
   /** `undefined` once withdrawn, since by then the watch may be in the scheduler's queue. */
   callback: ((finished: Thread<unknown>) => void) | undefined;
-  storage: Storage = capture();
+  storage: Storage;
   cause: Thread<unknown> | undefined = undefined;
   next: Waiters = undefined;
   previous: Waiters = undefined;
 
-  constructor(callback: (finished: Thread<unknown>) => void) {
+  /** One that `isAside` does the library's own work, in no one's context. */
+  constructor(callback: (finished: Thread<unknown>) => void, isAside = false) {
+    this.storage = isAside ? undefined : capture();
     this.callback = callback;
   }
 

@@ -15,7 +15,9 @@ export class Place<T, Data> implements Claim {
   }
 
   withdraw(): void {
-    this.queue?.remove(this);
+    const { queue } = this;
+    queue?.remove(this);
+    queue?.onWithdrawn();
   }
 }
 
@@ -48,6 +50,9 @@ export class WaitQueue<T, Data = void> {
     place.queue = place.previous = place.next = undefined;
     this.size--;
   }
+
+  /** Called in the middle of a cancellation, as `Claim.withdraw` is. */
+  onWithdrawn(): void {}
 
   /** Takes out the first place. The caller must finish its thread before running any other code. */
   shift(): Place<T, Data> | undefined {

@@ -23,7 +23,7 @@ import { resolveAll, WaitQueue } from "../core/wait-queue.js";
 export interface Link<T> {
   /** How many items came before these. */
   readonly start: number;
-  readonly items: (T | undefined)[];
+  items: (T | undefined)[];
   next: Link<T> | undefined;
 }
 
@@ -32,6 +32,8 @@ export interface Link<T> {
  * stream can clear the items that it takes, and the others go with their link.
  */
 const ITEMS_PER_LINK = 256;
+
+const NO_ITEMS: never[] = [];
 
 /** A stream with sleeping reads, as its source sees it. */
 export interface Client {
@@ -83,6 +85,14 @@ export class Source<T> {
       this.last = last.next = { start: this.count, items: shared ? [] : Array<T>(ITEMS_PER_LINK), next: undefined };
   }
 
+  /** `emit`, for a source whose items come far apart. It keeps no room for more. */
+  protected emitAlone(item: T): void {
+    if (this.ended) return;
+    const { last } = this;
+    last.items = [item];
+    this.last = last.next = { start: ++this.count, items: NO_ITEMS, next: undefined };
+  }
+
   /** Lets a step say that canceling `wait`, its result, would lose nothing. */
   idle(wait: Thread<unknown>): Thread<unknown> {
     this.pullIs = "cancelable";
@@ -129,7 +139,7 @@ export class Source<T> {
   /** Serves sleeping reads, pulls while some lack items, and gives up a pull that no one wants any more. */
   pump(): void {
     let wanting: Client | undefined;
-    do for (const client of this.clients) client.serve();
+    do this.serve();
     while ((wanting = this.firstHungry()) && this.step && withStorage(wanting.storage, () => this.pull()));
     if (this.pending && this.pullIs === "cancelable" && !this.firstHungry()) {
       this.pullIs = "canceled";
@@ -137,7 +147,11 @@ export class Source<T> {
     }
   }
 
-  private firstHungry(): Client | undefined {
+  protected serve(): void {
+    for (const client of this.clients) client.serve();
+  }
+
+  protected firstHungry(): Client | undefined {
     for (const client of this.clients) if (client.isHungry()) return client;
     return undefined;
   }

@@ -1,4 +1,4 @@
-import { onCancel } from "../core/cancel.js";
+import { afterCancel } from "../core/cancel.js";
 import { misuse } from "../core/errors.js";
 import { finish } from "../core/scheduler.js";
 import { capture, type Storage } from "../core/storage.js";
@@ -18,6 +18,20 @@ export interface Read<R> {
   busy?: boolean;
   /** The context in which the source is pulled for it. */
   storage?: Storage;
+}
+
+/** The sleeping reads of a stream. When one is canceled, the next may be served, or the pull given up. */
+class Reads extends WaitQueue<unknown, Read<unknown>> {
+  private readonly stream: Stream<unknown>;
+
+  constructor(stream: Stream<unknown>) {
+    super();
+    this.stream = stream;
+  }
+
+  override onWithdrawn(): void {
+    afterCancel(() => this.stream.source.pump());
+  }
 }
 
 /** `AsyncIterableIterator<T, undefined>`, which before TypeScript 5.6 takes one argument only. */
@@ -42,7 +56,7 @@ export class Stream<out T> implements AsyncIterable<T>, Disposable {
   /** @internal The clone on which the first read is looking ahead, if it is. */
   draft: Stream<unknown> | undefined = undefined;
   /** @internal */
-  readonly reads = new WaitQueue<unknown, Read<unknown>>();
+  readonly reads: WaitQueue<unknown, Read<unknown>> = new Reads(this);
 
   /** @internal */
   constructor(source: Source<T>, link: Link<unknown> = source.last, position: number = source.count) {
@@ -108,10 +122,9 @@ export class Stream<out T> implements AsyncIterable<T>, Disposable {
 
   /** @internal */
   enqueue<R>(read: Read<R>): Thread<R> {
-    read.storage = capture();
+    read.storage = this.source.step && capture();
     const thread = this.reads.add(read);
     this.source.clients.add(this);
-    onCancel(thread, () => this.source.pump());
     return thread as Thread<R>;
   }
 

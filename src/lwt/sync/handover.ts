@@ -14,13 +14,12 @@ export class Handover {
   /** `serve` finishes the first waiter, with `finishLater`. */
   constructor(canServe: () => boolean, serve: () => void) {
     this.canServe = canServe;
+    // It runs no user's code, and must not keep the stores of whoever made the lock alive.
     this.turn = new Watch(() => {
       this.isDue = false;
       if (canServe()) serve();
       this.request();
-    });
-    // It runs no user's code, and must not keep the stores of whoever made the lock alive.
-    this.turn.storage = undefined;
+    }, true);
   }
 
   request(): void {

@@ -124,15 +124,16 @@ const asCallback = (f: () => void): void => {
   }
 };
 
-function asJobs(isInBatch: boolean, f: () => void): void {
+/** Runs jobs, knowing whether Preact was batching as they began. */
+const asJobs = (isInBatch: boolean, f: () => void): void => {
   const outer = running.isJobInBatch;
   running.isJobInBatch = isInBatch;
   try {
-    f();
+    detached(f);
   } finally {
     running.isJobInBatch = outer;
   }
-}
+};
 
 // Writes.
 
@@ -328,11 +329,13 @@ function withWritesWaiting<T>(next: Phase.Build | Phase.Read, f: () => T): T {
   try {
     return during(next, f);
   } finally {
-    if (!willClose && open.size > 0) {
-      if (running.isJobInBatch) asCallback(close);
-      else batch(() => batchEnd.request());
-    }
+    if (!willClose && open.size > 0) closeWithBatch();
   }
+}
+
+function closeWithBatch(): void {
+  if (running.isJobInBatch) asCallback(close);
+  else batch(() => batchEnd.request());
 }
 
 // The close of a step.
@@ -425,13 +428,18 @@ export function holdObservers<T>(f: () => T): T {
 
 /** Runs `job` as an observer is run: now, or once the step that the caller is part of is over. */
 export function afterStep<T>(job: Job<T>, value: T): void {
-  if (running.phase >= Phase.Gather) observers.add(job, value);
-  else holdObservers(() => runNow(job, value));
+  if (running.phase >= Phase.Gather) return observers.add(job, value);
+  const outer = enter(Phase.Callback);
+  try {
+    runNow(job, value);
+  } finally {
+    leave(outer);
+  }
 }
 
 /** Runs `job` untracked and in no scope, whatever the phase. */
 export function runNow<T>(job: Job<T>, value: T): void {
-  asJobs(isBatching(), () => detached(() => runJob(job, value)));
+  asJobs(isBatching(), () => runJob(job, value));
 }
 
 /** Runs the queued jobs of what `scope` owns ahead of their turn, and those that they lead to. Not inside a step. */

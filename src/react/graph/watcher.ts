@@ -5,7 +5,7 @@ import { Join } from "./join.js";
 import type { Port } from "./node.js";
 import { onSignalWrite } from "./phase.js";
 import { watch } from "./preact.js";
-import { ambient, handlerOf } from "./scope.js";
+import { handlerOf, type Scope } from "./scope.js";
 import { isNone, NONE, type Maybe } from "./values.js";
 
 interface Markable {
@@ -15,14 +15,15 @@ interface Markable {
 /** Marks a node whenever a signal may have changed. */
 export class Watcher<T> implements Port {
   readonly watched: ReadonlySignal<T>;
-  private readonly scope = ambient.scope;
+  private readonly scope: Scope | undefined;
   private readonly onStale: () => void;
   private stop: (() => void) | undefined = undefined;
   /** Once the signal has thrown: a new object for each new throw, since Preact throws the old one at every read. */
   private outcomes?: ReadonlySignal<object>;
   private reported?: object;
 
-  constructor(signal: ReadonlySignal<T>, node: Markable) {
+  constructor(signal: ReadonlySignal<T>, node: Markable, scope: Scope | undefined) {
+    this.scope = scope;
     this.watched = signal;
     this.onStale = () => onSignalWrite(node);
   }
@@ -77,7 +78,7 @@ export function watching<A, T, State>(
     return isNone(value) ? NONE : rule(value, self);
   };
   const node = new Join([], depth, readSignal, state);
-  const watcher: Watcher<A> = new Watcher(signal, marker ?? node);
+  const watcher: Watcher<A> = new Watcher(signal, marker ?? node, node.scope);
   node.port = watcher;
   return node;
 }

@@ -44,7 +44,7 @@ class Limit<T> implements Valve, Port {
     this.node.onSettled = () => this.settle();
     this.watched = this.isEager ? input : undefined;
     this.node.port = this;
-    this.watcher = new Watcher(input, this);
+    this.watcher = new Watcher(input, this, ambient.scope);
     this.keeper = new Gatekeeper("S.limit", gate, this);
     this.keeper.isShut = true;
     noteLimited(input);

@@ -1,18 +1,14 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { Lwt, type Stream, type Thread } from "../../lwt/index.js";
 import {
-  afterCancel,
   backgroundSleep,
   call,
   cancelAll,
   checkOptions,
-  observe,
-  resolve,
-  sleeping,
+  observeAside,
   streamOf,
   StreamSource,
   unit,
-  type Claim,
 } from "../../lwt/internal.js";
 import { noteMade } from "../graph/debug.js";
 import { nextSerial, observers, type Job } from "../graph/jobs.js";
@@ -23,7 +19,7 @@ import type { Place } from "../graph/ring.js";
 import { ambient, captureForCallbacks, type Owned } from "../graph/scope.js";
 import { endAfterStep } from "../graph/stop.js";
 import { NEVER, time } from "../graph/time.js";
-import { isNone, NONE, type Maybe } from "../graph/values.js";
+import { NONE, type Maybe } from "../graph/values.js";
 import { Watcher } from "../graph/watcher.js";
 import { usersGate, type Gate } from "../pacing/gate.js";
 import { pipeable, type Tail } from "../pipeable.js";
@@ -35,67 +31,88 @@ export interface StreamOptions {
   readonly gate?: Gate | number | undefined;
 }
 
+const who = "S.toStream";
+
 /**
- * Feeds a stream from a signal. A wait carries no value: it only ends, and the stream then pulls again. So a value is
- * taken from the signal at the moment that a reader gets it, and none can go stale in between.
+ * The source of a stream of a signal's values. Nothing is fetched ahead: a change, or the end of the gate, only has it
+ * look again. So a value is taken from the signal at the moment that a reader gets it, and none can go stale.
  */
-class Feed<T> implements Claim, Due, Job<void>, Owned {
-  readonly source: StreamSource<T> = new StreamSource(
-    () => this.pull(),
-    () => this.release(),
-  );
-  readonly storage = captureForCallbacks();
+class Feed<T> extends StreamSource<T> implements Due, Job<void>, Owned {
   readonly scope = ambient.scope;
   readonly serial = nextSerial();
   closed = false;
-  private readonly watcher: Watcher<T>;
-  private readonly gate: Gate | number | undefined;
+  private readonly signal: ReadonlySignal<T>;
+  /** Starts the gate, in the context of whoever made the stream. */
+  private readonly gate: Job<void> | undefined;
   private readonly place: Place | undefined;
-  private last: Maybe<T> = NONE;
+  private given: Maybe<T> = NONE;
   private markedAt = NEVER;
-  /** The pull that is waiting for the gate, or for a change. */
-  private wait: Thread<void> | undefined = undefined;
+  /** Connected only while a read is waiting for a change. */
+  private watcher: Watcher<T> | undefined = undefined;
   /** The gate's thread, while it is shut. */
-  private shut: { readonly thread: Thread<unknown>; keepAlive?(): void } | undefined = undefined;
+  private shut: Thread<unknown> | undefined = undefined;
+  private sleep: { keepAlive(): void } | undefined = undefined;
 
   constructor(signal: ReadonlySignal<T>, gate: Gate | number | undefined) {
-    this.watcher = new Watcher(signal, this);
-    this.gate = gate;
+    super();
+    this.signal = signal;
+    if (gate !== undefined) this.gate = { storage: captureForCallbacks(), run: () => this.startGate(gate) };
     this.scope?.pin();
     this.place = this.scope?.addPure(this);
   }
 
-  private pull(): Thread<unknown> {
-    if (this.shut === undefined && !this.closed && !isInsideStep() && this.hasNews()) return this.give();
-    const wait = (this.wait = sleeping<void>(this));
-    if (this.shut !== undefined) this.shut.keepAlive?.();
-    else afterStep(this, undefined);
-    return this.source.idle(wait);
+  /** Gives a value if there is a new one. Otherwise sees to it that `run` is called when there may be. */
+  override pull(): boolean {
+    if (this.closed) return false;
+    if (this.shut !== undefined) return (this.sleep?.keepAlive(), false);
+    if (isInsideStep()) return (afterStep(this, undefined), false);
+    let value: T;
+    try {
+      value = this.signal.peek();
+      if (Object.is(value, this.given)) {
+        (this.watcher ??= new Watcher(this.signal, this, this.scope)).connect();
+        // To watch may run a hook, which may change the signal.
+        value = this.signal.peek();
+      }
+    } catch (error) {
+      return (void this.end({ error }), true);
+    }
+    if (Object.is(value, this.given)) return false;
+    this.emitAlone((this.given = value));
+    if (this.gate !== undefined) runNow(this.gate, undefined);
+    return true;
   }
 
-  private hasNews(): boolean {
-    return isNone(this.last) || !Object.is(this.last, this.watcher.watched.peek());
+  override pump(): void {
+    do this.serve();
+    while (this.firstHungry() !== undefined && this.pull());
+    if (this.shut !== undefined || this.clients.size === 0) this.watcher?.disconnect();
   }
 
-  private give(): Thread<void> {
-    this.source.emit((this.last = this.watcher.watched.peek()));
-    this.watcher.disconnect();
-    if (this.gate !== undefined) runNow({ storage: this.storage, run: () => this.startGate() }, undefined);
-    return unit;
+  private startGate(gate: Gate | number): void {
+    // No other read may take a value while the gate's function runs.
+    this.shut = unit;
+    const shut = (this.shut = typeof gate === "number" ? (this.sleep = backgroundSleep(gate)).thread : call(who, gate));
+    if (Lwt.isSleeping(shut)) observeAside(shut, this.onGateEnd);
+    else this.openGate();
+    if (this.ended) this.cancelGate();
   }
 
-  private startGate(): void {
-    const gate = this.gate!;
-    const shut = (this.shut = typeof gate === "number" ? backgroundSleep(gate) : { thread: call("S.toStream", gate) });
-    const onOpen = (): void => {
-      this.shut = undefined;
-      if (this.wait !== undefined) afterStep(this, undefined);
-    };
+  private readonly onGateEnd = (): void => {
+    this.openGate();
+    if (this.clients.size > 0) afterStep(this, undefined);
+  };
+
+  private openGate(): void {
+    const outcome = Lwt.state(this.shut!);
+    this.shut = this.sleep = undefined;
     // Whoever canceled a gate meant it to open.
-    const onError = (error: unknown): unknown =>
-      error instanceof Lwt.Canceled ? onOpen() : this.source.end({ error });
-    observe("S.toStream", shut.thread, onOpen, onError);
-    if (this.closed) this.release();
+    if (outcome.kind === "Fail" && !(outcome.error instanceof Lwt.Canceled)) void this.end(outcome);
+  }
+
+  private cancelGate(): void {
+    const { shut } = this;
+    if (shut !== undefined && cancelAll([shut])) finishWithin(this.scope, shut);
   }
 
   mark(): void {
@@ -108,38 +125,23 @@ class Feed<T> implements Claim, Due, Job<void>, Owned {
     observers.add(this, undefined);
   }
 
-  /** Has the stream pull again, unless it would only have to go on waiting. */
   run(): void {
-    const { wait } = this;
-    if (wait === undefined || this.closed || this.shut !== undefined) return;
-    try {
-      // To watch may run a hook, which may change the signal.
-      if (!this.hasNews()) this.watcher.connect();
-      if (!this.hasNews()) return;
-    } catch {
-      // The pull meets the same error.
-    }
-    this.wait = undefined;
-    resolve(wait, undefined);
-  }
-
-  /** No one is reading any more. To unwatch may run a hook, which is users' code. */
-  withdraw(): void {
-    this.wait = undefined;
-    afterCancel(() => this.wait ?? this.watcher.disconnect());
+    this.pump();
   }
 
   close(): void {
     this.closed = true;
-    endAfterStep(this.scope!, () => this.source.end());
+    endAfterStep(this.scope!, () => void this.end());
   }
 
-  private release(): void {
-    const { shut } = this;
+  override end(failure?: { readonly error: unknown }): Thread<void> {
+    if (this.ended) return unit;
     this.closed = true;
     this.place?.leave();
-    this.watcher.disconnect();
-    if (shut && cancelAll([shut.thread])) finishWithin(this.scope, shut.thread);
+    this.watcher?.disconnect();
+    void super.end(failure);
+    this.cancelGate();
+    return unit;
   }
 }
 
@@ -158,12 +160,11 @@ class Feed<T> implements Claim, Due, Job<void>, Owned {
 export function toStream<T>(signal: ReadonlySignal<T>, options?: StreamOptions): Stream.Stream<T>;
 export function toStream<T>(options?: StreamOptions): (signal: ReadonlySignal<T>) => Stream.Stream<T>;
 export function toStream<T>(...tail: Tail): Stream.Stream<T> | ((signal: ReadonlySignal<T>) => Stream.Stream<T>) {
-  const who = "S.toStream";
   return pipeable(tail, (signal: ReadonlySignal<T>, options: StreamOptions = {}) => {
     checkSignal(who, signal);
     checkOptions(who, options);
     checkPreact();
     const gate = options.gate === undefined ? undefined : usersGate(who, options.gate);
-    return streamOf(noteMade(who, new Feed(signal, gate)).source);
+    return streamOf(noteMade(who, new Feed(signal, gate)));
   });
 }
