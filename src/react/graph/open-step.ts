@@ -88,15 +88,19 @@ class OpenStep {
 
   /** Settles `first`, the due nodes, and those that their functions make. The step is then no longer open. */
   settle(first: Due | undefined): void {
-    const { due, extras } = this;
-    if (extras !== undefined) settleOutermostFirst(extras.selectors);
+    if (this.extras !== undefined) settleOutermostFirst(this.extras.selectors);
     first?.settle();
+    if (this.size > 0) this.settleDue();
+    this.extras = undefined;
+  }
+
+  private settleDue(): void {
+    const { due } = this;
     for (let i = 0; i < this.size; i++) {
       due[i]!.settle();
       due[i] = undefined;
     }
     this.size = 0;
-    this.extras = undefined;
   }
 }
 

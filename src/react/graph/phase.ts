@@ -167,16 +167,26 @@ export function occur<T>(source: Writable<T>, value: T): void {
  */
 export function sender<T>(source: Writable<T>): (value: T) => void {
   const closeItsStep = (): void => {
-    closeNewStep(source);
-    if (countBacklog() > 0) runBacklog();
+    close(source);
+    if (open.size + countBacklog() > 0) finishSend();
   };
   return (value) => send(source, value, closeItsStep);
 }
 
 const send = <T>(source: Writable<T>, value: T, closeItsStep: () => void): void => {
-  if (running.phase !== Phase.Idle || open.size + waiting.size > 0) return submit(occur, source, value);
+  if (running.phase + open.size + waiting.size > 0 || ambient.scope !== undefined) return submit(occur, source, value);
   source.take(value);
-  asCallback(closeItsStep);
+  enter(Phase.Callback);
+  try {
+    untracked(closeItsStep);
+  } finally {
+    leave(Phase.Idle);
+  }
+};
+
+const finishSend = (): void => {
+  if (open.size > 0) closeAll();
+  if (countBacklog() > 0) runBacklog();
 };
 
 /** A set: calls `write(target, value)`, which writes to a signal. That is a step, unless Preact is batching. */
@@ -191,9 +201,11 @@ export function assign<Target, Value>(write: Apply<Target, Value>, target: Targe
   ambient.scope = undefined;
   try {
     if (mustNotMerge) untracked(finishEarlierWrites);
-    running.setAt = time.now;
+    const now = (running.setAt = time.now);
     write(target, value);
     if (open.size > 0 && running.isJobInBatch) untracked(close);
+    // A step that has closed by itself shows that Preact is not batching, which is costly to ask.
+    else if (outer === Phase.Idle && time.now !== now && open.size === 0) untracked(runBacklogOutsideBatch);
   } finally {
     running.setAt = 0;
     if (open.size > 0) time.mergedAt = time.now;
@@ -342,6 +354,7 @@ function closeWithBatch(): void {
 
 const batchEnd = /* @__PURE__ */ new BatchEnd(() => asCallback(close));
 
+/** Only in the phase Callback. `source` is due too. */
 const close = (source?: Due): void => {
   if (open.extras === undefined) settle(source);
   else closeWithExtras(source);
@@ -365,19 +378,16 @@ function closeAll(): void {
   while (open.size > 0) close();
 }
 
-const closeNewStep = (source?: Due): void => {
-  close(source);
-  if (open.size > 0) closeAll();
+const closeNewStep = (): void => {
+  close();
+  closeAll();
 };
 
 const settle = (source: Due | undefined): void => {
   const earlier = observers.size;
-  const outer = enter(Phase.Close);
-  try {
-    open.settle(source);
-  } finally {
-    leave(outer);
-  }
+  enter(Phase.Close);
+  open.settle(source);
+  leave(Phase.Callback);
   if (observers.size > earlier + 1) observers.sortFrom(earlier);
   time.now++;
   if (gates.size > 0) batch(startGates);
@@ -410,9 +420,11 @@ const runRound = (): void => {
   if (waiting.size > 0) finishEarlierWrites();
 };
 
-const runBacklog = (): void => {
+const runBacklogOutsideBatch = (): void => runBacklog(false);
+
+const runBacklog = (isInBatch = isBatching()): void => {
   const outer = running.isJobInBatch;
-  running.isJobInBatch = isBatching();
+  running.isJobInBatch = isInBatch;
   try {
     runRound();
     if (countBacklog() > 0) untilSettled({ waiting, count: countBacklog, runRound, makeWrite: makeWaitingWrite });
