@@ -1,7 +1,9 @@
 export * from "./io/binary.js";
 export * from "./io/channel.js";
 export * from "./io/memory.js";
-export * from "./io/streams.js";
+export { ofReadable } from "./io/streams/of-readable.js";
+export { ofWritable, withWritable } from "./io/streams/of-writable.js";
+export * from "./io/streams/to-node.js";
 export * from "./io/temp.js";
 export {
   read,

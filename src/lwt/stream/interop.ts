@@ -1,4 +1,4 @@
-import { misuse } from "../core/errors.js";
+import { Canceled, misuse } from "../core/errors.js";
 import { call } from "../core/scheduler.js";
 import { map } from "../core/sequence.js";
 import { Source } from "./source.js";
@@ -45,6 +45,17 @@ export function ofAsyncIterable<T>(items: AsyncIterable<T>): Stream<T> {
   );
 }
 
+/** Canceling a web stream that has failed gives that failure again, which is no news to one who wants no more of it. */
+function cancelReader(reader: ReadableStreamDefaultReader<unknown>): Promise<void> {
+  const { closed } = reader;
+  return reader.cancel().catch((error: unknown) =>
+    closed.then(
+      () => Promise.reject(error),
+      () => {},
+    ),
+  );
+}
+
 /** The chunks of a web stream, which stays locked until the result ends. Releasing the result early cancels it. */
 export function ofReadableStream<T>(readable: ReadableStream<T>): Stream<T> {
   if (typeof readable?.getReader !== "function" || readable.locked)
@@ -52,22 +63,29 @@ export function ofReadableStream<T>(readable: ReadableStream<T>): Stream<T> {
   const reader = readable.getReader();
   return adopt(
     () => reader.read(),
-    () => reader.cancel(),
+    () => cancelReader(reader),
     () => reader.releaseLock(),
   );
 }
 
-/** A web stream that consumes `stream` as it is read, and fails as that does. Canceling it releases `stream`. */
+/**
+ * A web stream that consumes `stream` as it is read, and fails as that does. Canceling it releases `stream`. If someone
+ * else releases `stream` before its end has been read, the web stream fails with `Canceled`: it has only had a part.
+ */
 export function toReadableStream<T>(stream: Stream<T>): ReadableStream<T> {
-  const iterator = checkStream("Stream.toReadableStream", stream)[Symbol.asyncIterator]();
+  const { source } = checkStream("Stream.toReadableStream", stream);
+  function take(): T[] {
+    if (stream.source !== source) throw new Canceled("Stream.toReadableStream: the stream was released before its end");
+    return stream.take(1);
+  }
   let canceled = false;
   return new ReadableStream<T>(
     {
       async pull(controller) {
-        const result = await iterator.next();
+        const items = await stream.read(1, take);
         if (canceled) return;
-        if (result.done) controller.close();
-        else controller.enqueue(result.value);
+        if (items.length === 0) controller.close();
+        else controller.enqueue(items[0] as T);
       },
       cancel() {
         canceled = true;

@@ -27,6 +27,13 @@ export interface Device {
   readonly descriptor?: Descriptor;
   /** Called once. */
   close(): Thread<void>;
+  /**
+   * Takes the place of `close` for output that is incomplete, and tells the receiver so. It may also be called during
+   * `close`, which then fails with `error`. Once the device is closed, it does nothing.
+   */
+  abort?(error: unknown): void;
+  /** For a device without `push`: the process is ending with output unsent, which the receiver must not take for the end. */
+  cutShortAtExit?(): void;
   /** Gives the new offset. Called only between transfers. */
   seek?: (offset: number, whence: Whence) => Thread<number>;
   /** Helps a pending write along without the loop, blocking for up to `timeout` milliseconds. */

@@ -29,7 +29,7 @@ export type { Data };
 const CAPACITY = 64 * 1024;
 const FIRST_SIZE = 1024;
 
-/** The writers that have bytes to send, or a failure that no one has been told of. */
+/** The writers that have bytes to send, or a failure that someone has yet to be told of. */
 export const unfinished = new Set<Writer>();
 
 /** The writes that wait for `atomic` or a seek, and so have reached no writer. */
@@ -118,7 +118,7 @@ export class Writer implements Errand {
   }
 
   close(): Thread<void> {
-    return this.closing.run(() => ensure(this.submit("", 0), () => this.device.close()));
+    return this.closing.run(() => ensure(this.submit("", 0), () => this.closeDevice()));
   }
 
   /** Closes without flushing. Failing the flush of a close that has begun lets that close go on. */
@@ -127,9 +127,18 @@ export class Writer implements Errand {
     this.start = this.end;
     unfinished.delete(this);
     this.endPause();
-    const closed = this.closing.run(() => this.device.close());
+    // A close that has begun may be waiting for the device.
+    if (this.closing.hasBegun) this.device.abort?.(error);
+    const closed = this.closing.run(() => this.closeDevice());
     rejectAll(this.waiting, error);
     return closed;
+  }
+
+  /** After a failure the output has a gap, so its receiver must not be told that it has ended. */
+  private closeDevice(): Thread<void> {
+    if (!this.failure || !this.device.abort) return this.device.close();
+    this.device.abort(this.failure.error);
+    return unit;
   }
 
   /**
@@ -145,6 +154,7 @@ export class Writer implements Errand {
       if (this.isTransferring) this.device.push?.(timeout);
       this.collect();
       this.endPause();
+      if (this.unsent > 0) this.device.cutShortAtExit?.();
     } finally {
       this.isPushing = false;
       this.schedule();
@@ -286,7 +296,7 @@ export class Writer implements Errand {
     this.start = this.end = 0;
     if (this.device.isDirect) giveBack(this.buffer);
     if (this.device.isDirect || this.buffer.length > 4 * CAPACITY) this.buffer = NO_BYTES;
-    if (!this.failure) unfinished.delete(this);
+    if (!this.failure || harmless.has(this.failure.error as object)) unfinished.delete(this);
   }
 
   /** Sends, and lets the waiting requests through in order. */

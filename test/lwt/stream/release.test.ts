@@ -97,6 +97,28 @@ describe("web streams", () => {
     await expect(Stream.next(back).then()).rejects.toBe(boom);
   });
 
+  test.each(["before", "during"])("a release by someone else, %s a read, is a failure and no end", async (when) => {
+    const [stream, push] = Stream.create<string>();
+    const reader = Stream.toReadableStream(stream).getReader();
+    push("part");
+    expect((await reader.read()).value).toBe("part");
+    if (when === "before") stream[Symbol.dispose]();
+    const read = reader.read().catch((error) => error);
+    await turn();
+    stream[Symbol.dispose]();
+    expect(await read).toBeInstanceOf(Lwt.Canceled);
+  });
+
+  test("a release reports a failure to cancel, but not one that the web stream already had", async () => {
+    using reports = captureReports();
+    Stream.ofReadableStream(new ReadableStream({ start: (source) => source.error(new Error("left")) }))[
+      Symbol.dispose
+    ]();
+    Stream.ofReadableStream(new ReadableStream({ cancel: () => Promise.reject(boom) }))[Symbol.dispose]();
+    await turn();
+    expect(reports.errors).toEqual([boom]);
+  });
+
   test("release crosses both ways under a pending read, and unlocks", async () => {
     const onRelease = vi.fn();
     const readable = Stream.toReadableStream(Stream.create({ onRelease })[0]);

@@ -1,0 +1,53 @@
+import type { Writable } from "node:stream";
+import type { WritableStream as NodeWritableStream } from "node:stream/web";
+import { Lwt, type Awaitable } from "../../../lwt/index.js";
+import { callGuarded, checkFunction, ensure, harmless, misuse, type Thread } from "../../../lwt/internal.js";
+import { OutputChannel } from "../output.js";
+import { isOnServer } from "./kinds.js";
+import { NodeSink } from "./node-sink.js";
+import { WebSink } from "./web-sink.js";
+
+/** A channel on a server's response. A handler whose viewer has left has nothing more to do, and no one to tell. */
+class ResponseChannel extends OutputChannel {
+  override [Symbol.asyncDispose](): Promise<void> {
+    return this.close().then(undefined, (error: unknown) => {
+      if (!harmless.has(error as object)) throw error;
+    });
+  }
+}
+
+function channelTo(who: string, writable: Writable | WritableStream<Uint8Array>): OutputChannel {
+  const [node, web] = [writable as Writable, writable as WritableStream<Uint8Array>];
+  if (typeof node?.write === "function" && typeof node.on === "function")
+    return new (isOnServer(node) ? ResponseChannel : OutputChannel)(new NodeSink(node));
+  if (typeof web?.getWriter === "function" && !web.locked) return new OutputChannel(new WebSink(web));
+  throw misuse(who, "a writable Node stream, or a WritableStream that is not locked", writable);
+}
+
+/**
+ * A channel that writes to a Node stream or a web stream, a chunk at a time. A flush waits until the stream has taken
+ * the bytes, and fails with its error. Closing the channel ends the stream and waits for it to finish. `abort`, or
+ * closing after a failure, breaks the stream off, so that its receiver sees a failure.
+ *
+ * Once the reader has left, writes and `close` fail with `EPIPE` or `ECONNRESET`. That is never reported, and the channel
+ * may simply be dropped. `await using` cannot see that its block has thrown, and ends the stream: see `withWritable`.
+ */
+export function ofWritable(
+  writable: Writable | WritableStream<Uint8Array> | NodeWritableStream<Uint8Array>,
+): OutputChannel {
+  return channelTo("Io.ofWritable", writable);
+}
+
+/**
+ * Gives `f` a channel on `writable`, as from `ofWritable`. Closes it when `f` has returned. If `f` fails, or the whole is
+ * canceled, aborts it, so that the receiver does not take a part for the whole.
+ */
+export function withWritable<T>(
+  writable: Writable | WritableStream<Uint8Array> | NodeWritableStream<Uint8Array>,
+  f: (channel: OutputChannel) => Awaitable<T>,
+): Thread<T> {
+  checkFunction("Io.withWritable", f);
+  const channel = channelTo("Io.withWritable", writable);
+  const whole = Lwt.bind(callGuarded("Io.withWritable", f, channel), (value) => Lwt.map(() => value, channel.close()));
+  return ensure(whole, () => channel.writer.abort());
+}
