@@ -2,7 +2,7 @@ export * from "./io/binary.js";
 export * from "./io/channel.js";
 export * from "./io/memory.js";
 export { ofReadable } from "./io/streams/of-readable.js";
-export { ofWritable, withWritable } from "./io/streams/of-writable.js";
+export { ofWritable, withWritable, type ByteWritable } from "./io/streams/of-writable.js";
 export * from "./io/streams/to-node.js";
 export * from "./io/temp.js";
 export {

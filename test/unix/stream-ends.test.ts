@@ -13,7 +13,7 @@ import { constants, createGunzip, createGzip } from "node:zlib";
 import { Lwt } from "lwt-ts";
 import { Io } from "lwt-ts/unix";
 import { afterEach, describe, expect, test } from "vitest";
-import { listening } from "../support/net.js";
+import { LOOPBACK } from "../support/net.js";
 import { fixture, runProgram } from "../support/program.js";
 import { boom, raise, turn } from "../support/threads.js";
 import { checkForLeaks, failureOf, tempFile } from "../support/unix.js";
@@ -28,9 +28,10 @@ const ignore = () => {};
 const LEFT = { code: expect.stringMatching(/^(EPIPE|ECONNRESET)$/) };
 
 async function serve(server) {
-  const peer = await listening(server);
-  cleanUps.push(() => peer[Symbol.asyncDispose]());
-  return peer.address;
+  server.on("connection", (socket) => cleanUps.push(() => socket.destroy()));
+  await once(server.listen(LOOPBACK), "listening");
+  cleanUps.push(() => server.close());
+  return { ...LOOPBACK, port: server.address().port };
 }
 
 async function http1Exchange() {
@@ -41,12 +42,12 @@ async function http1Exchange() {
   return { client, request, response };
 }
 
-async function http2Exchange(event = "request") {
+async function http2Exchange(event = "request", method = "POST") {
   const server = http2.createServer();
   const { host, port } = await serve(server);
   const session = http2.connect(`http://${host}:${port}`).on("error", ignore);
   cleanUps.push(() => session.destroy());
-  const client = session.request({ ":method": "POST" }).on("error", ignore);
+  const client = session.request({ ":method": method }).on("error", ignore);
   const [request, response] = await once(server, event);
   if (event === "stream") request.on("error", ignore).respond();
   return { session, client, request, response: event === "stream" ? request : response };
@@ -236,6 +237,24 @@ describe("a request's body", () => {
       expect(await read).toBeInstanceOf(Error);
     }
   });
+});
+
+test("an HTTP/2 response is cut off when its server goes", async () => {
+  const { client, response } = await http2Exchange();
+  await using input = Io.ofReadable(client);
+  response.write("one\ntw");
+  expect(await Io.readLine(input)).toBe("one");
+  response.stream.session.destroy();
+  expect(await failureOf(Io.readLine(input))).toBeInstanceOf(Error);
+});
+
+test("the answer to an HTTP/2 HEAD drops its body, as in HTTP/1", async () => {
+  const { client, response } = await http2Exchange("request", "HEAD");
+  const [[headers]] = await Promise.all([
+    once(client, "response"),
+    Io.withWritable(response, (output) => Io.write(output, "body")),
+  ]);
+  expect([headers[":status"], await Io.read(Io.ofReadable(client))]).toEqual([200, ""]);
 });
 
 describe("a viewer who leaves", () => {

@@ -44,12 +44,19 @@ export class NodeSink extends Sink {
 
   protected write(chunk: Buffer): void {
     const { writable } = this;
-    // A socket ends by itself when its peer does.
-    if (writable.writableEnded && !isSocket(writable) && (this.hasFinished || !this.isBroken))
-      this.failAs(endedEarly());
-    else if (writable.writableEnded || this.isBroken) this.failWith(undefined);
-    // A connection that is destroyed under a write may call back with no error.
-    else writable.write(chunk, (error) => (error || this.isBroken ? this.failWith(error) : this.succeed()));
+    // The answer to HEAD has no body. HTTP/1 drops one, but HTTP/2 would fail.
+    if ((this.carrier as { headRequest?: boolean }).headRequest) {
+      setImmediate(() => (this.isBroken ? this.failWith(undefined) : this.succeed()));
+    } else if (writable.writableEnded) {
+      // A socket ends by itself when its peer does, and an HTTP/2 stream when it is reset.
+      if (isSocket(writable) || (this.isBroken && !this.hasFinished)) this.failWith(undefined);
+      else this.failAs(endedEarly());
+    } else if (this.isBroken) {
+      this.failWith(undefined);
+    } else {
+      // A connection that is destroyed under a write may call back with no error.
+      writable.write(chunk, (error) => (error || this.isBroken ? this.failWith(error) : this.succeed()));
+    }
   }
 
   protected end(): void {

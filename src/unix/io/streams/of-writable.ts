@@ -7,6 +7,12 @@ import { isOnServer } from "./kinds.js";
 import { NodeSink } from "./node-sink.js";
 import { WebSink } from "./web-sink.js";
 
+/** A Node stream, or a web stream that takes bytes. With the DOM's types, Node's web streams have a type of their own. */
+export type ByteWritable =
+  | Writable
+  | WritableStream<ArrayBufferView | ArrayBuffer>
+  | NodeWritableStream<ArrayBufferView | ArrayBuffer>;
+
 /** A channel on a server's response. A handler whose viewer has left has nothing more to do, and no one to tell. */
 class ResponseChannel extends OutputChannel {
   override [Symbol.asyncDispose](): Promise<void> {
@@ -16,7 +22,7 @@ class ResponseChannel extends OutputChannel {
   }
 }
 
-function channelTo(who: string, writable: Writable | WritableStream<Uint8Array>): OutputChannel {
+function channelTo(who: string, writable: ByteWritable): OutputChannel {
   const [node, web] = [writable as Writable, writable as WritableStream<Uint8Array>];
   if (typeof node?.write === "function" && typeof node.on === "function")
     return new (isOnServer(node) ? ResponseChannel : OutputChannel)(new NodeSink(node));
@@ -32,9 +38,7 @@ function channelTo(who: string, writable: Writable | WritableStream<Uint8Array>)
  * Once the reader has left, writes and `close` fail with `EPIPE` or `ECONNRESET`. That is never reported, and the channel
  * may simply be dropped. `await using` cannot see that its block has thrown, and ends the stream: see `withWritable`.
  */
-export function ofWritable(
-  writable: Writable | WritableStream<Uint8Array> | NodeWritableStream<Uint8Array>,
-): OutputChannel {
+export function ofWritable(writable: ByteWritable): OutputChannel {
   return channelTo("Io.ofWritable", writable);
 }
 
@@ -42,10 +46,7 @@ export function ofWritable(
  * Gives `f` a channel on `writable`, as from `ofWritable`. Closes it when `f` has returned. If `f` fails, or the whole is
  * canceled, aborts it, so that the receiver does not take a part for the whole.
  */
-export function withWritable<T>(
-  writable: Writable | WritableStream<Uint8Array> | NodeWritableStream<Uint8Array>,
-  f: (channel: OutputChannel) => Awaitable<T>,
-): Thread<T> {
+export function withWritable<T>(writable: ByteWritable, f: (channel: OutputChannel) => Awaitable<T>): Thread<T> {
   checkFunction("Io.withWritable", f);
   const channel = channelTo("Io.withWritable", writable);
   const whole = Lwt.bind(callGuarded("Io.withWritable", f, channel), (value) => Lwt.map(() => value, channel.close()));
