@@ -10,7 +10,7 @@ import { text } from "node:stream/consumers";
 import { finished, pipeline } from "node:stream/promises";
 import * as tls from "node:tls";
 import { constants, createGunzip, createGzip } from "node:zlib";
-import { Lwt } from "lwt-ts";
+import { Lwt, Stream } from "lwt-ts";
 import { Io } from "lwt-ts/unix";
 import { afterEach, describe, expect, test } from "vitest";
 import { LOOPBACK } from "../support/net.js";
@@ -173,9 +173,9 @@ describe("a request's body", () => {
     await Io.withWritable(response, (output) => Io.write(output, "reply"));
   };
 
-  test.each(bodies)("closed when %s, spares the reply and the connection", async (_, lines, size) => {
+  async function expectTwoReplies(handler, size) {
     let connections = 0;
-    const address = await serve(http.createServer(reply(lines)).on("connection", () => connections++));
+    const address = await serve(http.createServer(handler).on("connection", () => connections++));
     const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
     cleanUps.push(() => agent.destroy());
     for (let count = 0; count < 2; count++) {
@@ -183,7 +183,21 @@ describe("a request's body", () => {
       expect(await text((await once(client, "response"))[0])).toBe("reply");
     }
     expect(connections).toBe(1);
-  });
+  }
+
+  test.each(bodies)("closed when %s, spares the reply and the connection", (_, lines, size) =>
+    expectTwoReplies(reply(lines), size),
+  );
+
+  test.each(bodies)("released as a Stream when %s, spares them too", (_, chunks, size) =>
+    expectTwoReplies(async (request, response) => {
+      {
+        using body = Stream.ofAsyncIterable(request);
+        await Stream.nget(chunks, body);
+      }
+      response.end("reply");
+    }, size),
+  );
 
   test.each(bodies)("closed when %s, spares an HTTP/2 reply", async (_, lines, size) => {
     const { client, request, response } = await http2Exchange();
@@ -246,6 +260,18 @@ test("an HTTP/2 response is cut off when its server goes", async () => {
   expect(await Io.readLine(input)).toBe("one");
   response.stream.session.destroy();
   expect(await failureOf(Io.readLine(input))).toBeInstanceOf(Error);
+});
+
+test("so is a Stream of one, but not of one that ends", async () => {
+  const [cut, whole] = [await http2Exchange(), await http2Exchange()];
+  const chunks = Stream.ofAsyncIterable(cut.client);
+  cut.response.write("part");
+  await Stream.next(chunks);
+  cut.response.stream.session.destroy();
+  expect(await failureOf(Stream.toArray(chunks))).toMatchObject({ code: "ERR_STREAM_PREMATURE_CLOSE" });
+  whole.client.end();
+  whole.response.end("whole");
+  expect(String(await Stream.toArray(Stream.ofAsyncIterable(whole.client)))).toBe("whole");
 });
 
 test("the answer to an HTTP/2 HEAD drops its body, as in HTTP/1", async () => {

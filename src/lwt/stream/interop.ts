@@ -31,13 +31,47 @@ function adopt<T>(
   return new Stream(source);
 }
 
+/** What matters here of a request on one of Node's HTTP servers. */
+interface ServerRequest<T> {
+  readonly httpVersion: string;
+  readonly method: string;
+  iterator(options: { destroyOnReturn: boolean }): AsyncIterator<T>;
+  resume(): void;
+}
+
+/** A request's own iterator leaves the rest of the body on the connection, where it holds up the next request. */
+function ofRequest<T>(request: ServerRequest<T>): Stream<T> {
+  const iterator = request.iterator({ destroyOnReturn: false });
+  return adopt(
+    () => iterator.next(),
+    () => iterator.return!().then(() => request.resume()),
+  );
+}
+
+/** Node ends an HTTP/2 stream as usual when it is canceled, or its connection is lost. Only its code tells. */
+function ofHttp2<T>(items: AsyncIterable<T> & { readonly rstCode: unknown }): Stream<T> {
+  const iterator = items[Symbol.asyncIterator]();
+  async function next(): Promise<IteratorResult<T>> {
+    const result = await iterator.next();
+    if (!result.done || !items.rstCode) return result;
+    const message = `Stream.ofAsyncIterable: the HTTP/2 stream was reset, with code ${items.rstCode as number}`;
+    throw Object.assign(new Error(message), { code: "ERR_STREAM_PREMATURE_CLOSE" });
+  }
+  return adopt(next, () => iterator.return?.());
+}
+
 /**
  * The stream of `items`, asked for one at a time as they are wanted. An item whose read was canceled is kept for the
- * next read. Releasing the stream early calls the iterator's `return` at once, even while a `next` is pending.
+ * next read. Releasing the stream early calls the iterator's `return` at once, even while a `next` is pending. The rest
+ * of a Node server's request is discarded, which spares the reply and the connection.
+ * An HTTP/2 stream that is reset fails.
  */
 export function ofAsyncIterable<T>(items: AsyncIterable<T>): Stream<T> {
   if (typeof items?.[Symbol.asyncIterator] !== "function")
     throw misuse("Stream.ofAsyncIterable", "an async iterable", items);
+  if (typeof items === "object" && "rstCode" in items) return ofHttp2(items);
+  const request = items as Partial<ServerRequest<T>>;
+  if (request.httpVersion && request.method && request.iterator) return ofRequest(request as ServerRequest<T>);
   const iterator = items[Symbol.asyncIterator]();
   return adopt(
     () => iterator.next(),
