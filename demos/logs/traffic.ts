@@ -1,8 +1,9 @@
 // The built-in demo: a small HTTP server on loopback, a client that visits it, and the server's access log.
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { Lwt, Stream, type Thread } from "lwt-ts";
 import { Io } from "lwt-ts/unix";
 import type { Line } from "./lines.js";
-import { respond, serveHttp, type Request } from "../common/http.js";
+import { listen } from "../common/site.js";
 
 const HOST = "127.0.0.1";
 /** Requests are sent one at a time, and at most this many a second. */
@@ -35,13 +36,17 @@ function timestamp(): string {
   return `${day}/${month}/${year}:${time} +0000`;
 }
 
-function answer({ method, target }: Request, output: Io.OutputChannel, log: (text: string) => void): Thread<void> {
+function answer(
+  { method, url: target = "" }: IncomingMessage,
+  response: ServerResponse,
+  log: (text: string) => void,
+): void {
   const page = SITE.find(({ request }) => request === `${method} ${target.replace(/\d+/, "#")}`);
   const fails = Math.random() < (page?.fails ?? 0);
   const status = fails ? 502 + random(2) : (page?.status ?? 404);
   const size = fails ? 150 : Math.round((page?.size ?? 150) * (0.8 + 0.4 * Math.random()));
   log(`${HOST} - - [${timestamp()}] ${JSON.stringify(`${method} ${target} HTTP/1.1`)} ${status} ${size}`);
-  return respond(output, status, new Uint8Array(size));
+  response.writeHead(status, { Connection: "close", "Content-Length": size }).end(new Uint8Array(size));
 }
 
 const visit = Lwt.fn(function* ([input, output]: Io.Channels) {
@@ -54,7 +59,10 @@ const visit = Lwt.fn(function* ([input, output]: Io.Channels) {
 });
 
 function* serveAndVisit(log: (text: string) => void): Lwt.Steps<void> {
-  const server = yield* serveHttp(0, (request, [, output]) => answer(request, output, log));
+  const server = yield* listen(
+    createServer((request, response) => answer(request, response, log)),
+    0,
+  );
   const address = { host: HOST, port: server.port };
   try {
     for (;;) {

@@ -9,8 +9,7 @@ import type { ReadonlySignal } from "@preact/signals-core";
 import { Lwt, type Thread } from "lwt-ts";
 import { S } from "lwt-ts/react";
 import { Io } from "lwt-ts/unix";
-import { writeHead } from "../../common/http.js";
-import { HEADERS, serveSite } from "../../common/site.js";
+import { serveSite, type Route } from "../../common/site.js";
 import type { Snapshot } from "../snapshot.js";
 
 const SNAPSHOTS_A_SECOND = 30;
@@ -27,8 +26,8 @@ export const serveDashboard = Lwt.fn(function* (
   const gate = (): Thread<void> => Lwt.sleep(1000 / SNAPSHOTS_A_SECOND);
   const message = S.bind(watched, (on) => (on ? S.limit(gate, text) : S.const("")));
 
-  const sendSnapshots = Lwt.fn(function* ([input, output]: Io.Channels) {
-    yield* writeHead(output, 200, { ...HEADERS, "Content-Type": "text/event-stream" });
+  const sendSnapshots: Route = Lwt.fn(function* (response) {
+    const output = Io.ofWritable(response.writeHead(200, { "Content-Type": "text/event-stream" }));
     const [broken, fail] = Lwt.task();
     const send = (data: string): Thread<void> => Lwt.bind(Io.write(output, data), () => Io.flush(output));
     setViewers(viewers.value + 1);
@@ -36,8 +35,7 @@ export const serveDashboard = Lwt.fn(function* (
       using _sending = S.notifyLatest(send, message, {
         onError: (error) => Lwt.isSleeping(broken) && Lwt.wakeupExn(fail, error),
       });
-      // A browser says nothing more, so this read ends when it leaves.
-      yield* Lwt.pick([broken, Io.readCharOpt(input)]);
+      yield* broken;
     } finally {
       setViewers(viewers.value - 1);
       yield* Io.abort(output);
