@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import type { AddressInfo, Socket } from "node:net";
 import { dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
-import { Lwt, Stream, Switch, type Thread } from "lwt-ts";
+import { Lwt, Stream, type Thread } from "lwt-ts";
 import { Io, Unix } from "lwt-ts/unix";
 
 /** Answers a request. It is canceled when the browser leaves or the site is disposed of. Its end ends the response. */
@@ -98,7 +98,7 @@ export const sendEvents = Lwt.fn(function* (response: ServerResponse, lines: Str
 const answer = Lwt.fn(function* (route: Route, response: ServerResponse, query: URLSearchParams) {
   try {
     const answering = route(response.setHeaders(HEADERS), query);
-    response.on("close", () => Lwt.cancel(answering));
+    response.req.socket.on("close", () => Lwt.cancel(answering));
     yield* answering;
     response.end();
   } catch (error) {
@@ -138,7 +138,7 @@ export const serveSite = Lwt.fn(function* (
 ): Lwt.Steps<Site> {
   const byPath = new Map(Object.entries(routes));
   for (const [path, file] of FILES) if (!byPath.has(path)) byPath.set(path, fileRoute(directory, file));
-  const answers = Switch.create();
+  const answers = new Set<Thread<void>>();
   const heads = new WeakMap<Duplex, () => void>();
   const server = createServer({ requireHostHeader: false, maxHeaderSize: HEAD_BYTES });
   // By default Node drops the headers after some number, and a second Host with them.
@@ -150,12 +150,16 @@ export const serveSite = Lwt.fn(function* (
   });
   server.on("request", (request, response) => {
     heads.get(request.socket)?.();
+    // A request behind the first would never be answered.
+    if (!heads.delete(request.socket)) return;
     const [path = ""] = request.url!.split("?");
     const route = byPath.get(path);
     const refusal = refusalOf(request);
     if (refusal || !route) return refuse(request.socket, refusal ?? 404);
     const query = new URLSearchParams(request.url!.slice(path.length));
-    void Switch.spawn(answers, () => answer(route, response, query));
+    const answering = answer(route, response, query);
+    answers.add(answering);
+    Lwt.onTermination(answering, () => answers.delete(answering));
   });
   if (upgrade) {
     server.on("upgrade", (request, socket, head) => {
@@ -169,7 +173,6 @@ export const serveSite = Lwt.fn(function* (
   }
 
   const site = yield* listen(server, port);
-  const close = async (): Promise<void> =>
-    void (await Promise.all([site[Symbol.asyncDispose](), Switch.turnOff(answers)]));
+  const close = (): Promise<void> => site[Symbol.asyncDispose]().then(() => Lwt.join(answers));
   return { ...site, [Symbol.asyncDispose]: close };
 });

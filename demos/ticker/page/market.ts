@@ -7,6 +7,7 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { Lwt } from "lwt-ts";
 import { animationFrame, E, S, spawn, type Gate } from "lwt-ts/react";
+import { feedAt } from "../../common/feed.js";
 import { COMPANIES, type Packet, type Trade } from "../protocol.js";
 
 export const MAX_ROWS = 40;
@@ -35,18 +36,6 @@ export interface Market {
   readonly rates: ReadonlySignal<Rates>;
   readonly isLost: ReadonlySignal<boolean>;
 }
-
-/** Calls `receive` for each packet, and returns when the connection is lost. Cancellation closes it. */
-const follow = Lwt.fn(function* (receive: (packet: Packet) => void) {
-  const source = new EventSource("feed");
-  try {
-    const messages = E.fromEventTarget<MessageEvent<string>>(source, "message");
-    using _reading = E.notify(({ data }) => receive(JSON.parse(data) as Packet), messages);
-    yield* E.next(E.fromEventTarget(source, "error"));
-  } finally {
-    source.close();
-  }
-});
 
 /** Shows `counts` about once a second, and starts them again. */
 const measure = Lwt.fn(function* (counts: Rates, show: (rates: Rates) => void) {
@@ -78,9 +67,10 @@ function record({ latest, received, gaps }: Ledger, batch: readonly Trade[]): Le
 
 /** Connects to the feed, until the present scope ends. */
 export function openMarket(gate: Gate): Market {
-  const [packets, sendPacket] = E.create<Packet>();
+  // A new connection would be to a new market, so there is only the one.
+  const [packets, link] = E.connect(feedAt<Packet>("feed"), { when: () => false });
   const [trades, sendTrade] = E.create<Trade>();
-  const [isLost, setLost] = S.create(false);
+  const isLost = S.map(({ state }) => state === "lost", link);
   const counts = { changes: 0, sorts: 0, frames: 0 };
   const [rates, setRates] = S.create({ ...counts });
 
@@ -96,10 +86,9 @@ export function openMarket(gate: Gate): Market {
 
   const receive = (packet: Packet): void => {
     counts.changes += packet.changes.length;
-    sendPacket(packet);
     for (const trade of packet.trades) sendTrade(trade);
   };
-  void spawn(() => Lwt.map(() => setLost(true), follow(receive)));
+  E.notify(receive, packets);
   void spawn(() => measure(counts, setRates));
   return { movers, tape, rates, isLost };
 }

@@ -1,17 +1,26 @@
 // `App` runs once. Each signal in its JSX rewrites one text node or attribute by itself.
 import "@preact/signals";
 import type { ReadonlySignal } from "@preact/signals";
-import { Lwt } from "lwt-ts";
 import { S } from "lwt-ts/react";
 import { render, type JSX } from "preact";
 import { bytes, grouped, percent } from "../../../common/format.js";
 import { Chart } from "./chart.js";
 import { ConfirmDialog } from "./confirm.js";
-import { link, stayConnected, type Link } from "./connection.js";
 import { Notices, RecentErrors, Statuses, TopPaths } from "./panels.js";
-import { errorCount, filter, history, rate, rendersOut, setFilter, setRate, shown, snapshotsIn } from "./state.js";
+import {
+  errorCount,
+  filter,
+  history,
+  link,
+  rate,
+  rendersOut,
+  setFilter,
+  setRate,
+  shown,
+  snapshotsIn,
+} from "./state.js";
 
-const LINK_LABELS: Record<Link["state"], string> = {
+const LINK_LABELS = {
   connecting: "Connecting",
   live: "Connected",
   lost: "Reconnecting",
@@ -87,4 +96,3 @@ function App(): JSX.Element {
 }
 
 render(<App />, document.body);
-Lwt.async(stayConnected);

@@ -1,12 +1,12 @@
 /*
- *   server --> snapshots (event) --S.fold--> latest --S.limit--> frame --S.map--> text nodes, tables, chart
- *                                                       ^
- *   slider --> rate (signal) ---------------------------+
+ *   server --E.connect--> snapshots --S.fold--> latest --S.limit--> frame --S.map--> text nodes, tables, chart
+ *                                                          ^
+ *   slider --> rate (signal) ------------------------------+
  */
 import { Lwt, type Thread } from "lwt-ts";
-import { animationFrame, S } from "lwt-ts/react";
+import { animationFrame, E, S } from "lwt-ts/react";
+import { feedAt } from "../../../common/feed.js";
 import { matches, type Snapshot } from "../../snapshot.js";
-import { link, snapshots } from "./connection.js";
 
 const EMPTY: Snapshot = {
   source: "",
@@ -19,6 +19,7 @@ const EMPTY: Snapshot = {
   malformed: 0,
 };
 
+export const [snapshots, link] = E.connect(feedAt<Snapshot>("snapshots"), { delay: 250, maxDelay: 3000, jitter: 0.2 });
 export const [rate, setRate] = S.create(5);
 export const [filter, setFilter] = S.create("");
 
