@@ -173,6 +173,6 @@ export const serveSite = Lwt.fn(function* (
   }
 
   const site = yield* listen(server, port);
-  const close = (): Promise<void> => site[Symbol.asyncDispose]().then(() => Lwt.join(answers));
+  const close = (): PromiseLike<void> => site[Symbol.asyncDispose]().then(() => Lwt.join(answers));
   return { ...site, [Symbol.asyncDispose]: close };
 });
