@@ -68,7 +68,8 @@ function record({ latest, received, gaps }: Ledger, batch: readonly Trade[]): Le
 /** Connects to the feed, until the present scope ends. */
 export function openMarket(gate: Gate): Market {
   // A new connection would be to a new market, so there is only the one.
-  const [packets, link] = E.connect(feedAt<Packet>("feed"), { when: () => false });
+  const [feed, link] = E.connect(feedAt<Packet>("feed"), { attempts: 1, silence: 10_000 });
+  const [packets, sendPacket] = E.create<Packet>();
   const [trades, sendTrade] = E.create<Trade>();
   const isLost = S.map(({ state }) => state === "lost", link);
   const counts = { changes: 0, sorts: 0, frames: 0 };
@@ -86,9 +87,11 @@ export function openMarket(gate: Gate): Market {
 
   const receive = (packet: Packet): void => {
     counts.changes += packet.changes.length;
+    sendPacket(packet);
     for (const trade of packet.trades) sendTrade(trade);
   };
-  E.notify(receive, packets);
+  // The feed fails when it is lost, which `link` tells the page.
+  E.notify(receive, feed, { onError: () => {} });
   void spawn(() => measure(counts, setRates));
   return { movers, tape, rates, isLost };
 }
