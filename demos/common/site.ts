@@ -1,11 +1,12 @@
 // What the demos' servers have in common: whom they answer, which files they give, and the policy of their pages.
+import { readFileSync } from "node:fs";
 import { createServer, STATUS_CODES, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createRequire } from "node:module";
 import type { AddressInfo, Socket } from "node:net";
 import { dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
 import { Lwt, Stream, type Thread } from "lwt-ts";
-import { Io, Unix } from "lwt-ts/unix";
+import { Unix } from "lwt-ts/unix";
 
 /** Answers a request. It is canceled when the browser leaves or the site is disposed of. Its end ends the response. */
 export type Route = (response: ServerResponse, query: URLSearchParams) => Thread<void>;
@@ -69,17 +70,20 @@ function refuse(socket: Duplex, status: number): void {
 function watchHead(socket: Socket): () => void {
   const timer = Lwt.sleep(HEAD_TIMEOUT);
   Lwt.onSuccess(timer, () => refuse(socket, 408));
-  const measure = (): void => void (Lwt.isSleeping(timer) && socket.bytesRead > HEAD_BYTES && refuse(socket, 431));
+  const measure = (): void => {
+    if (Lwt.isSleeping(timer) && socket.bytesRead > HEAD_BYTES) refuse(socket, 431);
+  };
   socket.on("data", measure);
   return () => (Lwt.cancel(timer), void socket.off("data", measure));
 }
 
+/** It answers at once, since Node takes a client that closes its own side after asking for one that has left. */
 function fileRoute(directory: string, { name, type }: { name: string; type: string }): Route {
-  return Lwt.fn(function* (response) {
+  return (response) => {
     const root = dirname(createRequire(import.meta.url).resolve("lwt-ts/package.json"));
-    const body = yield* Io.withFile(join(root, directory, name), (file) => Io.read(file));
-    response.setHeader("Content-Type", `${type}; charset=utf-8`).end(body);
-  });
+    response.setHeader("Content-Type", `${type}; charset=utf-8`).end(readFileSync(join(root, directory, name)));
+    return Lwt.return();
+  };
 }
 
 /** Sends each of `lines` as a server-sent event. The next is taken only when the socket has taken the last. */

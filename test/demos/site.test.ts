@@ -38,6 +38,12 @@ describe("the demos' site", () => {
     expect(upgrade).toHaveBeenCalledTimes(status === 101 ? 1 : 0);
   });
 
+  test("a client that closes its side after asking still gets its file", async () => {
+    await using site = await serveSite(0, "demos/ticker/page", {});
+    const reply = await send(site, head("/", OWN)).end().toArray();
+    expect(Buffer.concat(reply).toString()).toMatch(/^HTTP\/1.1 200 [^]*<\/html>\n$/);
+  });
+
   test("the limits on a head spare an upgraded socket, and disposal cuts it", async () => {
     using clock = Clock.virtual();
     await using site = await serveSite(0, "nowhere", {}, (_request, socket) => {
