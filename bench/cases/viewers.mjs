@@ -1,5 +1,5 @@
 // From one source to many viewers, each with a filter of its own and a frame for each acknowledgement.
-import { Lwt, Stream } from "lwt-ts";
+import { Stream } from "lwt-ts";
 import { E, S, scope } from "lwt-ts/react";
 import * as Rx from "rxjs";
 import { addUp } from "../reactive.mjs";
@@ -10,11 +10,10 @@ const filterOf = (viewer) => (n) => (n + viewer) | 0;
 
 /** Each gives a viewer's `ack` and `leave`. */
 function streamViewer(state, viewer, show) {
-  let wakener;
-  const gate = () => ([, wakener] = Lwt.task())[0];
-  const frames = S.toStream(S.map(filterOf(viewer), state), { gate });
+  const [acks, ack] = E.create();
+  const frames = S.toStream(S.map(filterOf(viewer), state), { gate: () => E.next(acks) });
   void Stream.iter(show, frames);
-  return { ack: () => Lwt.wakeup(wakener), leave: () => frames[Symbol.dispose]() };
+  return { ack, leave: () => frames[Symbol.dispose]() };
 }
 
 function throttledViewer(state, viewer, show) {
