@@ -21,9 +21,14 @@ export function usageError(message: string): UserError {
 /** Ends the command before it starts any work. */
 class VersionWanted extends Error {}
 
-/** What each flag takes: a number within bounds, or nothing. */
-type Spec = Record<string, "switch" | { readonly min: number; readonly max: number; readonly whole?: boolean }>;
-type Flags<S extends Spec> = { [Name in keyof S]?: S[Name] extends "switch" ? true : number };
+/** What each flag takes: a number within bounds, some text, or nothing. */
+type Spec = Record<
+  string,
+  "switch" | "text" | { readonly min: number; readonly max: number; readonly whole?: boolean }
+>;
+type Flags<S extends Spec> = {
+  [Name in keyof S]?: S[Name] extends "switch" ? true : S[Name] extends "text" ? string : number;
+};
 
 /** Reads the command line. `-h`, `--help` and `--version` are always known; `runCommand` answers the last. */
 export function parseFlags<const S extends Spec>(spec: S): [flags: Flags<S> & { help?: true }, operands: string[]] {
@@ -33,7 +38,7 @@ export function parseFlags<const S extends Spec>(spec: S): [flags: Flags<S> & { 
   );
   // Node's strict mode would do the refusing, but in several lines that speak of its own API.
   const { tokens, positionals } = parseArgs({ options, strict: false, tokens: true });
-  const flags: Record<string, true | number> = {};
+  const flags: Record<string, true | string | number> = {};
   for (const token of tokens) {
     if (token.kind !== "option") continue;
     const name = token.name === "h" ? "help" : token.name;
@@ -44,10 +49,14 @@ export function parseFlags<const S extends Spec>(spec: S): [flags: Flags<S> & { 
   return [flags as Flags<S>, positionals];
 }
 
-function parseValue(name: string, kind: Spec[string], text: string | undefined): true | number {
+function parseValue(name: string, kind: Spec[string], text: string | undefined): true | string | number {
   if (kind === "switch") {
     if (text === undefined) return true;
     throw usageError(`--${name} takes no value`);
+  }
+  if (kind === "text") {
+    if (text) return text;
+    throw usageError(`--${name} needs a value`);
   }
   const value = text?.trim() ? Number(text) : NaN;
   if (value >= kind.min && value <= kind.max && (!kind.whole || Number.isInteger(value))) return value;

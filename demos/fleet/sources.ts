@@ -1,0 +1,37 @@
+// Where samples come from. Each source is one session of `E.connect`, which starts another if it fails or falls silent.
+import { Lwt, type Awaitable } from "lwt-ts";
+
+export type Source = (
+  emit: (json: string) => void,
+  session: { alive(): void; signal: AbortSignal },
+) => Awaitable<never>;
+
+/** Invents 2,000 requests a second, on 300 hosts. Every two seconds the oldest host retires, and a new one joins. */
+export const invented: Source = Lwt.fn(function* (emit) {
+  for (let tick = 0; ; tick++) {
+    for (let i = 0; i < 200; i++) {
+      const id = Math.floor(tick / 20 + 300 * Math.random() ** 1.5);
+      const host = `${["web", "api", "db", "cache"][id % 4]}-${id}.${["eu", "us", "asia"][id % 3]}`;
+      const typical = id % 89 === 7 ? 180 + (id % 97) : 8 + ((id * 37) % 61);
+      emit(JSON.stringify({ host, ms: typical * (0.5 - Math.log(1 - Math.random()) / 2) }));
+    }
+    yield* Lwt.sleep(100);
+  }
+});
+
+/** Listens to the channel `fleet`. A quiet broker still answers pings, and a frozen one does not. */
+export async function redis(url: string): Promise<Source> {
+  const { createClient } = await import("redis");
+  return async (emit, { alive, signal }) => {
+    const client = createClient({ url, socket: { reconnectStrategy: false } });
+    client.on("error", () => {}); // The next command fails too, which ends the session.
+    signal.addEventListener("abort", () => client.isOpen && client.destroy());
+    await client.connect();
+    await client.subscribe("fleet", (json) => emit(json));
+    for (;;) {
+      await client.ping();
+      alive();
+      await Lwt.sleep(1000);
+    }
+  };
+}

@@ -1,0 +1,58 @@
+// One viewer. It pulls a frame when it has answered the one before, so while it is stalled nothing is done or queued for it.
+//
+//     frames --S.map(filter)--S.toStream--> patches
+import { promisify } from "node:util";
+import type { ReadonlySignal } from "@preact/signals-core";
+import { Lwt, Stream, type Thread } from "lwt-ts";
+import { E, S, scope, spawn } from "lwt-ts/react";
+import type { WebSocket } from "ws";
+import type { Frame } from "./frames.js";
+import type { Patch, Row } from "./protocol.js";
+
+/** Words that must all hold, as in `web .eu p95>200`. No regular expressions: one could hold up the server for all. */
+function parseFilter(text: string): (row: Row) => boolean {
+  if (text.length > 100) throw new Error("The filter is over 100 characters");
+  const tests = (text.match(/\S+/g) ?? []).map((word): ((row: Row) => boolean) => {
+    if (!/[<>]/.test(word)) return ({ host }) => host.includes(word);
+    const [, column, sign, bound] = /^(rps|p95)([<>])(\d+(?:\.\d+)?)$/.exec(word) ?? [];
+    if (column !== "rps" && column !== "p95") throw new Error("Compare rps or p95 with a number");
+    return (row) => (sign === "<" ? row[column] < Number(bound) : row[column] > Number(bound));
+  });
+  return (row) => tests.every((test) => test(row));
+}
+
+function patch(before: Frame | undefined, { rows, ...status }: Frame): Patch {
+  const isSame = (row: Row, old?: Row): boolean => row.rps === old?.rps && row.p95 === old.p95;
+  const changed = [...rows.values()].filter((row) => !isSame(row, before?.rows.get(row.host)));
+  const gone = [...(before?.rows.keys() ?? [])].filter((host) => !rows.has(host));
+  return { ...status, whole: !before, changed, gone };
+}
+
+function sendPatches(socket: WebSocket, frames: ReadonlySignal<Frame>, filter: string): Thread<void> {
+  const matches = parseFilter(filter);
+  const view = S.map(
+    (frame) => ({ ...frame, rows: new Map([...frame.rows].filter(([, row]) => matches(row))) }),
+    frames,
+  );
+  const answers = E.fromEmitter(socket, "message");
+  const send = promisify<string, void>(socket.send.bind(socket));
+  let shown: Frame | undefined;
+  return Stream.iter_s(
+    (frame) => {
+      const text = JSON.stringify(patch(shown, frame));
+      shown = frame;
+      return send(text); // Waiting for this too holds back a viewer who answers without reading.
+    },
+    S.toStream(view, { gate: () => Lwt.withTimeout(60_000, () => E.next(answers)) }),
+  );
+}
+
+/** Whatever fails in the viewer's scope closes its socket, and no other. */
+export function serveViewer(socket: WebSocket, frames: ReadonlySignal<Frame>, filter: string): void {
+  const drop = (error: unknown): void => {
+    viewer.dispose();
+    socket.close(1008, (error as Error).message.slice(0, 40)); // A reason may have 123 bytes.
+  };
+  const viewer = scope(() => spawn(() => sendPatches(socket, frames, filter)), { onError: drop });
+  socket.on("error", drop).on("close", () => viewer.dispose());
+}
