@@ -39,37 +39,33 @@ function summarize(seconds: readonly (Histogram | undefined)[], host: string): R
   return { host, rps: rounded(total / seconds.length), p95: rounded(GROWTH ** p95) };
 }
 
+const MINUTE = {
+  span: 60_000,
+  create: (): Histogram => new Map(),
+  add: (counts: Histogram, { ms }: Sample) => tally(counts, bucketOf(ms)),
+  view: summarize,
+};
+
 export function framesOf(
   source: Status["source"],
   messages: E.Event<string>,
   isLive: ReadonlySignal<boolean>,
 ): ReadonlySignal<Frame> {
   let hosts = new Set<string>();
-  const hasRoom = ({ host }: Sample): boolean => hosts.has(host) || (hosts.size < MAX_HOSTS && !!hosts.add(host));
-  const checked = E.map((sample) => (sample && hasRoom(sample) ? sample : undefined), E.map(parse, messages));
+  const checked = E.map((json) => {
+    const sample = parse(json);
+    if (sample && hosts.size < MAX_HOSTS) hosts.add(sample.host);
+    return sample && hosts.has(sample.host) ? sample : undefined;
+  }, messages);
+  const samples = E.filter((sample) => sample !== undefined, checked);
   const skipped = S.fold((count, sample) => (sample ? count : count + 1), 0, checked);
-
-  const rows = S.windowBy(
-    ({ host }) => host,
-    {
-      span: 60_000,
-      create: (): Histogram => new Map(),
-      add: (counts, { ms }) => tally(counts, bucketOf(ms)),
-      view: summarize,
-    },
-    E.filter((sample) => sample !== undefined, checked),
-  );
+  const rows = S.windowBy(({ host }) => host, MINUTE, samples);
 
   // The beat makes a frame even when there is no news, so that a page can tell a quiet server from a frozen one.
-  const beat = S.fold(
-    (count) => count + 1,
-    0,
-    E.from(() => Lwt.sleep(500)),
-  );
-  const frames = S.limit(
-    1000,
-    S.l4((rows, isLive, skipped) => ({ source, rows, isLive, skipped }), rows, isLive, skipped, beat),
-  );
+  const ticks = E.from(() => Lwt.sleep(500));
+  const beat = S.fold((count) => count + 1, 0, ticks);
+  const latest = S.l4((rows, isLive, skipped) => ({ source, rows, isLive, skipped }), rows, isLive, skipped, beat);
+  const frames = S.limit(1000, latest);
   S.notify(({ rows }) => (hosts = new Set(rows.keys())), frames); // A host that has gone makes room.
   return frames;
 }

@@ -29,7 +29,7 @@ void runCommand("fleet", () =>
 
     const source = flags.redis ? yield* Lwt.from(redis(flags.redis)) : invented;
     const [messages, link] = E.connect(source, { silence: 3000, delay: 250, maxDelay: 2000 });
-    const isLive = S.map(({ state }) => state === "live", link);
+    const isLive = S.map(({ state }) => state === "live" || !flags.redis, link);
     const frames = framesOf(flags.redis ? "Redis" : "invented", messages, isLive);
 
     // A viewer only ever says "ok". Pongs are off, since they would pile up for one who does not read.

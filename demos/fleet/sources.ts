@@ -1,13 +1,9 @@
 // Where samples come from. Each source is one session of `E.connect`, which starts another if it fails or falls silent.
-import { Lwt, type Awaitable } from "lwt-ts";
-
-export type Source = (
-  emit: (json: string) => void,
-  session: { alive(): void; signal: AbortSignal },
-) => Awaitable<never>;
+import { Lwt } from "lwt-ts";
+import type { E } from "lwt-ts/react";
 
 /** Invents 2,000 requests a second, on 300 hosts. Every two seconds the oldest host retires, and a new one joins. */
-export const invented: Source = Lwt.fn(function* (emit) {
+export const invented: E.Session<string> = Lwt.fn(function* (emit) {
   for (let tick = 0; ; tick++) {
     for (let i = 0; i < 200; i++) {
       const id = Math.floor(tick / 20 + 300 * Math.random() ** 1.5);
@@ -20,7 +16,7 @@ export const invented: Source = Lwt.fn(function* (emit) {
 });
 
 /** Listens to the channel `fleet`. A quiet broker still answers pings, and a frozen one does not. */
-export async function redis(url: string): Promise<Source> {
+export async function redis(url: string): Promise<E.Session<string>> {
   const { createClient } = await import("redis");
   return async (emit, { alive, signal }) => {
     const client = createClient({ url, socket: { reconnectStrategy: false } });

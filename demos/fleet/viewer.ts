@@ -3,7 +3,7 @@
 //     frames --S.map(filter)--S.toStream--> patches
 import { promisify } from "node:util";
 import type { ReadonlySignal } from "@preact/signals-core";
-import { Lwt, Stream, type Thread } from "lwt-ts";
+import { Lwt, Stream } from "lwt-ts";
 import { E, S, scope, spawn } from "lwt-ts/react";
 import type { WebSocket } from "ws";
 import type { Frame } from "./frames.js";
@@ -28,24 +28,21 @@ function patch(before: Frame | undefined, { rows, ...status }: Frame): Patch {
   return { ...status, whole: !before, changed, gone };
 }
 
-function sendPatches(socket: WebSocket, frames: ReadonlySignal<Frame>, filter: string): Thread<void> {
+const sendPatches = Lwt.fn(function* (socket: WebSocket, frames: ReadonlySignal<Frame>, filter: string) {
   const matches = parseFilter(filter);
-  const view = S.map(
-    (frame) => ({ ...frame, rows: new Map([...frame.rows].filter(([, row]) => matches(row))) }),
-    frames,
-  );
+  const narrow = (frame: Frame): Frame => ({
+    ...frame,
+    rows: new Map([...frame.rows].filter(([, row]) => matches(row))),
+  });
   const answers = E.fromEmitter(socket, "message");
+  const views = S.toStream(S.map(narrow, frames), { gate: () => Lwt.withTimeout(60_000, () => E.next(answers)) });
   const send = promisify<string, void>(socket.send.bind(socket));
-  let shown: Frame | undefined;
-  return Stream.iter_s(
-    (frame) => {
-      const text = JSON.stringify(patch(shown, frame));
-      shown = frame;
-      return send(text); // Waiting for this too holds back a viewer who answers without reading.
-    },
-    S.toStream(view, { gate: () => Lwt.withTimeout(60_000, () => E.next(answers)) }),
-  );
-}
+  for (let shown: Frame | undefined; ;) {
+    const frame = yield* Stream.next(views);
+    yield* Lwt.from(send(JSON.stringify(patch(shown, frame)))); // This holds back one who answers without reading.
+    shown = frame;
+  }
+});
 
 /** Whatever fails in the viewer's scope closes its socket, and no other. */
 export function serveViewer(socket: WebSocket, frames: ReadonlySignal<Frame>, filter: string): void {

@@ -117,7 +117,11 @@ describe("viewers", () => {
     );
     await once(server, "listening");
     const url = new URL(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
-    return { server, view: (filter = "") => connectViewer(url, filter), show: (...rows: Row[]) => setFrame(frameOf(rows)) };
+    return {
+      server,
+      view: (filter = "") => connectViewer(url, filter),
+      show: (...rows: Row[]) => setFrame(frameOf(rows)),
+    };
   }
 
   /** A row that counts how often a filter looks at its p95. */
@@ -128,7 +132,10 @@ describe("viewers", () => {
   test("each gets the rows of its own filter, and then only those that changed or went", async () => {
     const { view, show } = await serve(row("web-1"), row("web-2"), row("web-3", 1, 300), row("db-1"));
     const [web, slow] = [view("web"), view("p95>200")];
-    expect(await web.next()).toMatchObject({ whole: true, changed: [row("web-1"), row("web-2"), row("web-3", 1, 300)] });
+    expect(await web.next()).toMatchObject({
+      whole: true,
+      changed: [row("web-1"), row("web-2"), row("web-3", 1, 300)],
+    });
     expect(await slow.next()).toMatchObject({ whole: true, changed: [row("web-3", 1, 300)] });
     show(row("web-1"), row("web-3"), row("web-4"), row("db-1", 1, 400));
     expect(await web.answer()).toMatchObject({ whole: false, changed: [row("web-3"), row("web-4")], gone: ["web-2"] });
@@ -221,8 +228,9 @@ describe("the program", () => {
     expect(await connectViewer(url, "", { headers: { host: "example.test" } }).ended).toMatch(/403/);
 
     const first = connectViewer(url, "nothing");
-    expect(await first.next()).toMatchObject({ source: "invented", skipped: 0 });
-    for (let count = 1; count < 2000; count++) await connectViewer(url, "nothing").next();
+    expect(await first.next()).toMatchObject({ source: "invented", isLive: true, skipped: 0 });
+    for (let left = 1999; left > 0; left -= 100)
+      await Promise.all(Array.from({ length: Math.min(left, 100) }, () => connectViewer(url, "nothing").next()));
     const extra = connectViewer(url);
     expect([await extra.ended, extra.patches]).toEqual(["1006", []]);
     first.socket.send("x".repeat(17));

@@ -47,57 +47,50 @@ describe.skipIf(!chromium)("in Chromium", () => {
     onTestFinished(() => page.close());
     await page.goto(fleet.url.href);
     const says = (text: string) => eventually(() => page.getByRole("status").textContent()).toBe(text);
-    const shows = (...hosts: string[]) =>
-      eventually(async () => (await page.locator("td:first-child").allTextContents()).sort()).toEqual(hosts);
+    const hosts = async () => (await page.locator("td:first-child").allTextContents()).sort();
+    const shows = (...names: string[]) => eventually(hosts).toEqual(names);
     await says("Live");
-    return { ...fleet, page, says, shows };
+    return { ...fleet, page, says, hosts, shows };
   }
 
-  test("two servers show the manual's sample, count a bad one, and keep a host's name as text", async () => {
+  // One story, so that the slow steps overlap.
+  test("two servers show the samples; a page is stale while the broker or its server is down, and comes back", async () => {
     const port = await freePort();
-    await startRedis(port);
-    const servers = await Promise.all([watch(port), watch(port)]);
+    let redis = await startRedis(port);
+    const [one, other] = await Promise.all([watch(port), watch(port)]);
+
+    // The manual's sample, a bad one, and a name that must stay text.
     const [, documented] = /publish fleet '(.+)'/.exec(readFileSync("docs/fleet.md", "utf8"))!;
     const markup = '<img src="icon.svg">&amp;';
     for (const message of ["not JSON", documented!, sample(markup)]) expect(publish(port, message)).toBe(2);
-    for (const { page, shows } of servers) {
+    for (const { page, shows } of [one, other]) {
       await shows(markup, "web-1");
       expect(await page.locator("dd").allTextContents()).toEqual(["2", "0", "1"]);
       expect(await page.locator("header").textContent()).toContain("Samples from Redis");
       expect(await page.locator("img").count()).toBe(0);
     }
-  });
 
-  test("the page is stale while the broker or the server is killed or frozen, and comes back by itself", async () => {
-    const port = await freePort();
-    let redis = await startRedis(port);
-    const { program, url, says, shows } = await watch(port);
-    async function comesBack(...hosts: string[]) {
-      await says("Live");
-      await eventually(() => publish(port, sample(hosts.at(-1)!))).toBeGreaterThan(0);
-      await shows(...hosts);
+    async function bothComeBack(host: string) {
+      for (const { says } of [one, other]) await says("Live");
+      // Exactly two: no old session has kept its subscription.
+      await eventually(() => publish(port, sample(host))).toBe(2);
+      for (const { hosts } of [one, other]) await eventually(hosts).toContain(host);
     }
 
-    await kill(redis);
-    await says("Stale: No word from Redis");
+    for (const { child } of [redis, other.program]) child.kill("SIGSTOP");
+    await one.says("Stale: No word from Redis");
+    await other.says("Stale: No word from the server");
+    for (const { child } of [redis, other.program]) child.kill("SIGCONT");
+    await bothComeBack("thawed");
+
+    await Promise.all([kill(redis), kill(other.program)]);
+    await one.says("Stale: No word from Redis");
+    await other.says("Stale: No word from the server");
+    // This server starts before its broker.
+    await startFleet("--port", other.url.port, "--redis", `redis://127.0.0.1:${port}`);
+    await other.says("Stale: No word from Redis");
     redis = await startRedis(port);
-    await comesBack("a");
-
-    redis.child.kill("SIGSTOP");
-    await says("Stale: No word from Redis");
-    redis.child.kill("SIGCONT");
-    await comesBack("a", "b");
-
-    program.child.kill("SIGSTOP");
-    await says("Stale: No word from the server");
-    program.child.kill("SIGCONT");
-    await comesBack("a", "b", "c");
-    // No old session has kept its subscription.
-    await eventually(() => publish(port, sample("c"))).toBe(1);
-
-    await kill(program);
-    await says("Stale: No word from the server");
-    await startFleet("--port", url.port, "--redis", `redis://127.0.0.1:${port}`);
-    await comesBack("d");
+    await bothComeBack("restarted");
+    await other.shows("restarted");
   });
 });

@@ -3,19 +3,21 @@ import { Lwt } from "lwt-ts";
 import { animationFrame, E, S } from "lwt-ts/react";
 import type { Patch, Row } from "../protocol.js";
 
+/** The server has hung up, and said why. */
+export class Refused extends Error {}
+
 /** A hidden tab has no animation frames. So it stops answering, falls silent, and connects again only once it is shown. */
 const watch = Lwt.fn(function* (filter: string, emit: (patch: Patch) => void, signal: AbortSignal) {
   yield* animationFrame();
   const socket = new WebSocket(`ws://${location.host}/rows?${new URLSearchParams({ filter })}`);
   signal.addEventListener("abort", () => socket.close());
   const messages = E.fromEventTarget(socket, "message");
+  const closings = E.fromEventTarget(socket, "close");
   E.notify(({ data }) => emit(JSON.parse(data as string) as Patch), messages);
   E.notify_s(() => Lwt.map(() => socket.send("ok"), animationFrame()), messages);
-  const { reason } = yield* E.next(E.fromEventTarget(socket, "close"));
+  const { reason } = yield* E.next(closings);
   if (reason) throw new Refused(reason);
 });
-
-export class Refused extends Error {}
 
 export const [filter, setFilter] = S.create("");
 const [patches, receive] = E.create<Patch>();
