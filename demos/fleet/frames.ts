@@ -51,7 +51,7 @@ export function framesOf(
   messages: E.Event<string>,
   isLive: ReadonlySignal<boolean>,
 ): ReadonlySignal<Frame> {
-  let hosts = new Set<string>();
+  let hosts = new Set<string>(); // Those in the last frame, and those let in since.
   const checked = E.map((json) => {
     const sample = parse(json);
     if (sample && hosts.size < MAX_HOSTS) hosts.add(sample.host);

@@ -19,6 +19,11 @@ minute, and prints its address. Without --redis, it invents the samples.
 
 const MAX_VIEWERS = 2000;
 
+function describe({ state, error }: E.Link): string {
+  // A name with several addresses fails once for each.
+  return `Redis: ${state}${error ? ` (${String(error instanceof AggregateError ? error.errors : error)})` : ""}`;
+}
+
 void runCommand("fleet", () =>
   Lwt.gen(function* () {
     const [flags, operands] = parseFlags({ port: { min: 0, max: 65_535, whole: true }, redis: "text" });
@@ -42,7 +47,7 @@ void runCommand("fleet", () =>
     );
     yield* Io.printl(url);
 
-    const news = S.map(({ state, error }) => `Redis: ${state}${state === "lost" ? ` (${String(error)})` : ""}`, link);
+    const news = S.map(describe, link);
     S.notify(console.error, flags.redis ? news : S.const("The samples are invented. For real ones, see --help."));
     yield* Lwt.task()[0];
   }),

@@ -21,6 +21,12 @@ function parseFilter(text: string): (row: Row) => boolean {
   return (row) => tests.every((test) => test(row));
 }
 
+function narrow(frame: Frame, matches: (row: Row) => boolean): Frame {
+  const rows = new Map<string, Row>();
+  for (const row of frame.rows.values()) if (matches(row)) rows.set(row.host, row);
+  return { ...frame, rows };
+}
+
 function patch(before: Frame | undefined, { rows, ...status }: Frame): Patch {
   const isSame = (row: Row, old?: Row): boolean => row.rps === old?.rps && row.p95 === old.p95;
   const changed = [...rows.values()].filter((row) => !isSame(row, before?.rows.get(row.host)));
@@ -30,16 +36,15 @@ function patch(before: Frame | undefined, { rows, ...status }: Frame): Patch {
 
 const sendPatches = Lwt.fn(function* (socket: WebSocket, frames: ReadonlySignal<Frame>, filter: string) {
   const matches = parseFilter(filter);
-  const narrow = (frame: Frame): Frame => ({
-    ...frame,
-    rows: new Map([...frame.rows].filter(([, row]) => matches(row))),
-  });
+  const filtered = S.map((frame) => narrow(frame, matches), frames);
   const answers = E.fromEmitter(socket, "message");
-  const views = S.toStream(S.map(narrow, frames), { gate: () => Lwt.withTimeout(60_000, () => E.next(answers)) });
+  const views = S.toStream(filtered, { gate: () => Lwt.withTimeout(60_000, () => E.next(answers)) });
   const send = promisify<string, void>(socket.send.bind(socket));
-  for (let shown: Frame | undefined; ;) {
+  let shown: Frame | undefined;
+  for (;;) {
     const frame = yield* Stream.next(views);
-    yield* Lwt.from(send(JSON.stringify(patch(shown, frame)))); // This holds back one who answers without reading.
+    // Waiting for the socket too holds back a viewer who answers without reading.
+    yield* Lwt.from(send(JSON.stringify(patch(shown, frame))));
     shown = frame;
   }
 });

@@ -82,7 +82,10 @@ describe("frames", () => {
     owned(() => E.notify(() => count++, S.changes(frames)));
     clock.advance(10_000);
     expect(count).toBe(10);
-    for (let i = 0; i < 1000; i++) (sample("a", i), clock.advance(10));
+    for (let i = 0; i < 1000; i++) {
+sample("a", i);
+clock.advance(10);
+}
     expect(count).toBe(20);
   });
 

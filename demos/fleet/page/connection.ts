@@ -19,7 +19,8 @@ const watch = Lwt.fn(function* (filter: string, emit: (patch: Patch) => void, si
   if (reason) throw new Refused(reason);
 });
 
-export const [filter, setFilter] = S.create("");
+const [filter, setFilter] = S.create("");
+export { setFilter };
 const [patches, receive] = E.create<Patch>();
 
 /** Each filter has a connection of its own, which `S.bind` ends at the next. */

@@ -7,7 +7,11 @@ function Fleet(): ReactElement {
   const [{ state, error }, latest, rows] = [useValue(link), useValue(status), useValue(slowestFirst)];
   const cause = error instanceof Refused ? error.message : "No word from the server";
   const trouble = state === "lost" ? cause : latest?.isLive === false && "No word from Redis";
-  const total = rows.reduce((sum, { rps }) => sum + rps, 0);
+  const totals = {
+    "Hosts shown": rows.length,
+    "Their requests a second": rows.reduce((sum, { rps }) => sum + rps, 0),
+    "Bad samples skipped": latest?.skipped ?? 0,
+  };
   const busiest = Math.max(...rows.map(({ rps }) => rps));
   return (
     <main className={trouble ? "stale" : state}>
@@ -17,11 +21,7 @@ function Fleet(): ReactElement {
         <p role="status">{trouble ? `Stale: ${trouble}` : state === "live" ? "Live" : "Connecting"}</p>
       </header>
       <dl>
-        {Object.entries({
-          "Hosts shown": rows.length,
-          "Their requests a second": total,
-          "Bad samples skipped": latest?.skipped ?? 0,
-        }).map(([name, value]) => (
+        {Object.entries(totals).map(([name, value]) => (
           <div key={name}>
             <dt>{name}</dt>
             <dd>{Math.round(value).toLocaleString("en")}</dd>
