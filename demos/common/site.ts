@@ -1,11 +1,12 @@
 // What the demos' servers have in common: whom they answer, which files they give, and the policy of their pages.
+import { readFileSync } from "node:fs";
 import { createServer, STATUS_CODES, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createRequire } from "node:module";
 import type { AddressInfo, Socket } from "node:net";
 import { dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
-import { Lwt, Stream, Switch, type Thread } from "lwt-ts";
-import { Io, Unix } from "lwt-ts/unix";
+import { Lwt, Stream, type Thread } from "lwt-ts";
+import { Unix } from "lwt-ts/unix";
 
 /** Answers a request. It is canceled when the browser leaves or the site is disposed of. Its end ends the response. */
 export type Route = (response: ServerResponse, query: URLSearchParams) => Thread<void>;
@@ -69,17 +70,20 @@ function refuse(socket: Duplex, status: number): void {
 function watchHead(socket: Socket): () => void {
   const timer = Lwt.sleep(HEAD_TIMEOUT);
   Lwt.onSuccess(timer, () => refuse(socket, 408));
-  const measure = (): void => void (Lwt.isSleeping(timer) && socket.bytesRead > HEAD_BYTES && refuse(socket, 431));
+  const measure = (): void => {
+    if (Lwt.isSleeping(timer) && socket.bytesRead > HEAD_BYTES) refuse(socket, 431);
+  };
   socket.on("data", measure);
   return () => (Lwt.cancel(timer), void socket.off("data", measure));
 }
 
+/** It answers at once, since Node takes a client that closes its own side after asking for one that has left. */
 function fileRoute(directory: string, { name, type }: { name: string; type: string }): Route {
-  return Lwt.fn(function* (response) {
+  return (response) => {
     const root = dirname(createRequire(import.meta.url).resolve("lwt-ts/package.json"));
-    const body = yield* Io.withFile(join(root, directory, name), (file) => Io.read(file));
-    response.setHeader("Content-Type", `${type}; charset=utf-8`).end(body);
-  });
+    response.setHeader("Content-Type", `${type}; charset=utf-8`).end(readFileSync(join(root, directory, name)));
+    return Lwt.return();
+  };
 }
 
 /** Sends each of `lines` as a server-sent event. The next is taken only when the socket has taken the last. */
@@ -98,7 +102,7 @@ export const sendEvents = Lwt.fn(function* (response: ServerResponse, lines: Str
 const answer = Lwt.fn(function* (route: Route, response: ServerResponse, query: URLSearchParams) {
   try {
     const answering = route(response.setHeaders(HEADERS), query);
-    response.on("close", () => Lwt.cancel(answering));
+    response.req.socket.on("close", () => Lwt.cancel(answering));
     yield* answering;
     response.end();
   } catch (error) {
@@ -138,7 +142,7 @@ export const serveSite = Lwt.fn(function* (
 ): Lwt.Steps<Site> {
   const byPath = new Map(Object.entries(routes));
   for (const [path, file] of FILES) if (!byPath.has(path)) byPath.set(path, fileRoute(directory, file));
-  const answers = Switch.create();
+  const answers = new Set<Thread<void>>();
   const heads = new WeakMap<Duplex, () => void>();
   const server = createServer({ requireHostHeader: false, maxHeaderSize: HEAD_BYTES });
   // By default Node drops the headers after some number, and a second Host with them.
@@ -150,12 +154,16 @@ export const serveSite = Lwt.fn(function* (
   });
   server.on("request", (request, response) => {
     heads.get(request.socket)?.();
+    // A request behind the first would never be answered.
+    if (!heads.delete(request.socket)) return;
     const [path = ""] = request.url!.split("?");
     const route = byPath.get(path);
     const refusal = refusalOf(request);
     if (refusal || !route) return refuse(request.socket, refusal ?? 404);
     const query = new URLSearchParams(request.url!.slice(path.length));
-    void Switch.spawn(answers, () => answer(route, response, query));
+    const answering = answer(route, response, query);
+    answers.add(answering);
+    Lwt.onTermination(answering, () => answers.delete(answering));
   });
   if (upgrade) {
     server.on("upgrade", (request, socket, head) => {
@@ -169,7 +177,6 @@ export const serveSite = Lwt.fn(function* (
   }
 
   const site = yield* listen(server, port);
-  const close = async (): Promise<void> =>
-    void (await Promise.all([site[Symbol.asyncDispose](), Switch.turnOff(answers)]));
+  const close = (): PromiseLike<void> => site[Symbol.asyncDispose]().then(() => Lwt.join(answers));
   return { ...site, [Symbol.asyncDispose]: close };
 });
