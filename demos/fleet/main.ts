@@ -20,8 +20,8 @@ minute, and prints its address. Without --redis, it invents the samples.
 const MAX_VIEWERS = 2000;
 
 function describe({ state, error }: E.Link): string {
-  // A name with several addresses fails once for each.
-  return `Redis: ${state}${error ? ` (${String(error instanceof AggregateError ? error.errors : error)})` : ""}`;
+  const cause: unknown = error instanceof AggregateError ? error.errors[0] : error; // One for each address of a name.
+  return cause instanceof Error ? `Redis: ${state} (${cause.message})` : `Redis: ${state}`;
 }
 
 void runCommand("fleet", () =>

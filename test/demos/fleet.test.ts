@@ -83,9 +83,9 @@ describe("frames", () => {
     clock.advance(10_000);
     expect(count).toBe(10);
     for (let i = 0; i < 1000; i++) {
-sample("a", i);
-clock.advance(10);
-}
+      sample("a", i);
+      clock.advance(10);
+    }
     expect(count).toBe(20);
   });
 
