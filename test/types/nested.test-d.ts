@@ -1,6 +1,6 @@
 // A callback has no annotation and uses its argument, so each line fails to compile if the type is lost on the way.
 import type { ReadonlySignal } from "@preact/signals-core";
-import { Lwt, type Thread } from "lwt-ts";
+import { Lwt, Stream, type Thread } from "lwt-ts";
 import { E, S, type Gate } from "lwt-ts/react";
 import { filter, map, Subject, type Observable } from "rxjs";
 import { expectTypeOf, test } from "vitest";
@@ -368,4 +368,15 @@ test("an input may be an Observable of any make, but not a signal", () => {
   expectTypeOf(E.lift((a, b) => num(a) + num(b), platform, interop)).toEqualTypeOf<E.Event<number>>();
   // @ts-expect-error: a signal is not an event
   E.map(String, s);
+});
+
+test("windows and streams of signals keep their types inside a call", () => {
+  const rows = S.windowBy(
+    (n) => `${num(n)}`,
+    { span: 60, create: () => 0, add: (sum, n) => sum + num(n), view: (sums, key) => key.length + (sums[0] ?? 0) },
+    E.filter((n) => n > 0, e),
+  );
+  expectTypeOf(rows).toEqualTypeOf<ReadonlySignal<ReadonlyMap<string, number>>>();
+  S.window({ span: 60, create: () => 0, add: (sum, n) => sum + num(n), view: String }, E.limit(1, e));
+  void Stream.iter((n) => num(n), S.toStream(S.limit(gate, s)));
 });

@@ -21,7 +21,12 @@ interface Occurrence<T> {
  * While threads are being woken: the step that they hear of, and the takers that have just lost their last thread.
  * Later steps may have closed already, and those takers have their occurrences in the queue.
  */
-let waking: { readonly step: number; readonly idle: Map<Handle, Taker<unknown>> } | undefined;
+let waking: { readonly step: number; readonly taker: Taker<unknown>; others?: Map<Handle, Taker<unknown>> } | undefined;
+
+/** The taker of `event` that is kept for threads that ask again as they wake, if there is one. */
+function keptFor(event: Handle): Taker<unknown> | undefined {
+  return waking?.taker.event === event ? waking.taker : waking?.others?.get(event);
+}
 
 /** For each event, the first taker that has occurrences in the queue. */
 const behind = new WeakMap<Handle, Taker<unknown>>();
@@ -67,7 +72,7 @@ class Wait<T> implements Claim, Owned {
  */
 class Taker<T> {
   readonly waits = new Set<Wait<T>>();
-  private readonly event: Handle<T>;
+  readonly event: Handle<T>;
   private queued = 0;
   private observer: Pick<Observer<T>, "closed" | "close"> | undefined = undefined;
 
@@ -93,25 +98,29 @@ class Taker<T> {
 
   release(): void {
     if (this.waits.size > 0) return;
-    if (waking && !waking.idle.has(this.event)) waking.idle.set(this.event, this as Taker<unknown>);
-    else if (waking?.idle.get(this.event) !== this) this.observer!.close();
+    const kept = keptFor(this.event);
+    if (waking && !kept) (waking.others ??= new Map()).set(this.event, this);
+    else if (kept !== this) this.observer!.close();
   }
 
   private take(step: number): Thread<T>[] {
-    const due = [...this.waits].filter(({ since }) => since < step);
-    for (const wait of due) wait.leave();
-    return due.map(({ thread }) => thread);
+    const threads: Thread<T>[] = [];
+    for (const wait of this.waits) {
+      if (wait.since >= step) continue;
+      wait.leave();
+      threads.push(wait.thread);
+    }
+    return threads;
   }
 
   private deliver({ value, step }: Occurrence<T>): void {
     const outer = waking;
-    const { idle } = (waking = { step, idle: new Map<Handle, Taker<unknown>>() });
+    const mine: typeof waking = (waking = { step, taker: this as Taker<unknown> });
     if (--this.queued === 0 && behind.get(this.event) === this) behind.delete(this.event);
-    const threads = this.take(step);
-    this.release();
-    for (const thread of threads) resolve(thread, value);
+    for (const thread of this.take(step)) resolve(thread, value);
     waking = outer;
-    for (const taker of idle.values()) taker.release();
+    this.release();
+    mine.others?.forEach((taker) => taker.release());
   }
 
   private fail(end: End): void {
@@ -130,7 +139,7 @@ class Taker<T> {
  */
 export function next<T>(event: Input<T>): Thread<T> {
   const handle = handleOf("E.next", event);
-  const earlier = waking && ((waking.idle.get(handle) ?? behind.get(handle)) as Taker<T> | undefined);
+  const earlier = waking && ((keptFor(handle) ?? behind.get(handle)) as Taker<T> | undefined);
   if (earlier?.isActive) return new Wait(earlier, waking!.step).thread;
   const taker = new Taker(handle);
   const { thread } = new Wait(taker, 0);

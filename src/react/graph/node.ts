@@ -12,6 +12,7 @@ import { Lwt } from "../../lwt/index.js";
 import type { Edge } from "./derived.js";
 import { open, type Due } from "./open-step.js";
 import { submit } from "./phase.js";
+import { push } from "./push.js";
 import type { Place } from "./ring.js";
 import type { Owned, Reason, Scope } from "./scope.js";
 import { NEVER, time } from "./time.js";
@@ -173,26 +174,6 @@ export abstract class Node<T = unknown> implements Due, Owned {
     if (this.firstOutput !== undefined) submit(() => (this.finish(end), this.mark()), this.tree.root, undefined);
   }
 }
-
-/** Hands an occurrence to the links from `edge` on, and theirs to theirs. Joins are due, and will pull it. */
-const push = (edge: Edge | undefined, value: unknown): void => {
-  const { now } = time;
-  while (edge !== undefined) {
-    const { link } = edge;
-    if (link !== undefined && link.closed === false) {
-      if (link.evaluatedAt !== now) link.evaluate(value);
-      // After the last output there is nothing to come back for, so a chain takes no recursion.
-      if (link.occurredAt === now && edge.next === undefined && link.end === undefined) {
-        value = link.value;
-        edge = link.firstOutput;
-        continue;
-      }
-      if (link.occurredAt === now) push(link.firstOutput, link.value);
-      if (link.end !== undefined) link.pushEnd();
-    }
-    edge = edge.next;
-  }
-};
 
 /** The first error among `inputs`; else the end of `lifelines`, once they have all ended. */
 export function endOf(inputs: readonly Node[], lifelines = inputs): End | undefined {

@@ -1,4 +1,5 @@
 import { Node } from "./node.js";
+import { push } from "./push.js";
 import type { Scope } from "./scope.js";
 import { time } from "./time.js";
 
@@ -10,6 +11,12 @@ export class Source<T> extends Node<T> {
 
   pull(): boolean {
     return true;
+  }
+
+  /** The same as any node's. A copy that sees only sources makes a send a tenth faster. */
+  override settle(): void {
+    if (this.occurredAt === time.now) push(this.firstOutput, this.value);
+    if (this.end !== undefined) this.pushEnd();
   }
 
   take(value: T): void {

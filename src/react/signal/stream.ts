@@ -22,7 +22,6 @@ import { NEVER, time } from "../graph/time.js";
 import { NONE, type Maybe } from "../graph/values.js";
 import { Watcher } from "../graph/watcher.js";
 import { usersGate, type Gate } from "../pacing/gate.js";
-import { pipeable, type Tail } from "../pipeable.js";
 import { finishWithin } from "../threads/cancel.js";
 import { checkSignal } from "./check.js";
 
@@ -157,14 +156,10 @@ class Feed<T> extends StreamSource<T> implements Due, Job<void>, Owned {
  * resumes as an observer does, and one that is canceled loses nothing. A failure of the gate, or a throw of the signal,
  * fails the stream, and is not reported. The stream ends with the scope that it was made in, or when it is disposed of.
  */
-export function toStream<T>(signal: ReadonlySignal<T>, options?: StreamOptions): Stream.Stream<T>;
-export function toStream<T>(options?: StreamOptions): (signal: ReadonlySignal<T>) => Stream.Stream<T>;
-export function toStream<T>(...tail: Tail): Stream.Stream<T> | ((signal: ReadonlySignal<T>) => Stream.Stream<T>) {
-  return pipeable(tail, (signal: ReadonlySignal<T>, options: StreamOptions = {}) => {
-    checkSignal(who, signal);
-    checkOptions(who, options);
-    checkPreact();
-    const gate = options.gate === undefined ? undefined : usersGate(who, options.gate);
-    return streamOf(noteMade(who, new Feed(signal, gate)));
-  });
+export function toStream<T>(signal: ReadonlySignal<T>, options: StreamOptions = {}): Stream.Stream<T> {
+  checkSignal(who, signal);
+  checkOptions(who, options);
+  checkPreact();
+  const gate = options.gate === undefined ? undefined : usersGate(who, options.gate);
+  return streamOf(noteMade(who, new Feed(signal, gate)));
 }

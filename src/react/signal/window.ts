@@ -1,5 +1,5 @@
 import { signal as counterOf, type ReadonlySignal } from "@preact/signals-core";
-import { checkOptions, misuse } from "../../lwt/internal.js";
+import { checkOptions, misuse, type InputFirst } from "../../lwt/internal.js";
 import { usersFunction } from "../graph/debug.js";
 import { reportAfterStep } from "../graph/failures.js";
 import { increment } from "../graph/one-read.js";
@@ -87,6 +87,13 @@ function windowed<A, Key, State, B>(
   });
 }
 
+/** @hidden */
+export function window<A, State, B>(
+  this: InputFirst<A>,
+  spec: WindowSpec<A, State, B>,
+  event: never,
+  options?: never,
+): ReadonlySignal<B>;
 /**
  * `collect`, over the last `span` milliseconds. Time is cut into slices of `step`, from when the window is made. The
  * signal is `view` of their states, and is computed only when it is read.
@@ -115,6 +122,14 @@ export function window<A, State, B>(spec: WindowSpec<A, State, B>, ...tail: Tail
   );
 }
 
+/** @hidden */
+export function windowBy<A, Key, State, B>(
+  this: InputFirst<A>,
+  key: (value: A) => Key,
+  spec: WindowSpec<A, State, B, [key: Key]>,
+  event: never,
+  options?: never,
+): ReadonlySignal<ReadonlyMap<Key, B>>;
 /**
  * A `window` for each `key(value)`, as a map from key to `view(slices, key)`, in the order that the keys came. A key goes
  * when its window is empty. An occurrence touches only its key: until the slices move, the other keys' views are not
