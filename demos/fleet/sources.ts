@@ -20,14 +20,16 @@ export async function redis(url: string): Promise<E.Session<string>> {
   const { createClient } = await import("redis");
   return async (emit, { alive, signal }) => {
     const client = createClient({ url, socket: { reconnectStrategy: false } });
-    client.on("error", () => {}); // The next command fails too, which ends the session.
+    let failure: unknown;
+    client.on("error", (error) => (failure ??= error));
     signal.addEventListener("abort", () => client.isOpen && client.destroy());
     await client.connect();
     await client.subscribe("fleet", (json) => emit(json));
-    for (;;) {
+    while (failure === undefined) {
       await client.ping();
       alive();
       await Lwt.sleep(1000);
     }
+    throw failure;
   };
 }

@@ -15,7 +15,7 @@ function parseFilter(text: string): (row: Row) => boolean {
   const tests = (text.match(/\S+/g) ?? []).map((word): ((row: Row) => boolean) => {
     if (!/[<>]/.test(word)) return ({ host }) => host.includes(word);
     const [, column, sign, bound] = /^(rps|p95)([<>])(\d+(?:\.\d+)?)$/.exec(word) ?? [];
-    if (column !== "rps" && column !== "p95") throw new Error("Compare rps or p95 with a number");
+    if (column !== "rps" && column !== "p95") throw new Error("Compare as in rps<5 or p95>100");
     return (row) => (sign === "<" ? row[column] < Number(bound) : row[column] > Number(bound));
   });
   return (row) => tests.every((test) => test(row));

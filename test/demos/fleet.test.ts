@@ -209,7 +209,7 @@ describe("viewers", () => {
     const { view, show } = await serve(row("a"));
     const [good, unlucky] = [view("a"), view("p95>0")];
     for (const filter of ["cpu>1", "p95>", "p95>x", "<"])
-      expect(await view(filter).ended).toBe("1008 Compare rps or p95 with a number");
+      expect(await view(filter).ended).toBe("1008 Compare as in rps<5 or p95>100");
     expect(await view("a".repeat(101)).ended).toBe("1008 The filter is over 100 characters");
     await Promise.all([good.next(), unlucky.next()]);
     unlucky.socket.send("ok");
@@ -270,7 +270,7 @@ test.skipIf(!executable)("the page filters, explains a bad filter, and takes not
   expect(await page.locator("header").textContent()).toContain("Invented samples");
 
   await page.getByRole("searchbox").fill("cpu>1");
-  await eventually(status).toBe("Stale: Compare rps or p95 with a number");
+  await eventually(status).toBe("Stale: Compare as in rps<5 or p95>100");
   await page.getByRole("searchbox").fill("web-12.");
   await eventually(hosts).toEqual(["web-12.eu"]);
   await eventually(status).toBe("Live");

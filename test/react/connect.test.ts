@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { Clock, Lwt } from "lwt-ts";
-import { E, S, scope } from "lwt-ts/react";
+import { E, S, scope, spawn } from "lwt-ts/react";
 import { Subject } from "rxjs";
 import { expect, test } from "vitest";
 import { collect } from "../support/memory.js";
@@ -142,6 +142,23 @@ test("a promise that never settles is left behind, with its signal aborted", () 
   );
   world.clock.advance(150);
   expect(signals.map(({ aborted }) => aborted)).toEqual([true, false]);
+});
+
+test.each<[string, () => unknown]>([
+  ["a thread that it spawns", () => spawn(() => Lwt.map(() => raise(), Lwt.sleep(1)))],
+  ["a notifier that it makes", () => E.notify(() => raise(), E.ofThread(Lwt.sleep(1)))],
+])("the failure of %s is the session's, and is not reported", (_what, make) => {
+  using page = scope(() => E.connect(() => (make(), forever())));
+  world.clock.advance(1);
+  expect(page.value[1].value).toEqual({ state: "lost", attempt: 1, error: boom });
+});
+
+test("a session that ignores its cancellation holds up the next for one more silence", () => {
+  const starts: number[] = [];
+  const page = scope(() => E.connect(() => (starts.push(Clock.now()), Lwt.wait()[0]), { silence: 50, jitter: 0 }));
+  world.clock.advance(200);
+  page.dispose();
+  expect(starts).toEqual([0, 200]);
 });
 
 test("the event fails when `when` says to stop", () => {

@@ -1,6 +1,6 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { Clock, Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { backoffOf, call, capture, Fifo, misuse, unit, withOwner, type Backoff } from "../../lwt/internal.js";
+import { backoffOf, call, capture, Fifo, misuse, resolve, unit, withOwner, type Backoff } from "../../lwt/internal.js";
 import { usersFunction } from "../graph/debug.js";
 import { afterStep, sender, step } from "../graph/phase.js";
 import { ambient, Scope } from "../graph/scope.js";
@@ -70,7 +70,10 @@ class Connection<T> {
   /** Gives why the session ended, once it has cleaned up. */
   private *runSession(): Lwt.Steps<unknown> {
     const controller = new AbortController();
-    const own = scope(() => ambient.scope);
+    let failure: { readonly error: unknown } | undefined;
+    const ended = Lwt.task()[0];
+    const fail = (error: unknown): void => ((failure ??= { error }), resolve(ended, undefined));
+    const own = scope(() => ambient.scope, { onError: fail });
     let state: "connecting" | "live" | "over" = "connecting";
     let heardAt = Clock.now();
     const hear = (deliver: () => void): void => {
@@ -92,11 +95,7 @@ class Connection<T> {
 
     const thread = withOwner(own.value, () => call(who, () => this.session(emit, controls)));
     isTooEarly = false;
-    let failure: { readonly error: unknown } | undefined;
-    const ended = Lwt.catch(
-      () => thread,
-      (error) => ((failure ??= { error }), unit),
-    );
+    Lwt.onAny(thread, () => resolve(ended, undefined), fail);
     try {
       if (early.size > 0) yield* Lwt.map(hearEarly, Lwt.sleep(0));
       yield* Lwt.pick([Lwt.protected(ended), this.untilSilent(() => heardAt)]);
@@ -107,7 +106,10 @@ class Connection<T> {
       this.setLink({ state: "lost", attempt: this.attempt, error: failure?.error });
       Lwt.cancel(thread);
       controller.abort();
-      yield* Lwt.noCancel(Lwt.join([ended, own.close()]));
+      // A frozen peer may hold up the cleanup too.
+      const cleanup = Lwt.join([Lwt.catch(() => thread, Lwt.return), own.close()]);
+      const givenUpAt = Clock.now();
+      yield* Lwt.noCancel(Lwt.pick([Lwt.protected(cleanup), this.untilSilent(() => givenUpAt)]));
     }
   }
 
@@ -125,10 +127,11 @@ class Connection<T> {
  *     event    ---a-b---------------c-----
  *     link     C--L----l------------L-----     connecting, live, lost
  *
- * Each session runs in a scope of its own, as under `spawn`. When it ends, fails, or has been silent too long, it is
- * canceled, and the next starts after its cleanup and a delay. A promise cannot be canceled and is not waited for, so
- * clean up on `signal`. What an old session emits is dropped. A sign of life starts the count and the delay afresh. When
- * the options say to stop, the event fails; no other failure of a session is reported.
+ * Each session runs in a scope of its own, as under `spawn`, and a failure of anything in that is the session's. When it
+ * ends, fails, or has been silent too long, it is canceled. The next starts after a delay, and after its cleanup, which
+ * gets at most `silence` ms. An `async` function cannot be canceled, so clean up on `signal`, as `Lwt.withSignal` does.
+ * What an old session emits is dropped. A sign of life starts the count and the delay afresh. When the options say to
+ * stop, the event fails; no other failure of a session is reported.
  *
  * The first session starts at once, and what it emits before this has returned comes after a `Lwt.sleep(0)`. It all lives
  * until `E.stop`, or the end of its scope.

@@ -154,7 +154,8 @@ class Feed<T> extends StreamSource<T> implements Due, Job<void>, Owned {
  *
  * Between reads the signal is neither read nor watched, so a stalled reader costs nothing. A read that has waited
  * resumes as an observer does, and one that is canceled loses nothing. A failure of the gate, or a throw of the signal,
- * fails the stream, and is not reported. The stream ends with the scope that it was made in, or when it is disposed of.
+ * fails the stream, and is not reported. (An `S.map` that has a value does not throw: it keeps that, and reports to its
+ * scope.) The stream ends with the scope that it was made in, or when it is disposed of.
  */
 export function toStream<T>(signal: ReadonlySignal<T>, options: StreamOptions = {}): Stream.Stream<T> {
   checkSignal(who, signal);

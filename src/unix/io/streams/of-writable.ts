@@ -36,7 +36,8 @@ function channelTo(who: string, writable: ByteWritable): OutputChannel {
  * closing after a failure, breaks the stream off, so that its receiver sees a failure.
  *
  * Once the reader has left, writes and `close` fail with `EPIPE` or `ECONNRESET`. That is never reported, and the channel
- * may simply be dropped. `await using` cannot see that its block has thrown, and ends the stream: see `withWritable`.
+ * may simply be dropped. (A web stream that is canceled with a reason fails them with that, like any of its own failures.)
+ * `await using` cannot see that its block has thrown, and ends the stream: see `withWritable`.
  */
 export function ofWritable(writable: ByteWritable): OutputChannel {
   return channelTo("Io.ofWritable", writable);
