@@ -1,4 +1,4 @@
-// What `lwt-ts` and `lwt-ts/react` add to a page, minified and gzipped, without their peers. Fails over a budget.
+// What `lwt-ts` and `lwt-ts/react` add to a page, minified and gzipped, without their peers unless it says so. Fails over a budget.
 // A budget only guards against growth that nobody noticed: it is 5% above the size in docs/performance.md.
 import { gzipSync } from "node:zlib";
 import { build } from "rolldown";
@@ -21,15 +21,23 @@ const PROGRAMS = [
       "animationFrame",
     ]),
   ],
+  [
+    "`signal`, `computed` and `useLimit`, with Preact's signals",
+    7500,
+    `import { computed, signal } from "@preact/signals-core"; import { useLimit } from "lwt-ts/hooks";
+      console.log(signal, computed, useLimit);`,
+    ["react"],
+  ],
   ["Every export of both entries", 37_500, 'export * from "library";'],
 ];
 
-for (const [title, budget, code] of PROGRAMS) {
+for (const [title, budget, code, external = [/^rxjs/, /^@preact\//]] of PROGRAMS) {
   const modules = { program: code, library: 'export * from "lwt-ts"; export * from "lwt-ts/react";' };
   const { output } = await build({
     input: "program",
-    external: [/^rxjs/, /^@preact\//],
+    external,
     plugins: [{ name: "program", resolveId: (id) => (id in modules ? id : null), load: (id) => modules[id] }],
+    transform: { define: { "process.env.NODE_ENV": '"production"' } },
     output: { minify: true, comments: false },
     write: false,
   });

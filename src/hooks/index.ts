@@ -4,6 +4,8 @@
  * @module lwt-ts/hooks
  */
 export { useEvent } from "./event.js";
+export { useDebounce, useLimit, type DebounceOptions } from "./paced.js";
 export { useScope } from "./scope.js";
-export { useLimit, useValue } from "./signal.js";
 export { useThread } from "./thread.js";
+export { useValue } from "./value.js";
+export type { ValueOptions } from "./watch.js";

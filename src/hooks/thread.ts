@@ -2,7 +2,8 @@ import { useEffect, useMemo, useState } from "react";
 import { Lwt, type Awaitable } from "../lwt/index.js";
 import { call, checkFunction } from "../lwt/internal.js";
 import { spawn, type S } from "../react/index.js";
-import { checkDeps, rootScope } from "./common.js";
+import { checkDeps } from "./common.js";
+import { rootScope } from "./root-scope.js";
 
 /** The last result, and how the thread for `request` ended. */
 interface Answer<T> {

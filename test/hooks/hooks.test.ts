@@ -1,54 +1,11 @@
 import { signal } from "@preact/signals-core";
-import { parseHTML } from "linkedom";
 import { Clock, Lwt } from "lwt-ts";
 import { E, S, spawn, step } from "lwt-ts/react";
 import { Observable, Subject } from "rxjs";
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { add, counted } from "../support/react.js";
 import { boom, Canceled, captureReports, manual, misuse } from "../support/threads.js";
-
-const { window, document } = parseHTML("<html><body></body></html>");
-for (const [name, value] of Object.entries({
-  window,
-  document,
-  navigator: { userAgent: "" },
-  IS_REACT_ACT_ENVIRONMENT: true,
-}))
-  vi.stubGlobal(name, value);
-
-// The hooks are loaded again for each renderer, over the one copy of the rest of the library.
-const shared = { lwt: await import("../../src/lwt/index.js"), react: await import("../../src/react/index.js") };
-const internals = {
-  lwt: await import("../../src/lwt/internal.js"),
-  react: await import("../../src/react/internal.js"),
-};
-
-async function hooksOn(renderer: object) {
-  vi.resetModules();
-  vi.doMock("react", () => renderer);
-  for (const layer of ["lwt", "react"]) {
-    vi.doMock(`../../src/${layer}/index.js`, () => shared[layer]);
-    vi.doMock(`../../src/${layer}/internal.js`, () => internals[layer]);
-  }
-  return import("lwt-ts/hooks");
-}
-
-const React = await import("react");
-const { createRoot, hydrateRoot } = await import("react-dom/client");
-const { renderToString } = await import("react-dom/server");
-const compat = await import("preact/compat");
-const preactClient = await import("preact/compat/client");
-const preactAct = (await import("preact/test-utils")).act;
-const onReact = await hooksOn(React);
-
-const renderers: [string, any][] = [
-  ["React", { ...onReact, React, createRoot, act: React.act, Mode: React.Fragment }],
-  ["React's StrictMode", { ...onReact, React, createRoot, act: React.act, Mode: React.StrictMode }],
-  [
-    "preact/compat",
-    { ...(await hooksOn(compat)), ...preactClient, React: compat, act: preactAct, Mode: compat.Fragment },
-  ],
-];
+import { createRoot, document, hydrateRoot, onReact, React, renderers, renderToString } from "./renderers.js";
 
 let clock: Clock.Virtual;
 let reports: ReturnType<typeof captureReports>;

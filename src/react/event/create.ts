@@ -1,6 +1,6 @@
 import { checkFunction, misuse } from "../../lwt/internal.js";
 import { build, sender } from "../graph/phase.js";
-import { ambient } from "../graph/scope.js";
+import { ambient, usersWrite } from "../graph/scope.js";
 import { Source } from "../graph/source.js";
 import { stop as stopParts } from "../graph/stop.js";
 import { Event, handleOf, lazyEvent } from "../observable/event.js";
@@ -13,7 +13,7 @@ import type { Input } from "../observable/input.js";
  */
 export function create<T = void>(): [event: Event<T>, send: (value: T) => void] {
   const node = new Source<T>(ambient.scope);
-  return [lazyEvent("E.create", node), sender(node)];
+  return [lazyEvent("E.create", node), usersWrite(sender(node))];
 }
 
 export { never } from "../observable/event.js";

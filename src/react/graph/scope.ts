@@ -34,6 +34,8 @@ export class Scope implements Owned {
   guests: Guests | undefined;
   /** Asked before it is closed. If this says yes, it has undertaken to close the scope later. */
   putsOffEnd: ((scope: Scope, reason: Reason) => boolean) | undefined = undefined;
+  /** Is given the `send` or `set` of each source that users' code makes in it, and gives what they get in its place. */
+  onSource: (<T>(write: (value: T) => void) => (value: T) => void) | undefined = undefined;
   /** Set in the private graph of an RxJS subscriber, whose observers need not wait for the others. */
   mailbox: Mailbox | undefined;
   readonly parent: Scope | undefined;
@@ -155,6 +157,13 @@ export function usersScope(parent: Scope | undefined): Scope {
 export function own<T extends Owned>(item: T): T {
   ambient.scope?.add(item);
   return item;
+}
+
+/** What users get for the `send` or `set` of a source that they have just made. Combinators' own sources do not count. */
+export function usersWrite<T>(write: (value: T) => void): (value: T) => void {
+  for (let scope = ambient.scope; scope?.isUsers; scope = scope.parent)
+    if (scope.onSource) return scope.onSource(write);
+  return write;
 }
 
 /** The context for the callbacks of what is being made. */

@@ -6,7 +6,7 @@ import { refresh } from "../graph/cell.js";
 import { noteMade } from "../graph/debug.js";
 import { follow } from "../graph/observer.js";
 import { assign, isIdle } from "../graph/phase.js";
-import { ambient } from "../graph/scope.js";
+import { ambient, usersWrite } from "../graph/scope.js";
 import { stop as stopParts } from "../graph/stop.js";
 import { checkSignal, equalityOf, type Options } from "./check.js";
 
@@ -29,7 +29,7 @@ export function create<T>(initial: T, options?: Options<T>): [signal: ReadonlySi
   };
   ambient.scope?.addPure(parts);
   register(cell, { depth: 0, parts, holdsValue: true });
-  return [cell, set];
+  return [cell, usersWrite(set)];
 }
 
 /** The present value of `signal`. Reading it makes no dependency, even inside a `computed`. */
