@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import type { Browser, BrowserContext, Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { findChromium, launchChromium } from "../support/browser.js";
-import { projectWith, type Project } from "./project.js";
+import { namedBlocks, projectWith, type Project } from "./project.js";
 
 const recipes = readFileSync("docs/frameworks.md", "utf8");
 const tutorial = readFileSync("docs/getting-started.md", "utf8");
@@ -13,8 +13,7 @@ let project: Project;
 
 beforeAll(async () => {
   project = await projectWith("frameworks", "test/install/frameworks");
-  for (const [, name, code] of (recipes + tutorial).matchAll(/^```\w+ (\S+\.\w+)\n([^]*?)^```/gm))
-    writeFileSync(project.path(name!), code!);
+  for (const [name, code] of namedBlocks(recipes + tutorial)) project.write(name, code);
   await project.run("ngc", ["--project", "ngc.json"]);
   await project.run(process.execPath, ["build.js"]);
 });

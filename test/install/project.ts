@@ -1,6 +1,6 @@
 // Projects outside the checkout, made as a user makes them. The global setup removes them at the end.
 import { execFile } from "node:child_process";
-import { cpSync, existsSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { inject } from "vitest";
@@ -35,12 +35,22 @@ export class Project {
     return join(this.directory, ...parts);
   }
 
-  /** Runs a command in the project, whose own tools come first on the PATH. Rejects, with all output, if it fails. */
-  async run(command: string, args: string[] = [], env = {}) {
+  write(name: string, text: string) {
+    mkdirSync(dirname(this.path(name)), { recursive: true });
+    writeFileSync(this.path(name), text);
+  }
+
+  /** Starts a command in the project, whose own tools come first on the PATH. The promise has the process as `child`. */
+  start(command: string, args: string[] = [], env = {}) {
     const PATH = this.path("node_modules/.bin") + delimiter + userEnv.PATH;
     const options = { cwd: this.directory, env: { ...userEnv, PATH, NO_COLOR: "1", ...env }, maxBuffer: Infinity };
+    return promisify(execFile)(command, args, options);
+  }
+
+  /** Runs a command to its end. Rejects, with all output, if it fails. */
+  async run(command: string, args: string[] = [], env = {}) {
     try {
-      return await promisify(execFile)(command, args, options);
+      return await this.start(command, args, env);
     } catch (error) {
       // The message has stderr already.
       (error as Error).message += (error as { stdout?: string }).stdout ?? "";
@@ -61,4 +71,9 @@ export async function projectWith(name: string, fixtures: string, packages: stri
   const project = new Project(name, fixtures);
   await project.install([tarball, ...packages]);
   return project;
+}
+
+/** The code blocks of a page of the manual whose fence names a file, as in ```tsx Requests.tsx. */
+export function namedBlocks(page: string) {
+  return Array.from(page.matchAll(/^```\w+ (\S+\.\w+)\n([^]*?)^```/gm), ([, name, code]) => [name!, code!] as const);
 }
