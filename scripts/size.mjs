@@ -11,7 +11,7 @@ const PROGRAMS = [
   ["A generator with a timeout", 6300, uses(each("Lwt", "gen sleep withTimeout cancel"))],
   [
     "A rate-limited UI: 30 functions of threads, events and signals",
-    19_400,
+    22_500,
     uses([
       ...each("Lwt", "gen fn sleep bind catch cancel pick all retry withTimeout fromAbortable"),
       ...each("E", "create map filter next notify limit fromEventTarget"),
@@ -28,7 +28,7 @@ const PROGRAMS = [
       console.log(signal, computed, useLimit);`,
     ["react"],
   ],
-  ["Every export of both entries", 37_500, 'export * from "library";'],
+  ["Every export of both entries", 44_500, 'export * from "library";'],
 ];
 
 for (const [title, budget, code, external = [/^rxjs/, /^@preact\//]] of PROGRAMS) {

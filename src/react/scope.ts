@@ -109,11 +109,9 @@ export function scope<T>(make: () => T, options: ScopeOptions = {}): Scoped<T> {
   if (mustFlush) flushBeforeEnd(parts);
   const dispose = (): void => parts.dispose();
   const close = (): Thread<void> => (dispose(), parts.whenFinished());
-  return {
-    value: onError ? parts.runHandling(make, onError) : parts.run(make),
-    dispose,
-    close,
-    [Symbol.dispose]: dispose,
-    [Symbol.asyncDispose]: () => close().then(),
-  };
+  const scoped = { value: onError ? parts.runHandling(make, onError) : parts.run(make), dispose, close } as Scoped<T>;
+  // In the literal, these two would be a fifth of the cost of a limited view.
+  scoped[Symbol.dispose] = dispose;
+  scoped[Symbol.asyncDispose] = () => close().then();
+  return scoped;
 }

@@ -20,15 +20,6 @@ export class Fifo<T> {
     return item;
   }
 
-  /** The item that has `index` others ahead of it. */
-  at(index: number): T {
-    return this.ring[(this.head + index) & (this.ring.length - 1)] as T;
-  }
-
-  put(index: number, item: T): void {
-    this.ring[(this.head + index) & (this.ring.length - 1)] = item;
-  }
-
   clear(): void {
     this.size = 0;
     this.resize(2);

@@ -4,7 +4,7 @@ import { noteMade } from "../graph/debug.js";
 import type { Handle } from "../graph/node.js";
 import { Observer } from "../graph/observer.js";
 import { build } from "../graph/phase.js";
-import type { Place } from "../graph/ring.js";
+import { Place } from "../graph/ring.js";
 import { ambient, Scope, type Owned } from "../graph/scope.js";
 import { time } from "../graph/time.js";
 import { NONE, type End } from "../graph/values.js";
@@ -29,7 +29,7 @@ function keptFor(event: Handle): Taker<unknown> | undefined {
 }
 
 /** For each event, the first taker that has occurrences in the queue. */
-const behind = new WeakMap<Handle, Taker<unknown>>();
+const behind = /* @__PURE__ */ new Map<Handle, Taker<unknown>>();
 
 /** One call of `next`, which takes the first occurrence after the step `since`. */
 class Wait<T> implements Claim, Owned {
@@ -38,12 +38,13 @@ class Wait<T> implements Claim, Owned {
   closed = false;
   private readonly taker: Taker<T>;
   private readonly scope = ambient.scope;
+  private readonly turn: Place;
   private readonly place: Place | undefined;
 
   constructor(taker: Taker<T>, since: number) {
     this.taker = taker;
     this.since = since;
-    taker.waits.add(this);
+    this.turn = taker.waits.add(this);
     this.scope?.pin();
     noteMade("E.next", this);
     this.place = this.scope?.add(this);
@@ -51,7 +52,7 @@ class Wait<T> implements Claim, Owned {
 
   leave(): void {
     this.closed = true;
-    this.taker.waits.delete(this);
+    this.turn.leave();
     this.place?.leave();
   }
 
@@ -71,7 +72,7 @@ class Wait<T> implements Claim, Owned {
  * misses nothing, and does not resubscribe to a foreign Observable.
  */
 class Taker<T> {
-  readonly waits = new Set<Wait<T>>();
+  readonly waits = new Place<Wait<T>>();
   readonly event: Handle<T>;
   private queued = 0;
   private observer: Pick<Observer<T>, "closed" | "close"> | undefined = undefined;
@@ -97,15 +98,24 @@ class Taker<T> {
   }
 
   release(): void {
-    if (this.waits.size > 0) return;
+    if (this.waits.next !== this.waits) return;
     const kept = keptFor(this.event);
     if (waking && !kept) (waking.others ??= new Map()).set(this.event, this);
-    else if (kept !== this) this.observer!.close();
+    else if (kept !== this) {
+      this.leaveQueue();
+      this.observer!.close();
+    }
+  }
+
+  private leaveQueue(): void {
+    if (behind.get(this.event) === this) behind.delete(this.event);
   }
 
   private take(step: number): Thread<T>[] {
     const threads: Thread<T>[] = [];
-    for (const wait of this.waits) {
+    for (let turn = this.waits.next; turn !== this.waits;) {
+      const wait = turn.item!;
+      turn = turn.next;
       if (wait.since >= step) continue;
       wait.leave();
       threads.push(wait.thread);
@@ -116,7 +126,7 @@ class Taker<T> {
   private deliver({ value, step }: Occurrence<T>): void {
     const outer = waking;
     const mine: typeof waking = (waking = { step, taker: this as Taker<unknown> });
-    if (--this.queued === 0 && behind.get(this.event) === this) behind.delete(this.event);
+    if (--this.queued === 0) this.leaveQueue();
     for (const thread of this.take(step)) resolve(thread, value);
     waking = outer;
     this.release();

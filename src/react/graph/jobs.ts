@@ -1,5 +1,5 @@
 // Callbacks that wait for a step to close.
-import { Fifo, withStorage, type Storage } from "../../lwt/internal.js";
+import { withStorage, type Storage } from "../../lwt/internal.js";
 import { handlerOf, type Scope } from "./scope.js";
 
 export interface Job<T = never> {
@@ -36,38 +36,52 @@ const DONE: Job<unknown> = { run() {} };
 
 const serialOf = (job: Job<unknown>): number => job.serial ?? 0;
 
-/** Jobs with their values, first in, first out. */
+/** A queue moves up to the front of its array when this many slots there are empty, and more than are taken. */
+const MAX_SLACK = 1024;
+
+/** Jobs with their values, first in, first out. On a `Fifo`, a chain of events with an observer is a tenth slower. */
 export class JobQueue {
   size = 0;
-  /** Each job, and then its value. */
-  private readonly slots = new Fifo<unknown>();
+  /** From `head` on: each job, and then its value. Other slots are cleared, so it keeps nothing alive. */
+  private slots: unknown[] = [undefined];
+  private head = 0;
 
   add<T>(job: Job<T>, value: T): void {
-    this.slots.push(job);
-    this.slots.push(value);
-    this.size++;
+    const tail = this.head + 2 * this.size++;
+    this.slots[tail] = job;
+    this.slots[tail + 1] = value;
   }
 
   /** The queue must not be empty. */
   runFirst(): void {
-    this.size--;
-    runJob(this.slots.shift() as Job<unknown>, this.slots.shift());
+    const { slots, head } = this;
+    const job = slots[head] as Job<unknown>;
+    const value = slots[head + 1];
+    slots[head] = slots[head + 1] = undefined;
+    this.head = --this.size === 0 ? 0 : head + 2;
+    if (head > MAX_SLACK && head > 2 * this.size) this.moveToFront();
+    runJob(job, value);
+  }
+
+  private moveToFront(): void {
+    this.slots = this.slots.slice(this.head, this.head + 2 * this.size);
+    this.head = 0;
   }
 
   at(index: number): Job<unknown> {
-    return this.slots.at(2 * index) as Job<unknown>;
+    return this.slots[this.head + 2 * index] as Job<unknown>;
   }
 
   /** Gives a job to be run ahead of its turn. The others keep their places. */
   takeAt(index: number): Call {
-    const call: Call = [this.at(index), this.slots.at(2 * index + 1)];
+    const call: Call = [this.at(index), this.slots[this.head + 2 * index + 1]];
     this.put([DONE, undefined], index);
     return call;
   }
 
   private put([job, value]: Call, index: number): void {
-    this.slots.put(2 * index, job);
-    this.slots.put(2 * index + 1, value);
+    this.slots[this.head + 2 * index] = job;
+    this.slots[this.head + 2 * index + 1] = value;
   }
 
   /** Puts the jobs from `start` on in the order of their serials, which they are mostly in already. */
@@ -83,8 +97,8 @@ export class JobQueue {
   }
 
   clear(): void {
-    this.slots.clear();
     this.size = 0;
+    this.moveToFront();
   }
 }
 
