@@ -101,12 +101,12 @@ describe.skipIf(!chromium)("in Chromium", () => {
   test("the recipes for React search, suspend on a thread, and make a signal", async () => {
     const { page } = await open("/recipes");
     const texts = () => page.locator("output, aside, h2").allTextContents();
-    await until(texts).toEqual(['Results for ""', 'Results for "popular"', ": 1 requests"]);
+    await until(texts).toEqual(['Results for ""', 'Results for "popular"']);
     await page.getByRole("textbox").fill("lwt");
     await until(texts).toEqual(['Results for "lwt"', 'Results for "popular"', "lwt: 1 requests"]);
   });
 
-  test("a route streams a signal until its viewer leaves, and a page shares its store only through globalThis", async () => {
+  test("a route streams a signal until its viewer leaves, and a page with another copy of the store shares it", async () => {
     const { page } = await open("/");
     const messages = () => page.evaluate("messages");
     const probe = async () => (await fetch(`${origin}/probe`)).json();
@@ -121,7 +121,9 @@ describe.skipIf(!chromium)("in Chromium", () => {
 
     await page.goto(`${origin}/other`);
     await until(probe).toMatchObject({ watched: 0 });
-    expect(await page.locator("h1").textContent()).toBe("shared: 1 requests, imported: 0 requests");
-    expect(await probe()).toMatchObject({ refusals: expect.arrayContaining([expect.stringContaining("second copy")]) });
+    expect(await page.locator("h1").textContent()).toBe("1 requests");
+    const { copy, refusals } = await probe();
+    expect(await page.locator("h1[data-copy]").getAttribute("data-copy")).not.toBe(`${copy}`);
+    expect(refusals).toContainEqual(expect.stringContaining("second copy"));
   });
 });

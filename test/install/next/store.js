@@ -9,4 +9,6 @@ export const label = computed(() => original.value, {
   watched: () => globalThis.watched++,
   unwatched: () => globalThis.watched--,
 });
-(globalThis.labels ??= []).push(label);
+
+/** Which of the loads of this module this is. */
+export const copy = (globalThis.labels ??= []).push(label);

@@ -1,7 +1,8 @@
 import { S } from "lwt-ts/react";
 import { connection } from "next/server";
+import { copy } from "../../store";
 
-/** How many copies of the label are watched on the server, and why this copy of the library refuses some. */
+/** Which copy of the store routes have, how many are watched, and why their library refuses the others' signals. */
 export async function GET() {
   await connection();
   const refusals = [];
@@ -12,5 +13,5 @@ export async function GET() {
       refusals.push(error.message);
     }
   }
-  return Response.json({ watched: globalThis.watched, refusals });
+  return Response.json({ copy, watched: globalThis.watched, refusals });
 }

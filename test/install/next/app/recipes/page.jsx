@@ -14,7 +14,7 @@ export default function Page() {
       <Suspense>
         <Popular />
       </Suspense>
-      <Prefixed prefix={`${text}: `} />
+      {text && <Prefixed prefix={`${text}: `} />}
       <Requests />
     </>
   );
