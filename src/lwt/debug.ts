@@ -115,7 +115,7 @@ class Recorder implements Tracer {
     if (cause instanceof Thread) return `#${this.sites.get(root(cause))?.id ?? "?"}`;
     if (cause instanceof Watch) return this.describe(cause.cause);
     if (!("awaited" in cause)) return "deadline" in cause ? "a timer" : "queue" in cause ? "its turn" : "an event";
-    const asleep = cause.awaited().filter((thread) => root(thread).status === "Sleep");
+    const asleep = cause.awaited().filter((thread) => root(thread).state === "Sleep");
     return asleep.map((thread) => this.describe(thread)).join(", ") || "nothing (it is running)";
   }
 }

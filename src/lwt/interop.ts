@@ -28,7 +28,7 @@ export function fromAbortable<T>(start: (signal: AbortSignal) => Awaitable<T>): 
   checkFunction("Lwt.fromAbortable", start);
   const controller = new AbortController();
   const thread = call("Lwt.fromAbortable", start, controller.signal);
-  onCancel(thread, () => controller.abort(root(thread).value));
+  onCancel(thread, () => controller.abort(root(thread).result));
   return thread;
 }
 

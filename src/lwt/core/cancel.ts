@@ -59,15 +59,15 @@ function search(targets: readonly Thread<unknown>[], first: Request): Waiters {
     const thread = root(threads.pop()!);
     const request = requests.pop()!;
     const { cause } = thread;
-    if (thread.status !== "Sleep" || cause === undefined || seen?.has(thread)) continue;
+    if (thread.state !== "Sleep" || cause === undefined || seen?.has(thread)) continue;
     if (steps > UNGUARDED_STEPS) (seen ??= new Set()).add(thread);
 
     if (cause instanceof Thread) {
       const input = root(cause);
-      if (input.status === "Sleep") {
+      if (input.state === "Sleep") {
         threads.push(input);
         requests.push(request);
-      } else if (!isCanceled(input)) thread.value = request.branch(); // Its callback is due or running.
+      } else if (!isCanceled(input)) thread.result = request.branch(); // Its callback is due or running.
     } else if ("withdraw" in cause) {
       request.take();
       enabled = concat(enabled, settle(thread, "Fail", request.error));
@@ -91,7 +91,7 @@ export function ignoresCancel(thread: Thread<unknown>): boolean {
 }
 
 export function isCanceled(thread: Thread<unknown>): boolean {
-  return thread.status === "Fail" && thread.value instanceof Canceled;
+  return thread.state === "Fail" && thread.result instanceof Canceled;
 }
 
 type Traced = { stackTraceLimit?: unknown };
@@ -110,7 +110,7 @@ function newCanceled(options?: ErrorOptions): Canceled {
 
 /** Cancels all of `threads` at one moment. Says whether any wait has taken that. */
 export function cancelAll(threads: readonly Thread<unknown>[], options?: ErrorOptions): boolean {
-  if (!threads.some((thread) => root(thread).status === "Sleep")) return false;
+  if (!threads.some((thread) => root(thread).state === "Sleep")) return false;
   const request = new Request(newCanceled(options));
   run(search(threads, request));
   return request.taken;
@@ -129,7 +129,7 @@ export function cancel(thread: Thread<unknown>): void {
 export function onCancel(thread: Thread<unknown>, f: () => void): void {
   thread = checkThread("Lwt.onCancel", thread);
   checkFunction("Lwt.onCancel", f);
-  if (thread.status === "Sleep") watch(thread, (finished) => isCanceled(finished) && f()).kind = "onCancel";
+  if (thread.state === "Sleep") watch(thread, (finished) => isCanceled(finished) && f()).kind = "onCancel";
   else if (isCanceled(thread)) {
     try {
       f();
@@ -140,7 +140,7 @@ export function onCancel(thread: Thread<unknown>, f: () => void): void {
 }
 
 function mirror<T>(thread: Thread<T>, cancelable: boolean): Thread<T> {
-  if (thread.status !== "Sleep") return thread;
+  if (thread.state !== "Sleep") return thread;
   const result = sleeping<T>(undefined);
   const waiter = watch(thread, (finished) => passOn(result, finished));
   if (cancelable) result.cause = waiter;

@@ -61,7 +61,7 @@ export function task<T = void>(): [thread: Thread<T>, wakener: Wakener<T>] {
 function use(who: string, wakener: unknown, outcome: Outcome, value: unknown): Waiters {
   if (!(wakener instanceof Thread)) throw misuse(who, "a wakener from Lwt.wait or Lwt.task", wakener);
   const thread = root(wakener);
-  if (thread.status === "Sleep") {
+  if (thread.state === "Sleep") {
     if (thread.cause === undefined || thread.cause === NOTHING_TO_UNDO) return settle(thread, outcome, value);
     throw misuse(who, "a wakener from Lwt.wait or Lwt.task", wakener);
   }
@@ -98,14 +98,14 @@ export function wakeupLaterExn(wakener: Wakener<never>, error: unknown): void {
 
 /** Whether `thread` is asleep, has returned or has failed, at this moment. */
 export function state<T>(thread: Thread<T>): State<T> {
-  const { status, value } = checkThread("Lwt.state", thread);
-  if (status === "Sleep") return { kind: "Sleep" };
-  if (status === "Return") return { kind: "Return", value: value as T };
+  const { state, result: value } = checkThread("Lwt.state", thread);
+  if (state === "Sleep") return { kind: "Sleep" };
+  if (state === "Return") return { kind: "Return", value: value as T };
   markSeen(value);
   return { kind: "Fail", error: value };
 }
 
 /** Whether `thread` has yet to finish. */
 export function isSleeping(thread: Thread<unknown>): boolean {
-  return checkThread("Lwt.isSleeping", thread).status === "Sleep";
+  return checkThread("Lwt.isSleeping", thread).state === "Sleep";
 }

@@ -16,21 +16,21 @@ function failsFast(who: string, options: JoinOptions | undefined): boolean {
 
 /** Waits for all of `members`, which are roots, then fails as the first to fail did, or returns `result()`. */
 function gather<T>(members: Thread<unknown>[], result: () => T, failFast: boolean): Thread<T> {
-  let failure = members.find(({ status }) => status === "Fail");
-  const asleep = members.filter(({ status }) => status === "Sleep");
+  let failure = members.find(({ state }) => state === "Fail");
+  const asleep = members.filter(({ state }) => state === "Sleep");
   let left = asleep.length;
   if (left === 0) return (failure as Thread<never> | undefined) ?? returned(result());
 
   const group = new Group(asleep);
   const thread = sleeping<T>(group);
   const arrive = (member: Thread<unknown>): void => {
-    if (member.status === "Fail" && !failure) {
+    if (member.state === "Fail" && !failure) {
       failure = member;
       // If the join itself was canceled, the others have been told. Telling them again would cut their cleanup short.
       if (failFast && group.canceledWith === undefined) cancelAll(asleep);
     }
     if (--left > 0) return;
-    if (failure) finishLater(thread, "Fail", failure.value);
+    if (failure) finishLater(thread, "Fail", failure.result);
     else finishLater(thread, "Return", result());
   };
   for (const member of asleep) watch(member, arrive);
@@ -40,7 +40,7 @@ function gather<T>(members: Thread<unknown>[], result: () => T, failFast: boolea
 
 function collect(who: string, threads: Iterable<Thread<unknown>>, failFast: boolean): Thread<unknown[]> {
   const members = checkThreads(who, threads).map(root);
-  return gather(members, () => members.map((member) => root(member).value), failFast);
+  return gather(members, () => members.map((member) => root(member).result), failFast);
 }
 
 /**

@@ -19,7 +19,7 @@ export function observe<T>(
   checkFunction(who, onValue);
   checkFunction(who, onError);
   return whenFinished(thread, (finished) => {
-    if (finished.status === "Return" || onError !== ignore) unwrap(finished, onValue, onError);
+    if (finished.state === "Return" || onError !== ignore) unwrap(finished, onValue, onError);
   });
 }
 
@@ -29,7 +29,7 @@ export function observeAside(thread: Thread<unknown>, callback: () => void): voi
 }
 
 function whenFinished(thread: Thread<unknown>, deliver: (finished: Thread<unknown>) => void): Watch | undefined {
-  if (thread.status === "Sleep") return watch(thread, deliver);
+  if (thread.state === "Sleep") return watch(thread, deliver);
   try {
     deliver(thread);
   } catch (error) {

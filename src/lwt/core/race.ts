@@ -8,7 +8,7 @@ import { returned, root, sleeping, watch, type Thread } from "./thread.js";
 type Verdict = (members: Thread<unknown>[], winner: Thread<unknown>) => Thread<unknown>;
 
 function firstFailed(members: Thread<unknown>[]): Thread<unknown> | undefined {
-  return members.map(root).find(({ status }) => status === "Fail");
+  return members.map(root).find(({ state }) => state === "Fail");
 }
 
 function race<T>(
@@ -21,7 +21,7 @@ function race<T>(
   if (members.length === 0)
     throw new InvalidArgument(`${who}: the list is empty, so it would never end. Give it a thread`);
 
-  const early = firstFailed(members) ?? members.map(root).find(({ status }) => status === "Return");
+  const early = firstFailed(members) ?? members.map(root).find(({ state }) => state === "Return");
   if (early) {
     const result = judge(members, early);
     if (losers === "cancel") cancelAll(members);
@@ -34,7 +34,7 @@ function race<T>(
     for (const arm of arms) arm.withdraw();
     const verdict = judge(members, winner);
     // If the race itself was canceled, the losers have been told. Telling them again would cut their cleanup short.
-    const told = group.canceledWith !== undefined && winner.value === group.canceledWith;
+    const told = group.canceledWith !== undefined && winner.result === group.canceledWith;
     if (losers === "cancel" && !told) cancelAll(members);
     passOn(thread, verdict);
   };
@@ -47,14 +47,14 @@ const theWinner: Verdict = (_members, winner) => winner;
 function valuesOf(members: Thread<unknown>[]): unknown[] {
   return members
     .map(root)
-    .filter(({ status }) => status === "Return")
-    .map(({ value }) => value);
+    .filter(({ state }) => state === "Return")
+    .map(({ result }) => result);
 }
 
 const allFinished: Verdict = (members) => firstFailed(members) ?? returned(valuesOf(members));
 
 const finishedAndRest: Verdict = (members) =>
-  firstFailed(members) ?? returned([valuesOf(members), members.filter((member) => root(member).status === "Sleep")]);
+  firstFailed(members) ?? returned([valuesOf(members), members.filter((member) => root(member).state === "Sleep")]);
 
 /**
  * Ends as the first of `threads` to finish; the others go on, and keep no trace of the race. Among threads that have

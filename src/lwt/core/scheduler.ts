@@ -48,8 +48,8 @@ let whenEmpty: Waiters;
  */
 export function settle(thread: Thread<unknown>, outcome: Outcome, value: unknown, isPassing?: boolean): Waiters {
   const { waiters } = thread;
-  thread.status = outcome;
-  thread.value = value;
+  thread.state = outcome;
+  thread.result = value;
   thread.cause = thread.waiters = undefined;
   tracer?.gone(thread);
   return outcome === "Return" ? waiters : afterFailure(thread, waiters, isPassing);
@@ -57,9 +57,9 @@ export function settle(thread: Thread<unknown>, outcome: Outcome, value: unknown
 
 /** Puts the `onCancel` hooks of a canceled thread first. */
 function afterFailure(thread: Thread<unknown>, waiters: Waiters, isPassing: boolean | undefined): Waiters {
-  tracer?.failing(thread, thread.value);
-  (isPassing ? notePassage : noteFailure)(thread, thread.value);
-  if (!waiters?.next || !(thread.value instanceof Canceled)) return waiters;
+  tracer?.failing(thread, thread.result);
+  (isPassing ? notePassage : noteFailure)(thread, thread.result);
+  if (!waiters?.next || !(thread.result instanceof Canceled)) return waiters;
   let hooks: Waiters;
   let others: Waiters;
   while (waiters) {
@@ -155,19 +155,19 @@ export function withFreshStack<T>(loop: () => T): T {
 /** Finishes `thread` and runs what that enables. Does nothing if the thread has finished, as a canceled one has. */
 export function finish(thread: Thread<unknown>, outcome: Outcome, value: unknown): void {
   thread = root(thread);
-  if (thread.status === "Sleep") run(settle(thread, outcome, value));
+  if (thread.state === "Sleep") run(settle(thread, outcome, value));
 }
 
 /** Has `thread` end as `finished`, a root that it was watching, has. What this enables joins the queue that is being run. */
 export function passOn(thread: Thread<unknown>, finished: Thread<unknown>): void {
   thread = root(thread);
-  if (thread.status === "Sleep") defer(settle(thread, finished.status as Outcome, finished.value, true));
+  if (thread.state === "Sleep") defer(settle(thread, finished.state as Outcome, finished.result, true));
 }
 
 /** `finish`, from inside a waiter: what it enables joins the queue that is being run. */
 export function finishLater(thread: Thread<unknown>, outcome: Outcome, value: unknown): void {
   thread = root(thread);
-  if (thread.status === "Sleep") defer(settle(thread, outcome, value));
+  if (thread.state === "Sleep") defer(settle(thread, outcome, value));
 }
 
 export function resolve<T>(thread: Thread<T>, value: NoInfer<T>): void {
@@ -196,22 +196,22 @@ function alert(waiter: Watch): undefined {
 function resume(thread: Thread<unknown>): Waiters {
   const { kind } = thread;
   const input = root(thread.cause as Thread<unknown>);
-  const isPlain = input.status === "Return" && (kind === "Lwt.bind" || kind === "Lwt.map");
+  const isPlain = input.state === "Return" && (kind === "Lwt.bind" || kind === "Lwt.map");
   const callback = isPlain ? (thread.callback as Callback) : callbackFor(thread, input);
   thread.callback = thread.storage = undefined;
-  if (thread.status === "Merged") thread.cause = undefined;
+  if (thread.state === "Merged") thread.cause = undefined;
 
-  let outcome = input.status as Outcome;
-  let { value } = input;
+  let outcome = input.state as Outcome;
+  let { result: value } = input;
   if (callback !== undefined) {
     try {
       value = callback(value as never);
       outcome = "Return";
       if (kind !== "Lwt.map") {
         const inner = root(toThread(kind, value as Awaitable<unknown>));
-        if (inner.status === "Sleep") return merge(root(thread), inner);
-        outcome = inner.status as Outcome;
-        value = inner.value;
+        if (inner.state === "Sleep") return merge(root(thread), inner);
+        outcome = inner.state as Outcome;
+        value = inner.result;
       }
     } catch (error) {
       outcome = "Fail";
@@ -222,9 +222,9 @@ function resume(thread: Thread<unknown>): Waiters {
 }
 
 /** The callback of `thread` that is to get the result of `input`. With none, the result passes through. */
-function callbackFor(thread: Thread<unknown>, { status, value }: Thread<unknown>): Callback | undefined {
+function callbackFor(thread: Thread<unknown>, { state, result: value }: Thread<unknown>): Callback | undefined {
   const { kind, callback } = thread;
-  const hasFailed = status === "Fail";
+  const hasFailed = state === "Fail";
   if (hasFailed) tracer?.failing(thread, value);
   if (typeof callback !== "object" && hasFailed !== (kind === "Lwt.catch")) return undefined;
   if (hasFailed) markSeen(value);
@@ -235,12 +235,12 @@ function callbackFor(thread: Thread<unknown>, { status, value }: Thread<unknown>
 function merge(outer: Thread<unknown>, inner: Thread<unknown>): Waiters {
   if (inner === outer)
     return settle(outer, "Fail", new InvalidArgument("Lwt.bind: the callback gave the thread that waits for it"));
-  const held = outer.value as Request | undefined;
-  outer.value = inner.value;
+  const held = outer.result as Request | undefined;
+  outer.result = inner.result;
   outer.cause = inner.cause;
   outer.waiters = concat(inner.waiters, outer.waiters);
-  inner.status = "Merged";
-  inner.value = outer;
+  inner.state = "Merged";
+  inner.result = outer;
   inner.waiters = undefined;
   tracer?.gone(inner);
   if (inner.callback === undefined) inner.cause = undefined;

@@ -28,8 +28,8 @@ function after<T>(input: Thread<unknown>, kind: Thread<T>["kind"], callback: Thr
 export function bind<A, B>(thread: Thread<A>, f: (value: A) => Awaitable<B>): Thread<B> {
   thread = checkThread("Lwt.bind", thread);
   checkFunction("Lwt.bind", f);
-  if (thread.status === "Sleep") return after(thread, "Lwt.bind", f);
-  return thread.status === "Return" ? proceed("Lwt.bind", f, thread.value as A) : (thread as Thread<never>);
+  if (thread.state === "Sleep") return after(thread, "Lwt.bind", f);
+  return thread.state === "Return" ? proceed("Lwt.bind", f, thread.result as A) : (thread as Thread<never>);
 }
 
 /** @hidden */
@@ -39,10 +39,10 @@ export function map<A, B>(f: (value: A) => B, thread: Thread<A>): Thread<B>;
 export function map<A, B>(f: (value: A) => B, thread: Thread<A>): Thread<B> {
   checkFunction("Lwt.map", f);
   thread = checkThread("Lwt.map", thread);
-  if (thread.status === "Sleep") return after(thread, "Lwt.map", f);
-  if (thread.status === "Fail") return thread as Thread<never>;
+  if (thread.state === "Sleep") return after(thread, "Lwt.map", f);
+  if (thread.state === "Fail") return thread as Thread<never>;
   try {
-    return returned(f(thread.value as A));
+    return returned(f(thread.result as A));
   } catch (error) {
     return failed(error);
   }
@@ -53,10 +53,10 @@ function recover<A, B = A>(body: () => Awaitable<A>, handler: (error: unknown) =
   checkFunction("Lwt.catch", body);
   checkFunction("Lwt.catch", handler);
   const thread = call("Lwt.catch", body);
-  if (thread.status === "Sleep") return after(thread, "Lwt.catch", handler);
-  if (thread.status === "Return") return thread;
-  markSeen(thread.value);
-  return proceed("Lwt.catch", handler, thread.value);
+  if (thread.state === "Sleep") return after(thread, "Lwt.catch", handler);
+  if (thread.state === "Return") return thread;
+  markSeen(thread.result);
+  return proceed("Lwt.catch", handler, thread.result);
 }
 export { recover as catch };
 
@@ -79,9 +79,9 @@ export function branch<A, B>(
   onError: (error: unknown) => Awaitable<B>,
 ): Thread<B> {
   thread = checkThread("Lwt.tryBind", thread);
-  if (thread.status === "Sleep") return after(thread, "Lwt.tryBind", [onValue, onError]);
-  if (thread.status === "Fail") markSeen(thread.value);
-  return proceed("Lwt.tryBind", thread.status === "Return" ? onValue : onError, thread.value as A);
+  if (thread.state === "Sleep") return after(thread, "Lwt.tryBind", [onValue, onError]);
+  if (thread.state === "Fail") markSeen(thread.result);
+  return proceed("Lwt.tryBind", thread.state === "Return" ? onValue : onError, thread.result as A);
 }
 
 /**

@@ -68,9 +68,9 @@ function refusingYield<T>(promise: Promise<T>, method: string, mend: string): Pr
 /** A computation that is asleep, has returned a `T`, or has failed. It can be awaited, and `yield*`ed in `Lwt.gen`. */
 export class Thread<out T> implements PromiseLike<T> {
   /** @internal */
-  status: "Sleep" | Outcome | "Merged";
+  state: "Sleep" | Outcome | "Merged";
   /** @internal The result, or the thread merged into. While asleep, a cancellation request held for later, if any. */
-  value: unknown;
+  result: unknown;
   /** @internal Dropped on finishing, so that a result does not keep its history alive. */
   cause: Cause;
   /** @internal */
@@ -89,10 +89,33 @@ export class Thread<out T> implements PromiseLike<T> {
   previous: Waiters = undefined;
 
   /** @internal */
-  constructor(status: "Sleep" | Outcome, value: unknown, cause: Cause) {
-    this.status = status;
-    this.value = value;
+  constructor(state: "Sleep" | Outcome, result: unknown, cause: Cause) {
+    this.state = state;
+    this.result = result;
     this.cause = cause;
+  }
+
+  /**
+   * @internal With `value` and `reason`, how React's `use` reads a thenable without waiting for it. React writes these
+   * three only on one that has no `status`.
+   */
+  get status(): "pending" | "fulfilled" | "rejected" {
+    const { state } = root(this);
+    return state === "Sleep" ? "pending" : state === "Fail" ? "rejected" : "fulfilled";
+  }
+
+  /** @internal */
+  get value(): unknown {
+    const { state, result } = root(this);
+    return state === "Return" ? result : undefined;
+  }
+
+  /** @internal */
+  get reason(): unknown {
+    const { state, result } = root(this);
+    if (state !== "Fail") return undefined;
+    markSeen(result);
+    return result;
   }
 
   /** As on a promise. The result is a native promise, which cannot be canceled. */
@@ -103,7 +126,7 @@ export class Thread<out T> implements PromiseLike<T> {
     return new Promise<T>((resolve, reject) => {
       const deliver = (finished: Thread<unknown>): void => unwrap(finished, resolve, reject);
       const thread = root(this);
-      if (thread.status === "Sleep") watch(thread, deliver);
+      if (thread.state === "Sleep") watch(thread, deliver);
       else deliver(thread);
     }).then(onValue, onError);
   }
@@ -131,11 +154,11 @@ export class Thread<out T> implements PromiseLike<T> {
     options: object,
     inspect: (value: unknown, options: object) => string,
   ): string {
-    const { status, value } = root(this);
-    if (status === "Sleep") return "Thread <Sleep>";
-    if (status === "Fail") markSeen(value);
+    const { state, result: value } = root(this);
+    if (state === "Sleep") return "Thread <Sleep>";
+    if (state === "Fail") markSeen(value);
     const shown = value instanceof Error ? String(value) : inspect(value, { ...options, depth: depth - 1 });
-    return `Thread <${status} ${shown}>`;
+    return `Thread <${state} ${shown}>`;
   }
 }
 
@@ -159,19 +182,19 @@ export class Suspension {
 
   /** @internal */
   next(): this {
-    const { status, value } = root(this.thread);
-    if (status === "Return") {
+    const { state, result: value } = root(this.thread);
+    if (state === "Return") {
       this.done = true;
       this.value = value;
-    } else if (status === "Sleep" && this.value === undefined) this.value = this;
+    } else if (state === "Sleep" && this.value === undefined) this.value = this;
     else throwAtYield(this.thread);
     return this;
   }
 }
 
 function throwAtYield(thread: Thread<unknown>): never {
-  const { status, value } = root(thread);
-  if (status === "Sleep")
+  const { state, result: value } = root(thread);
+  if (state === "Sleep")
     throw new InvalidArgument("A thread is not a collection: it can be iterated only by yield* inside Lwt.gen");
   tracer?.throwing(value);
   markSeen(value);
@@ -199,7 +222,7 @@ export class Watch implements Claim {
   withdraw(): void {
     const thread = this.callback && this.cause && root(this.cause);
     this.callback = undefined;
-    if (thread?.status !== "Sleep") return;
+    if (thread?.state !== "Sleep") return;
     const first = thread.waiters!;
     (this.next ?? first).previous = this.previous;
     if (this === first) thread.waiters = this.next;
@@ -210,16 +233,16 @@ export class Watch implements Claim {
 
 /** The thread that holds the state of `thread`. */
 export function root<T>(thread: Thread<T>): Thread<T> {
-  return thread.status === "Merged" ? rootOfMerged(thread) : thread;
+  return thread.state === "Merged" ? rootOfMerged(thread) : thread;
 }
 
 /** Shortens the path that it walks. */
 function rootOfMerged<T>(thread: Thread<T>): Thread<T> {
   let top = thread;
-  while (top.status === "Merged") top = top.value as Thread<T>;
+  while (top.state === "Merged") top = top.result as Thread<T>;
   while (thread !== top) {
-    const parent = thread.value as Thread<T>;
-    thread.value = top;
+    const parent = thread.result as Thread<T>;
+    thread.result = top;
     thread = parent;
   }
   return top;
@@ -270,8 +293,8 @@ export function watch(thread: Thread<unknown>, callback: (finished: Thread<unkno
 
 /** Hands the result of `finished`, a root, to one of two functions. */
 export function unwrap<T, R>(finished: Thread<unknown>, onValue: (value: T) => R, onError: (error: unknown) => R): R {
-  const { status, value } = finished;
-  if (status === "Return") return onValue(value as T);
+  const { state, result: value } = finished;
+  if (state === "Return") return onValue(value as T);
   markSeen(value);
   return onError(value);
 }

@@ -18,7 +18,7 @@ function drain<T>(who: string, stream: Stream<T>, visit: (item: T) => Thread<unk
       const item = tap.poll();
       if (isMarker(item)) return item === WAIT ? tap.wait() : undefined;
       const wait = visit(item);
-      if (wait && wait.status !== "Return") return wait;
+      if (wait && wait.state !== "Return") return wait;
     }
   };
   return gen(() => waitForEach(runToNextWait));

@@ -71,8 +71,8 @@ export function from<T>(f: () => Awaitable<T | End> | End, options: FromOptions 
   const source: Source<T> = new Source(() => {
     const result = f();
     if (result instanceof End) return source.end();
-    if (!(result instanceof Thread && result.status === "Return")) return waitFor(result);
-    accept(result.value as T | End);
+    if (!(result instanceof Thread && result.state === "Return")) return waitFor(result);
+    accept(result.result as T | End);
     return unit;
   }, onRelease);
   return new Stream(source);

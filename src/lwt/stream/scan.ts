@@ -27,8 +27,8 @@ function lookAhead<T, R>(
     need: 0,
     busy: true,
     take() {
-      const { status, value } = root(work);
-      if (status === "Fail") throw value;
+      const { state, result: value } = root(work);
+      if (state === "Fail") throw value;
       commit();
       return value as R;
     },

@@ -127,12 +127,12 @@ export class Source<T> {
     this.pending = unit;
     this.pullIs = "needed";
     const pull = call("Stream", runStep, this);
-    if (pull.status === "Sleep") {
+    if (pull.state === "Sleep") {
       this.follow(pull);
       return false;
     }
     this.pending = undefined;
-    if (pull.status === "Fail") void this.end({ error: pull.value });
+    if (pull.state === "Fail") void this.end({ error: pull.result });
     return true;
   }
 

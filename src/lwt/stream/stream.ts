@@ -143,8 +143,8 @@ export class Stream<out T> implements AsyncIterable<T>, Disposable {
     const { reads } = this;
     while (reads.first && !reads.first.data.busy && !this.isHungry()) {
       const { thread, data } = reads.shift()!;
-      const { status, value } = this.complete(data);
-      finish(thread, status as Outcome, value);
+      const { state, result: value } = this.complete(data);
+      finish(thread, state as Outcome, value);
     }
     if (reads.size === 0) this.source.clients.delete(this);
   }

@@ -75,9 +75,9 @@ class Lane extends WaitQueue<void> {
   private sleep(): void {
     const { clock } = this.lanes;
     if (this.nap && clock.mayDropSleeps) cancel(this.nap.thread);
-    if (this.nap?.thread.status !== "Sleep") {
+    if (this.nap?.thread.state !== "Sleep") {
       this.nap = clock.backgroundSleep((this.expiries.first ?? -Infinity) - clock.now());
-      watch(this.nap.thread, ({ status }) => status === "Return" && this.admit());
+      watch(this.nap.thread, ({ state }) => state === "Return" && this.admit());
     }
     this.nap.keepAlive(this.size > 0);
   }

@@ -37,7 +37,7 @@ class Timer implements Disposable {
     const { nap, ms } = this;
     const clock = currentClock();
     this.due = clock.now() + ms;
-    if (nap?.clock === clock && !clock.mayDropSleeps && nap.end <= this.due && nap.thread.status === "Sleep") {
+    if (nap?.clock === clock && !clock.mayDropSleeps && nap.end <= this.due && nap.thread.state === "Sleep") {
       nap.waiter.withdraw();
       nap.waiter = watch(nap.thread, this.wake);
     } else {
