@@ -1,4 +1,5 @@
 // A module of its own, so that bundlers drop it, and debug mode with it: a page has no environment.
+import { attempt } from "./core/host.js";
 import { setDebug } from "./debug.js";
 
 const { process, Deno } = globalThis as {
@@ -10,4 +11,4 @@ const { process, Deno } = globalThis as {
 const mayRead =
   Deno === undefined || Deno.permissions?.querySync?.({ name: "env", variable: "LWT_DEBUG" }).state === "granted";
 
-if (mayRead && process?.env?.LWT_DEBUG === "1") setDebug(true);
+if (mayRead && attempt(() => process?.env?.LWT_DEBUG) === "1") setDebug(true);

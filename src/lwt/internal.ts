@@ -17,6 +17,7 @@ export { Fifo } from "./core/fifo.js";
 export { checkIterable } from "./core/group.js";
 export { callGuarded, callToEnd } from "./core/guard.js";
 export { report, setUncaught } from "./core/hook.js";
+export { attempt } from "./core/host.js";
 export { ignoreFailure, observe, observeAside } from "./core/observe.js";
 export { call, isTooDeep, reject, resolve, toThread, withFreshStack } from "./core/scheduler.js";
 export { branch, ensure } from "./core/sequence.js";
@@ -27,7 +28,9 @@ export { harmless, tellUnhandled } from "./core/unhandled.js";
 export { rejectAll, resolveAll, WaitQueue, type Place } from "./core/wait-queue.js";
 export { Source as StreamSource } from "./stream/source.js";
 export { Stream as StreamClass, streamOf } from "./stream/stream.js";
+export { isFake } from "./time/fake.js";
 export { hasPaused, wakePaused } from "./time/pause.js";
+export { adopt, hasRequestTimers, isOutsideRequest } from "./time/request.js";
 export { backoffOf, type Backoff } from "./time/retry.js";
 export { backgroundSleep, currentClock, realTimeline } from "./time/sleep.js";
 

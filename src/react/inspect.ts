@@ -8,6 +8,7 @@ import { Node } from "./graph/node.js";
 import { Observer } from "./graph/observer.js";
 import { sourcesOf } from "./graph/preact.js";
 import { ambient, Scope, type Owned } from "./graph/scope.js";
+import { weakly, type Reference } from "./graph/weak.js";
 import { Gatekeeper } from "./pacing/gate.js";
 
 /** A row of `inspect`: one call of ours in your code, however often it has been made. */
@@ -35,7 +36,7 @@ class Site {
   readonly what: string;
   readonly place: string;
   runs = 0;
-  private results: { readonly reference: WeakRef<Made>; readonly isOwned: boolean }[] = [];
+  private results: { readonly reference: Reference<Made>; readonly isOwned: boolean }[] = [];
   private sweepAt = FIRST_SWEEP;
 
   constructor(what: string, place: string) {
@@ -45,8 +46,7 @@ class Site {
 
   add(result: Made): void {
     if (
-      this.results.push({ reference: new WeakRef(result), isOwned: ambient.scope !== ambient.scope?.guests }) <
-      this.sweepAt
+      this.results.push({ reference: weakly(result), isOwned: ambient.scope !== ambient.scope?.guests }) < this.sweepAt
     )
       return;
     this.sweep();

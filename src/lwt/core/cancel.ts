@@ -50,7 +50,7 @@ export function afterCancel(f: () => void): void {
 
 /** Fails every cancelable wait under `targets`. All fail before any waiter runs, so none can take what another frees. */
 function search(targets: readonly Thread<unknown>[], first: Request): Waiters {
-  const threads = targets.toReversed();
+  const threads = targets.slice().reverse();
   const requests = threads.map(() => first);
   let enabled: Waiters;
   let seen: Set<Thread<unknown>> | undefined;
@@ -74,7 +74,7 @@ function search(targets: readonly Thread<unknown>[], first: Request): Waiters {
       cause.withdraw();
     } else {
       const passed = cause.relay(request);
-      for (const input of cause.awaited().toReversed()) {
+      for (const input of cause.awaited().slice().reverse()) {
         threads.push(input);
         requests.push(passed);
       }

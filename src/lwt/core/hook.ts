@@ -5,7 +5,7 @@ type Hook = (error: unknown) => void;
 
 /** Throws from a fresh stack, where no caller of ours can catch it by accident. */
 let raise: Hook = (error) =>
-  queueMicrotask(() => {
+  (globalThis.queueMicrotask ?? setTimeout)(() => {
     throw error;
   });
 

@@ -23,6 +23,15 @@ interface Host {
 
 export const host = globalThis as Host;
 
+/** Uses something optional. A host may lack it, or have a stand-in that throws: either gives `undefined`. */
+export function attempt<T>(use: () => T): T | undefined {
+  try {
+    return use();
+  } catch {
+    return undefined;
+  }
+}
+
 function findPlainPromise(): unknown {
   return host.Zone ? undefined : Promise;
 }
@@ -35,10 +44,11 @@ export function currentZone(): Zone | undefined {
 }
 
 function findResourceClass(): ResourceClass | undefined {
-  return host.process?.getBuiltinModule?.("node:async_hooks")?.AsyncResource;
+  const found = host.process?.getBuiltinModule?.("node:async_hooks")?.AsyncResource;
+  return found && new found("Lwt", {}).runInAsyncScope(() => found, undefined, undefined);
 }
 
-const AsyncResource = /* @__PURE__ */ findResourceClass();
+const AsyncResource = /* @__PURE__ */ attempt(findResourceClass);
 /** Node's own default for these is a dictionary, whose reads take a third of the constructor's time. */
 const NO_OPTIONS = {};
 const NO_STORES: Resource = { runInAsyncScope: (f, _self, a, b) => f(a, b!) };

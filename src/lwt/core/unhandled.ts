@@ -1,11 +1,11 @@
 /*
  * Finds the failures that no one ever looks at. A failure is known by its error, so it counts once however many threads
  * it passes through, and a look through any of them is enough. It is lost when the last of those threads is collected,
- * or at exit.
+ * or at exit. A host with no `FinalizationRegistry` cannot tell, so there it is forgotten.
  */
 import { Canceled, misuse } from "./errors.js";
 import { hasOwnHook, report } from "./hook.js";
-import { host } from "./host.js";
+import { attempt, host } from "./host.js";
 import { tracer } from "./tracer.js";
 
 /** What becomes of a failure that no one has looked at. */
@@ -26,7 +26,8 @@ const recent = /* @__PURE__ */ new Set<Failure>();
 /** Errors that, like `Canceled`, are no news however often they are dropped. */
 export const harmless = /* @__PURE__ */ new WeakSet<object>();
 let isRegistrationDue = false;
-let collector: FinalizationRegistry<Failure> | undefined;
+/** `undefined` until the first failure, and `null` if the host has none. */
+let collector: FinalizationRegistry<Failure> | null | undefined;
 
 /** `thread` has failed. Even an error that has been looked at counts anew: it has been thrown again. */
 export function noteFailure(thread: object, error: unknown): void {
@@ -44,9 +45,9 @@ export function notePassage(thread: object, error: unknown): void {
   if (isRegistrationDue) return;
   isRegistrationDue = true;
   void Promise.resolve().then(register);
-  if (collector) return;
-  collector = new FinalizationRegistry(release);
-  host.process?.on?.("exit", tellUnhandled);
+  if (collector !== undefined) return;
+  collector = attempt(() => new FinalizationRegistry(release)) ?? null;
+  attempt(() => host.process?.on?.("exit", tellUnhandled));
 }
 
 /** `error` has been handed to code that deals with it. */
@@ -62,16 +63,16 @@ function register(): void {
   isRegistrationDue = false;
   for (const failure of recent) {
     recent.delete(failure);
+    if (!collector) {
+      unseen.delete(failure.error);
+      continue;
+    }
     for (const thread of failure.young.splice(0)) {
-      collector!.register(thread, failure);
+      collector.register(thread, failure);
       failure.registered++;
     }
-    try {
-      // Until its stack is read, V8's error holds the receivers of its frames, and through them its own thread.
-      Reflect.get(failure.error as Error, "stack");
-    } catch {
-      // Anything can be thrown.
-    }
+    // Until its stack is read, V8's error holds the receivers of its frames, and through them its own thread.
+    attempt(() => Reflect.get(failure.error as Error, "stack"));
   }
 }
 
@@ -84,11 +85,8 @@ function release(failure: Failure): void {
 }
 
 export function warn(error: unknown): void {
-  try {
-    console.error("lwt-ts: a thread failed, and nothing has looked at it:", error);
-  } catch {
-    // A warning must never end the program.
-  }
+  // A warning must never end the program.
+  attempt(() => console.error("lwt-ts: a thread failed, and nothing has looked at it:", error));
 }
 
 /** For the exit, after which nothing can look, and an uncaught exception would come too late. */

@@ -21,7 +21,7 @@ function sinonClock(timer: object): Marked["clock"] {
   return (timer as Marked).clock ?? ("_isMockFunction" in timer ? (clearTimeout as Marked).clock : undefined);
 }
 
-/** Whether `timer`, which is `setTimeout` or `setImmediate`, is a fake. Those of node:test are bound methods. */
+/** Whether `timer`, such as `setTimeout` or `setImmediate`, is a fake. Those of node:test are bound methods. */
 export function isFake(timer: (f: () => void) => unknown): boolean {
   return sinonClock(timer) !== undefined || /^bound #(createTimer|setImmediate)$/.test(timer.name);
 }

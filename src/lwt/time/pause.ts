@@ -1,13 +1,18 @@
+import { attempt } from "../core/host.js";
 import { resolve } from "../core/scheduler.js";
 import type { Claim, Thread } from "../core/thread.js";
 import { resolveAll, WaitQueue } from "../core/wait-queue.js";
 import { isFake } from "./fake.js";
+import { hasRequestTimers } from "./request.js";
 
 type Schedule = (f: () => void) => unknown;
 
 const paused = /* @__PURE__ */ new WaitQueue<void>();
-/** Each of these has a fake timer to itself. They are listed for a loop that blocks, where no one can advance those. */
-const pausedOnFakes = /* @__PURE__ */ new WaitQueue<void>();
+/**
+ * Each of these has a timer to itself, since a fake one, or a request's, may be dropped. They are listed for a loop that
+ * blocks, where no one can advance fakes.
+ */
+const pausedAlone = /* @__PURE__ */ new WaitQueue<void>();
 /** The function that has been asked for the next turn. One that has been replaced since may never answer. */
 let asked: Schedule | undefined;
 /** The last function that was found not to be a fake. */
@@ -15,7 +20,9 @@ let real: Schedule | undefined;
 
 /** `setTimeout` would do, but browsers slow it to 4 ms a turn. */
 function postMessage(f: () => void): void {
-  const { port1, port2 } = new MessageChannel();
+  const channel = attempt(() => new MessageChannel());
+  if (!channel) return void setTimeout(f);
+  const { port1, port2 } = channel;
   port1.onmessage = () => {
     port1.close();
     f();
@@ -26,8 +33,8 @@ function postMessage(f: () => void): void {
 /** Returns on the next turn of the event loop, so that a long computation lets IO and timers in. Cancelable. */
 export function pause(): Thread<void> {
   const { setImmediate } = globalThis as { setImmediate?: Schedule };
-  const schedule = setImmediate ?? (isFake(setTimeout) ? setTimeout : postMessage);
-  if (schedule !== real && isFake(schedule)) return pauseOnFake(schedule);
+  const schedule = setImmediate ?? (hasRequestTimers || isFake(setTimeout) ? setTimeout : postMessage);
+  if (hasRequestTimers || (schedule !== real && isFake(schedule))) return pauseAlone(schedule);
   if (asked !== schedule) {
     asked = real = schedule;
     schedule(() => {
@@ -38,8 +45,9 @@ export function pause(): Thread<void> {
   return paused.add();
 }
 
-function pauseOnFake(schedule: Schedule): Thread<void> {
-  const thread = pausedOnFakes.add();
+function pauseAlone(schedule: Schedule): Thread<void> {
+  // Nothing blocks on workerd, and there a list would keep for ever the pauses of requests that have ended.
+  const thread = (hasRequestTimers ? new WaitQueue<void>() : pausedAlone).add();
   const place = thread.cause as Claim;
   schedule(() => {
     place.withdraw();
@@ -49,11 +57,11 @@ function pauseOnFake(schedule: Schedule): Thread<void> {
 }
 
 export function hasPaused(): boolean {
-  return paused.size > 0 || pausedOnFakes.size > 0;
+  return paused.size > 0 || pausedAlone.size > 0;
 }
 
 /** Wakes the threads that are paused now. A loop that blocks the platform's calls this once a turn. */
 export function wakePaused(): void {
   if (paused.size > 0) resolveAll(paused, undefined);
-  if (pausedOnFakes.size > 0) resolveAll(pausedOnFakes, undefined);
+  if (pausedAlone.size > 0) resolveAll(pausedAlone, undefined);
 }

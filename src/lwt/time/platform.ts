@@ -1,21 +1,27 @@
 // The clock of the platform: the real one, or the fake timers that stand in its place.
 import { FakeClock, isFake, LONGEST_ALARM, type Marked } from "./fake.js";
+import { hasRequestTimers, requestClock } from "./request.js";
 import { Timeline, type Timekeeper } from "./timeline.js";
 
 function presentTimers(): { set: typeof setTimeout; clear: typeof clearTimeout } {
   return { set: globalThis.setTimeout, clear: globalThis.clearTimeout };
 }
 
+function findPerformance(): { now(): number } {
+  const found = globalThis.performance ?? Date;
+  return (found as Marked).clock?._performance ?? found;
+}
+
 /** The last that were not fakes, so that real sleeps go on under fakes. */
 let realTimers = /* @__PURE__ */ presentTimers();
 /** Kept, since in Node the global is a getter that costs as much as reading the time. */
-let realPerformance: Performance | undefined;
+let realPerformance: { now(): number } | undefined;
 /** The real clock's one alarm. Browsers give a number, and have no process to keep alive. */
 let timeout: { ref?(): void; unref?(): void } | undefined;
 
 export const realTimeline: Timeline = /* @__PURE__ */ new Timeline(
   {
-    now: () => (realPerformance ??= (performance as Marked).clock?._performance ?? performance).now(),
+    now: () => (realPerformance ??= findPerformance()).now(),
     alarm(ms, ring) {
       noticeTimers();
       const { set, clear } = realTimers;
@@ -45,6 +51,7 @@ function noticeTimers(): void {
 export function platformClock(): Timekeeper {
   noticeTimers();
   if (fake) return fake.wasReset() ? (fake = new FakeClock()) : fake;
+  if (hasRequestTimers) return requestClock;
   if (armedWith !== noticed) {
     armedWith = noticed;
     // The function that set the alarm may have been a fake with no mark, and be gone with it.

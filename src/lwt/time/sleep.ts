@@ -9,7 +9,7 @@ export { realTimeline } from "./platform.js";
 export const installed: Timeline[] = [];
 
 export function currentClock(): Timekeeper {
-  return installed.length > 0 ? installed.at(-1)! : platformClock();
+  return installed.length > 0 ? installed[installed.length - 1]! : platformClock();
 }
 
 /**

@@ -3,13 +3,19 @@ import { checkCount, checkInstance, checkOptions, misuse } from "../core/errors.
 import { resolve } from "../core/scheduler.js";
 import { failed, unit, watch, type Thread } from "../core/thread.js";
 import { WaitQueue, type Place } from "../core/wait-queue.js";
+import { Bookings } from "./bookings.js";
 import { Moments } from "./moments.js";
+import { requestClock } from "./request.js";
 import { currentClock } from "./sleep.js";
 import type { BackgroundSleep, Timekeeper } from "./timeline.js";
 
 /** A throttle already had `maxWaiting` threads waiting. */
 export class Full extends Error {
   override readonly name = "Full";
+}
+
+function refuse(maxWaiting: number): Thread<never> {
+  return failed(new Full(`Throttle.wait: no more than ${maxWaiting} may wait`));
 }
 
 export interface Options {
@@ -54,7 +60,7 @@ class Lane extends WaitQueue<void> {
     else if (lanes.waiting < maxWaiting) {
       lanes.waiting++;
       thread = this.add();
-    } else thread = failed(new Full(`Throttle.wait: no more than ${maxWaiting} may wait`));
+    } else thread = refuse(maxWaiting);
     this.sleep();
     return thread;
   }
@@ -106,6 +112,8 @@ class Throttle {
   readonly maxWaiting: number;
   /** @internal */
   readonly byClock = new WeakMap<Timekeeper, Lanes>();
+  /** @internal In place of lanes, on workerd. */
+  bookings: Bookings | undefined = undefined;
 
   /** @internal */
   constructor(rate: number, per: number, maxWaiting: number) {
@@ -136,8 +144,10 @@ export function create(options: Options): Throttle {
  * `Map`, and are forgotten `per` milliseconds after their last pass. Only a waiting thread keeps the process alive.
  */
 export function wait(throttle: Throttle, key?: unknown): Thread<void> {
-  const { byClock } = checkInstance("Throttle.wait", throttle, Throttle);
+  const { byClock, rate, per, maxWaiting } = checkInstance("Throttle.wait", throttle, Throttle);
   const clock = currentClock();
+  if (clock === requestClock)
+    return (throttle.bookings ??= new Bookings(rate, per)).book(key, maxWaiting) ?? refuse(maxWaiting);
   let lanes = byClock.get(clock);
   if (!lanes) byClock.set(clock, (lanes = { clock, byKey: new Map(), waiting: 0 }));
   let lane = lanes.byKey.get(key);

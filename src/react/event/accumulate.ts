@@ -58,7 +58,7 @@ export function accum<T>(event: Input<(value: T) => T>, initial: T): Event<T>;
 export function accum<T>(initial: T): Operator<(value: T) => T, T>;
 export function accum<T>(...args: Tail): Piped<(value: T) => T, T> {
   return eagerPipeable("E.accum", args.slice(0, -1), (event: Input<(value: T) => T>) =>
-    accumulate("E.accum", event, args.at(-1) as T, (f, self) => (self.state = f(self.state))),
+    accumulate("E.accum", event, args[args.length - 1] as T, (f, self) => (self.state = f(self.state))),
   );
 }
 

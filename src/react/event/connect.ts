@@ -1,6 +1,17 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { Clock, Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { backoffOf, call, capture, Fifo, misuse, resolve, unit, withOwner, type Backoff } from "../../lwt/internal.js";
+import {
+  attempt,
+  backoffOf,
+  call,
+  capture,
+  Fifo,
+  misuse,
+  resolve,
+  unit,
+  withOwner,
+  type Backoff,
+} from "../../lwt/internal.js";
 import { usersFunction } from "../graph/debug.js";
 import { afterStep, sender, step } from "../graph/phase.js";
 import { ambient, Scope } from "../graph/scope.js";
@@ -69,7 +80,7 @@ class Connection<T> {
 
   /** Gives why the session ended, once it has cleaned up. */
   private *runSession(): Lwt.Steps<unknown> {
-    const controller = new AbortController();
+    const controller = attempt(() => new AbortController());
     let failure: { readonly error: unknown } | undefined;
     const ended = Lwt.task()[0];
     const fail = (error: unknown): void => ((failure ??= { error }), resolve(ended, undefined));
@@ -90,7 +101,7 @@ class Connection<T> {
       while (!isTooEarly && early.size > 0) hear(early.shift());
     };
     const say = (deliver: () => void): void => (early.push(deliver), hearEarly());
-    const controls = { alive: () => say(() => {}), signal: controller.signal };
+    const controls = { alive: () => say(() => {}), signal: controller?.signal as AbortSignal };
     const emit = (value: T): void => say(() => this.send(value));
 
     const thread = withOwner(own.value, () => call(who, () => this.session(emit, controls)));
@@ -105,7 +116,7 @@ class Connection<T> {
       state = "over";
       this.setLink({ state: "lost", attempt: this.attempt, error: failure?.error });
       Lwt.cancel(thread);
-      controller.abort();
+      controller?.abort();
       // A frozen peer may hold up the cleanup too.
       const cleanup = Lwt.join([Lwt.catch(() => thread, Lwt.return), own.close()]);
       const givenUpAt = Clock.now();

@@ -233,7 +233,7 @@ export function accum_s<T>(event: Input<Threaded<T, T>>, initial: T): Event<T>;
 export function accum_s<T>(initial: T): Operator<Threaded<T, T>, T>;
 export function accum_s<T>(...args: Tail): Piped<Threaded<T, T>, T> {
   return eagerPipeable("E.accum_s", args.slice(0, -1), (event: Input<Threaded<T, T>>) =>
-    folding("E.accum_s", (total, f) => f(total), args.at(-1) as T, event),
+    folding("E.accum_s", (total, f) => f(total), args[args.length - 1] as T, event),
   );
 }
 

@@ -54,7 +54,7 @@ export function fmap<A, B>(f: (value: A) => B | undefined, ...tail: Tail): Piped
 export function stamp<T>(event: Input<unknown>, value: T): Event<T>;
 export function stamp<T>(value: T): Operator<unknown, T>;
 export function stamp<T>(...args: Tail): Piped<unknown, T> {
-  const value = args.at(-1) as T;
+  const value = args[args.length - 1] as T;
   return transform("E.stamp", args.slice(0, -1), () => value);
 }
 

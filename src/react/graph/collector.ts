@@ -1,15 +1,19 @@
-// Ends what no one can reach any more.
+// Ends what no one can reach any more. On a host that cannot tell, things end only when they are stopped.
+import { attempt } from "../../lwt/internal.js";
 import { Place } from "./ring.js";
 import type { Owned, Scope } from "./scope.js";
+import { weakly, type Reference } from "./weak.js";
 
 /** It holds what it is to close weakly, so a graph that nothing can reach or write to is freed whole. */
-const registry = /* @__PURE__ */ new FinalizationRegistry<WeakRef<Owned & { readonly pinned?: boolean }>>((held) => {
+const registry = /* @__PURE__ */ attempt(() => new FinalizationRegistry(release));
+
+function release(held: Reference<Owned & { readonly pinned?: boolean }>): void {
   const item = held.deref();
   if (item && !item.pinned) item.close("collected");
-});
+}
 
 export function whenCollected(target: object, item: Owned): void {
-  registry.register(target, new WeakRef(item));
+  registry?.register(target, weakly(item));
 }
 
 /** To register is costly. So it waits until the present run of code is over: nothing is collected sooner, and many end sooner. */

@@ -3,6 +3,7 @@ import { whenCollected } from "./collector.js";
 import type { Guests } from "./guests.js";
 import type { Job } from "./jobs.js";
 import { Place } from "./ring.js";
+import { weakly, type Reference } from "./weak.js";
 
 /** Why something ends: it was asked to, `S.bind` has switched away from it, or no one can reach it any more. */
 export type Reason = "stopped" | "switched" | "collected";
@@ -130,11 +131,11 @@ export class Scope implements Owned {
 
 /** Stands for an item in its scope, until that is collected. */
 class WeakItem implements Owned {
-  readonly reference: WeakRef<Owned>;
+  readonly reference: Reference<Owned>;
   place: Place | undefined = undefined;
 
   constructor(item: Owned) {
-    this.reference = new WeakRef(item);
+    this.reference = weakly(item);
     whenCollected(item, this);
   }
 

@@ -1,5 +1,6 @@
 // Node gives `require` and `import` different builds of Preact, and the effects of one never hear the signals of the other.
 import { Signal } from "@preact/signals-core";
+import { attempt } from "../../lwt/internal.js";
 
 interface NodeProcess {
   getBuiltinModule?(name: "node:module"): { _cache?: Record<string, { exports?: { Signal?: unknown } }> } | undefined;
@@ -13,7 +14,7 @@ export function warnOfSecondPreact(): void {
   if (hasLooked) return;
   hasLooked = true;
   const { process } = globalThis as { process?: NodeProcess };
-  const required = process?.getBuiltinModule?.("node:module")?._cache;
+  const required = attempt(() => process?.getBuiltinModule?.("node:module")?._cache);
   for (const path in required)
     if (/@preact.signals-core.dist/.test(path) && (required[path]!.exports?.Signal ?? Signal) !== Signal)
       process!.emitWarning(

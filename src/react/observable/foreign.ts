@@ -1,7 +1,7 @@
 // Observables that are not ours, as sources.
 import type { Observer as RxObserver } from "rxjs";
 import { Observable } from "rxjs/internal/Observable";
-import { report } from "../../lwt/internal.js";
+import { attempt, report } from "../../lwt/internal.js";
 import { Derived, type Edge } from "../graph/derived.js";
 import { reportAfterStep } from "../graph/failures.js";
 import { Join } from "../graph/join.js";
@@ -33,7 +33,7 @@ export function subscribe<T>(
     // A Redux store has a `subscribe` too, which is not that of an Observable.
     const to = "lift" in from ? from : ((interopOf(from)?.call(from) ?? from) as Subscribable<T>);
     if ("lift" in to) return to.subscribe(subscriber);
-    const controller = typeof AbortController === "function" ? new AbortController() : undefined;
+    const controller = attempt(() => new AbortController());
     subscriber.add(() => controller?.abort());
     const forward: RxObserver<T> = {
       next: (value) => subscriber.next(value),

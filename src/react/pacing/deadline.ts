@@ -1,5 +1,5 @@
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { checkOptions, misuse, observeAside } from "../../lwt/internal.js";
+import { adopt, checkOptions, isOutsideRequest, misuse, observeAside } from "../../lwt/internal.js";
 import { own, type Owned } from "../graph/scope.js";
 import type { Gatekeeper } from "./gate.js";
 
@@ -31,7 +31,8 @@ export class Deadline implements Owned {
   update(): void {
     const { valve } = this.keeper;
     if (valve.node.occurs || !valve.isHolding()) this.close();
-    if (this.sleep !== undefined || !valve.isHolding()) return;
+    if (this.sleep !== undefined) return adopt(this.sleep);
+    if (!valve.isHolding() || isOutsideRequest()) return;
     const sleep = (this.sleep = Lwt.sleep(this.ms));
     observeAside(sleep, () => this.sleep === sleep && this.keeper.open());
   }

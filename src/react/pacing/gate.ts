@@ -1,5 +1,16 @@
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { backgroundSleep, call, cancelAll, currentClock, misuse, observe } from "../../lwt/internal.js";
+import {
+  adopt,
+  backgroundSleep,
+  call,
+  cancelAll,
+  currentClock,
+  hasRequestTimers,
+  isOutsideRequest,
+  misuse,
+  observe,
+  unit,
+} from "../../lwt/internal.js";
 import { isRecording, usersFunction } from "../graph/debug.js";
 import { gates, nextSerial, type Job } from "../graph/jobs.js";
 import type { Node } from "../graph/node.js";
@@ -66,11 +77,17 @@ export class Gatekeeper implements Job<number>, Owned {
     gates.add(this, ++this.wait);
   }
 
-  /** Keeps the process alive for what is held back. */
+  /** Keeps the process alive for what is held back. On workerd the present request takes over the gate's timers. */
   keepAliveIfHolding(): void {
+    if (hasRequestTimers) this.adoptIfHolding();
     if (this.sleep === undefined || !this.valve.isHolding()) return;
     this.sleep.keepAlive();
     this.sleep = undefined;
+  }
+
+  private adoptIfHolding(): void {
+    if (this.valve.isHolding())
+      gates.add({ storage: this.storage, serial: this.serial, run: () => adopt(this.thread) }, undefined);
   }
 
   /** Cancels the gate as this step closes: an output that comes with the end has still called it. */
@@ -81,7 +98,7 @@ export class Gatekeeper implements Job<number>, Owned {
   run(wait: number): void {
     if (wait === this.wait && this.thread) Lwt.cancel(this.thread);
     if (wait !== this.wait) return;
-    const { gate } = this;
+    const gate = isOutsideRequest() ? () => unit : this.gate;
     const thread = typeof gate === "number" ? (this.sleep = backgroundSleep(gate)).thread : call(this.who, gate);
     const open = (): void => {
       if (wait !== this.wait) return;

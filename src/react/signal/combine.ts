@@ -33,7 +33,7 @@ export function lift<Values extends unknown[], R>(
   ...signalsThenOptions: [...Signals<Values>, Options<NoInfer<R>>]
 ): ReadonlySignal<R>;
 export function lift<R>(f: unknown, ...signals: unknown[]): ReadonlySignal<R> {
-  const options = isOptions(signals.at(-1)) ? (signals.pop() as Options<R>) : undefined;
+  const options = isOptions(signals[signals.length - 1]) ? (signals.pop() as Options<R>) : undefined;
   return lifted("S.lift", f as (...values: unknown[]) => R, signals as Signals<unknown[]>, options);
 }
 

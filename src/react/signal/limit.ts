@@ -1,4 +1,5 @@
 import type { ReadonlySignal } from "@preact/signals-core";
+import { hasRequestTimers } from "../../lwt/internal.js";
 import { debouncing } from "../event/limit.js";
 import { Join } from "../graph/join.js";
 import type { Port } from "../graph/node.js";
@@ -38,7 +39,8 @@ class Limit<T> implements Valve, Port {
 
   constructor(gate: Gate | number, input: ReadonlySignal<T>, options: LimitOptions<T> | undefined) {
     this.eq = equalityOf("S.limit", options);
-    this.isEager = !!options?.eager;
+    // Where the gate's timer may have gone with its request, only a change can set another.
+    this.isEager = !!options?.eager || hasRequestTimers;
     this.isTracking = typeof gate === "number";
     this.node = new Join<never, T>([], 0, () => this.update(), input.peek());
     this.node.onSettled = () => this.settle();

@@ -1,6 +1,6 @@
 // What a window keeps: for each key, a state for each of the last slices of time.
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { backgroundSleep, currentClock, observeAside } from "../../lwt/internal.js";
+import { adopt, backgroundSleep, currentClock, isOutsideRequest, observeAside } from "../../lwt/internal.js";
 import type { Owned } from "../graph/scope.js";
 import { NONE } from "../graph/values.js";
 
@@ -65,6 +65,8 @@ export class Windows<Key, State> implements Owned {
   moveToNow(): void {
     const present = Math.floor((currentClock().now() - this.start) / this.step);
     if (present > this.present) this.moveTo(present);
+    else if (this.timer) adopt(this.timer);
+    else this.setTimer();
   }
 
   add(key: Key, state: State): void {
@@ -82,7 +84,7 @@ export class Windows<Key, State> implements Owned {
     const { timer } = this;
     this.timer = undefined;
     if (timer) Lwt.cancel(timer);
-    if (this.byKey.size === 0 || this.closed) return;
+    if (this.byKey.size === 0 || this.closed || isOutsideRequest()) return;
     const next = this.present + 1;
     const { thread } = backgroundSleep(this.start + next * this.step - currentClock().now());
     observeAside((this.timer = thread), () => {
