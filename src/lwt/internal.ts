@@ -33,6 +33,7 @@ export { hasPaused, wakePaused } from "./time/pause.js";
 export { adopt, hasRequestTimers, isOutsideRequest } from "./time/request.js";
 export { backoffOf, type Backoff } from "./time/retry.js";
 export { backgroundSleep, currentClock, realTimeline } from "./time/sleep.js";
+export { isAwaited } from "./time/timeline.js";
 
 /**
  * The context of the running code. V8 takes a `const` for a constant only if its module does not export it, and this layer

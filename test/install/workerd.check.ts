@@ -70,11 +70,21 @@ describe.each([
     expect(await get(`timer/${LONG}`)).toBe(1);
   });
 
-  test.each(["limit", "gate", "frame", "event"])("a %s at module level moves", async (name) => {
+  test.each(["limit", "gate", "frame", "event"])("a limit at module level moves: %s", async (name) => {
     expect(await get(`set/${name}/0/1/2`)).toBe(1);
     await delay(LONG);
     expect(await get(`set/${name}/0/3/4`)).toBe(3);
     expect(await get(`set/${name}/${LONG}/5/6`)).toBe(6);
+  });
+
+  test("what is set while the module loads is not held back", async () => {
+    expect(await get("early")).toEqual([2, 2]);
+  });
+
+  test("a batch at module level keeps what a request leaves behind", async () => {
+    expect(await get("set/batch/0/1/2")).toEqual([1]);
+    await delay(LONG);
+    expect(await get("set/batch/0/3")).toEqual([2, 3]);
   });
 
   test("a debounce at module level moves", async () => {

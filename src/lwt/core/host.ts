@@ -45,7 +45,7 @@ export function currentZone(): Zone | undefined {
 
 function findResourceClass(): ResourceClass | undefined {
   const found = host.process?.getBuiltinModule?.("node:async_hooks")?.AsyncResource;
-  return found && new found("Lwt", {}).runInAsyncScope(() => found, undefined, undefined);
+  return found && new found("Lwt", {}) && found;
 }
 
 const AsyncResource = /* @__PURE__ */ attempt(findResourceClass);

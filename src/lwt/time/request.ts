@@ -9,40 +9,36 @@ import { attempt } from "../core/host.js";
 import { resolve } from "../core/scheduler.js";
 import { root, sleeping, Thread, type Claim } from "../core/thread.js";
 import { LONGEST_ALARM } from "./fake.js";
-import type { BackgroundSleep, Timekeeper } from "./timeline.js";
+import type { Timekeeper } from "./timeline.js";
 
 /** No other host has this global, and workerd has it at every compatibility date. */
 export const hasRequestTimers = "WebSocketPair" in globalThis;
 
-class RequestSleep implements Claim, BackgroundSleep {
-  readonly thread: Thread<void> = sleeping(this);
+interface RequestSleep extends Claim {
   readonly deadline: number;
-  private handle: ReturnType<typeof setTimeout> | undefined;
+  /** Sets a timer in the present request. That of another cannot be cleared, and rings for nothing. */
+  wait(): void;
+}
 
-  constructor(ms: number) {
-    this.deadline = Date.now() + Math.max(ms, 0);
-    this.setTimer();
-  }
-
-  /** Sets one in the present request. */
-  setTimer(): void {
-    const ring = (): void => (Date.now() < this.deadline ? this.setTimer() : resolve(this.thread, undefined));
-    this.handle = setTimeout(ring, Math.min(Math.ceil(this.deadline - Date.now()), LONGEST_ALARM));
-  }
-
-  /** The timer of another request cannot be cleared, and rings for nothing. */
-  withdraw(): void {
-    clearTimeout(this.handle);
-  }
-
-  keepAlive(): void {}
+function sleep(ms: number): Thread<void> {
+  const deadline = Date.now() + Math.max(ms, 0);
+  let handle: ReturnType<typeof setTimeout> | undefined;
+  const wait = (): void => {
+    const ring = (): void => (Date.now() < deadline ? wait() : resolve(thread, undefined));
+    handle = setTimeout(ring, Math.min(Math.ceil(deadline - Date.now()), LONGEST_ALARM));
+  };
+  const thread = sleeping<void>({ withdraw: () => clearTimeout(handle), deadline, wait } as RequestSleep);
+  wait();
+  return thread;
 }
 
 export const requestClock: Timekeeper = {
   mayDropSleeps: true,
   now: () => Date.now(),
-  sleep: (ms) => new RequestSleep(ms).thread,
-  backgroundSleep: (ms) => new RequestSleep(ms),
+  sleep,
+  backgroundSleep(ms) {
+    return { thread: this.sleep(ms), keepAlive() {} };
+  },
 };
 
 /** Whether this is workerd loading a module, when no time passes and a sleep would throw. */
@@ -56,11 +52,14 @@ export function adopt(thread: Thread<unknown> | undefined): void {
   const found = new Set([thread]);
   for (const next of found) {
     const { cause } = root(next);
-    if (cause instanceof RequestSleep) {
-      cause.withdraw();
-      if (Date.now() > cause.deadline) resolve(cause.thread, undefined);
-      else cause.setTimer();
-    } else if (cause instanceof Thread) found.add(cause);
+    if (cause instanceof Thread) found.add(cause);
     else if (cause && "awaited" in cause) for (const input of cause.awaited()) found.add(input);
+    else if (cause && "deadline" in cause && "wait" in cause) takeOver(next, cause as RequestSleep);
   }
+}
+
+function takeOver(thread: Thread<unknown>, claim: RequestSleep): void {
+  claim.withdraw();
+  if (Date.now() > claim.deadline) resolve(thread, undefined);
+  else claim.wait();
 }

@@ -60,12 +60,12 @@ class Sleep implements Claim, BackgroundSleep {
 export class Timeline implements Timekeeper {
   readonly mayDropSleeps = false;
   readonly source: Source;
-  private readonly heap: Sleep[] = [];
+  readonly heap: Sleep[] = [];
   private serial = 0;
   private alarm: { readonly at: number; readonly callOff: () => void } | undefined = undefined;
 
   /** How many of the sleeps keep the process alive. */
-  private keepers = 0;
+  keepers = 0;
   /** Says whether the present alarm is to keep the process alive. */
   private readonly keepAlive: ((isOn: boolean) => void) | undefined;
 
@@ -80,11 +80,6 @@ export class Timeline implements Timekeeper {
 
   get nextDeadline(): number | undefined {
     return this.heap[0]?.deadline;
-  }
-
-  /** Whether some sleep that keeps the process alive will end. */
-  get isAwaited(): boolean {
-    return this.keepers > 0 && this.heap.some(({ keepsAlive, deadline }) => keepsAlive && deadline < Infinity);
   }
 
   now(): number {
@@ -173,4 +168,9 @@ export class Timeline implements Timekeeper {
     sleep.index = to;
     return from;
   }
+}
+
+/** Whether some sleep that keeps the process alive will end. It is no method, so that a page need not carry it. */
+export function isAwaited({ keepers, heap }: Timeline): boolean {
+  return keepers > 0 && heap.some(({ keepsAlive, deadline }) => keepsAlive && deadline < Infinity);
 }

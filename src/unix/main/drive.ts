@@ -2,6 +2,7 @@ import { Lwt, type Awaitable } from "../../lwt/index.js";
 import {
   call,
   hasPaused,
+  isAwaited,
   realTimeline,
   setUncaught,
   wakePaused,
@@ -58,7 +59,7 @@ export function blockingNode<T>(body: () => T): T {
 function turn(who: string, isOver: () => boolean): void {
   enter();
   const isUrgent = hasPaused() || isOver();
-  const isStuck = !isUrgent && !isHeld() && !realTimeline.isAwaited;
+  const isStuck = !isUrgent && !isHeld() && !isAwaited(realTimeline);
   if (isStuck && hasRescuer()) {
     rescue();
     return leave();

@@ -14,7 +14,7 @@ const throttle = Throttle.create({ rate: 1, per: GATE });
 const strict = Throttle.create({ rate: 1, per: 3_600_000, maxWaiting: 1 });
 const passes = [];
 let rings = 0;
-const timer = Timer.create(GATE, () => void rings++);
+const timer = Timer.create(GATE, () => rings++);
 
 const ofSignal = (pace) => {
   const [input, set] = S.create(0);
@@ -30,12 +30,24 @@ const shared = {
   gate: ofSignal((input) => S.limit(() => Lwt.join([Lwt.map(() => {}, Lwt.sleep(GATE))]), input)),
   frame: ofSignal((input) => S.limit(animationFrame, input)),
   event: ofEvent((input) => S.hold(0, E.limit(GATE, input))),
+  batch: ofEvent((input) => S.hold([], E.batch(GATE, input))),
   debounce: ofSignal((input) => S.debounce(GATE, input)),
   maxWait: ofSignal((input) => S.debounce(3_600_000, input, { maxWait: GATE })),
   window: ofEvent((input) =>
     S.window({ span: GATE, step: GATE, create: () => 0, add: (a, b) => a + b, view: sum }, input),
   ),
 };
+
+const early = [
+  ofSignal((input) => S.limit(GATE, input)),
+  ofSignal((input) => S.debounce(GATE, input, { maxWait: GATE })),
+];
+for (const { set } of early) [1, 2].forEach(set);
+shared.window.set(0);
+
+/** Has each request run under a store of its own, where the host has them. */
+const stores = globalThis.process?.getBuiltinModule("node:async_hooks").AsyncLocalStorage;
+const store = stores ? new stores() : { run: (_value, f) => f() };
 
 const waits = {
   sleep: (ms) => Lwt.sleep(ms),
@@ -62,6 +74,7 @@ const routes = {
   wait: (request, how, ms) => Lwt.bind(waits[how](+ms), () => request.text()),
   leave: (_request, how, ms) => (void waits[how](+ms), "left"),
   passes: () => passes,
+  early: () => early.map(({ output }) => output.value),
   /** Sets each value, stays for `ms`, and gives the output. */
   async set(_request, name, ms, ...values) {
     for (const value of values) shared[name].set(+value);
@@ -69,6 +82,7 @@ const routes = {
     return shared[name].output.value;
   },
   async timer(_request, ms) {
+    rings = 0;
     Timer.start(timer);
     if (+ms > 0) await native(+ms);
     return rings;
@@ -86,6 +100,6 @@ const routes = {
 export default {
   async fetch(request) {
     const [, name, ...args] = new URL(request.url).pathname.split("/");
-    return Response.json(await routes[name](request, ...args));
+    return Response.json(await store.run(request.url, () => routes[name](request, ...args)));
   },
 };
