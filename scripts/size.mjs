@@ -42,6 +42,8 @@ for (const [title, budget, code, external = [/^rxjs/, /^@preact\//]] of PROGRAMS
     write: false,
   });
   const bytes = gzipSync(output[0].code, { level: 9 }).length;
-  console.log(`| ${title} | ${(bytes / 1000).toFixed(1)} KB | ${budget / 1000} KB${bytes > budget ? ", OVER" : ""} |`);
+  console.log(
+    `| ${String(title)} | ${(bytes / 1000).toFixed(1)} KB | ${budget / 1000} KB${bytes > budget ? ", OVER" : ""} |`,
+  );
   if (bytes > budget) process.exitCode = 1;
 }

@@ -28,9 +28,9 @@ class Listener<T> {
 
   start(): void {
     this.listen();
-    for (let { early } = this; early?.length;) {
+    while (this.early?.length) {
       try {
-        this.f(early.shift() as T);
+        this.f(this.early.shift() as T);
       } catch (error) {
         report(error);
       }

@@ -72,7 +72,7 @@ export function useScope<T>(make: () => T, deps: readonly unknown[], options: Sc
       void Promise.resolve().then(() => lifetime.isUnmounted && lifetime.end());
     };
   }, [lifetime]);
-  useEarlyEffect(() => (start(), () => void (lifetime.isUnmounted && lifetime.end())), [lifetime]);
-  useEffect(() => (start(), () => void (hasActivity() || lifetime.end())), [lifetime]);
+  useEarlyEffect(() => (start(), () => (lifetime.isUnmounted ? lifetime.end() : undefined)), [lifetime]);
+  useEffect(() => (start(), hasActivity() ? undefined : () => lifetime.end()), [lifetime]);
   return (live?.of === lifetime ? live : lifetime.still).value;
 }

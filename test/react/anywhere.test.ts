@@ -30,7 +30,7 @@ const entries: Record<string, (run: () => void) => void> = {
   ...Object.fromEntries(Object.entries(places).map(([where, place]) => [where, (run) => place.enter(run)])),
   "in a step": step,
   "in an event's function": plainPlaces["in a combinator's function"]!,
-  "in a signal's function": (run) => void S.map(() => untracked(run), S.const(0)).value,
+  "in a signal's function": (run) => S.map(() => untracked(run), S.const(0)).value,
 };
 
 /** Gives the moves of a random program, and what they have made. */
@@ -160,9 +160,9 @@ function randomProgram(seed: number, log: string[]) {
       const counted = pick(events);
       signal(owned(() => S.bind(pick(signals), () => (meddler("S.bind")(), S.fold(count, 0, counted)))));
     },
-    "read an S.map that makes a fold": () => void S.map(() => owned(fold), pick(signals)).value,
-    "read a computed that makes a fold": () => void computed(() => owned(fold).value).value,
-    read: () => void pick(signals).value,
+    "read an S.map that makes a fold": () => S.map(() => owned(fold), pick(signals)).value,
+    "read a computed that makes a fold": () => computed(() => owned(fold).value).value,
+    read: () => pick(signals).value,
     "E.notify": () => owned(() => E.notify(meddler("E.notify"), pick(events))),
     "S.notify": () => owned(() => S.notify(meddler("S.notify"), pick(signals))),
     effect() {

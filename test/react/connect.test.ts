@@ -29,7 +29,10 @@ test("sessions, values and the link follow the model", () => {
       const session = Lwt.fn(function* (emit) {
         const { gaps, ending, cleanup } = script[(starts.push(clock.now()) - 1) % script.length]!;
         try {
-          for (const gap of gaps) (yield* Lwt.sleep(gap), emit(starts.length));
+          for (const gap of gaps) {
+            yield* Lwt.sleep(gap);
+            emit(starts.length);
+          }
           if (ending === "hangs") yield* forever();
           if (ending === "fails") raise();
         } catch (error) {
@@ -92,7 +95,10 @@ test("the link is live in the very step of the first value, and alive is a sign 
   const [event, link] = E.connect<string>((emit, { alive }) => ((say = { emit, alive }), forever()), { silence: 100 });
   const seen = record(S.l2((text, { state }) => `${text} ${state}`, S.hold("-", event), link));
   say.emit("a");
-  for (let i = 0; i < 5; i++) (world.clock.advance(99), say.alive());
+  for (let i = 0; i < 5; i++) {
+    world.clock.advance(99);
+    say.alive();
+  }
   expect(seen).toEqual(["- connecting", "a live"]);
   world.clock.advance(100);
   expect(link.value).toEqual({ state: "lost", attempt: 1, error: expect.any(Lwt.Timeout) });

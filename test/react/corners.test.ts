@@ -14,7 +14,7 @@ test.each(Object.entries(places))("a read that makes a node, %s, leaves each lat
   const [title, setTitle] = S.create("a");
   const heard = record(title);
   const rows = S.map(() => S.fold(add, 0, E.create<number>()[0]), S.const(0));
-  from(() => void rows.value);
+  from(() => rows.value);
   setTitle("b");
   expect(heard).toEqual(["a", "b"]);
 });
@@ -45,7 +45,10 @@ test.each([S.debounce, S.limit])("the input of a gate may read whether that is p
     S.map(({ text }) => text, model),
   );
   holder.pending = S.isPending(saved);
-  for (const next of "bc") (setText(next), world.clock.advance(300));
+  for (const next of "bc") {
+    setText(next);
+    world.clock.advance(300);
+  }
   expect([saved.value, model.value]).toEqual(["c", { text: "c", isSaving: false }]);
 });
 

@@ -12,7 +12,7 @@ import { places as lawPlaces } from "./law/places.js";
 const world = useWorld();
 const everywhere = [
   ...Object.entries(places),
-  ...Object.entries(lawPlaces).map(([name, { enter }]) => [name, enter]),
+  ...Object.entries(lawPlaces).map(([name, place]) => [name, (act) => place.enter(act)]),
 ] as [string, (act: () => void) => void][];
 
 const pacers: Record<string, (edits: Subject<number>) => any> = {
@@ -82,7 +82,10 @@ describe("a scope with flush", () => {
       },
       { flush: true },
     );
-    for (const n of [1, 2, 4, 8]) (world.clock.advance(10), edit(n));
+    for (const n of [1, 2, 4, 8]) {
+      world.clock.advance(10);
+      edit(n);
+    }
     from(page.dispose);
     expect([totals.at(-1), world.clock.pending()]).toEqual([15, 0]);
   });

@@ -74,7 +74,11 @@ test("shutFor is the longest that a gate has now been shut", () => {
   const source = new Subject<number>();
   const limited = source.pipe(E.limit(100));
   using _page = scope(() => {
-    for (const ms of [30, 40]) (E.keep(limited), source.next(1), world.clock.advance(ms));
+    for (const ms of [30, 40]) {
+      E.keep(limited);
+      source.next(1);
+      world.clock.advance(ms);
+    }
   });
   expect(row("E.limit")!.shutFor).toBe(70);
   world.clock.advance(500);

@@ -39,8 +39,10 @@ test.each(Object.entries(sources))(
           let read = Lwt.return<unknown>(0);
           for (const action of script as any[]) {
             const [before, calls, wasReading] = [clock.now(), view.calls, model.isReading];
-            if (action === "cancel") (Lwt.cancel(read), (model.isReading = false));
-            else if (action === "read" && !model.isReading) {
+            if (action === "cancel") {
+              Lwt.cancel(read);
+              model.isReading = false;
+            } else if (action === "read" && !model.isReading) {
               model.isReading = true;
               read = Lwt.map((n) => seen!.push(`${n}@${clock.now()}`), Stream.next(stream));
             } else if (action.set !== undefined) write((model.value = action.set));

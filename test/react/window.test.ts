@@ -40,8 +40,10 @@ test("windows are a filter of all that has come, watched or not, and have a time
         );
       let lastRead = { rows: byKey.value, slice: 0, count: 0 };
       for (const action of [...script, "read"] as any[]) {
-        if (action.key) (past.push({ key: action.key, slice: present() }), send(action.key));
-        else clock.advance(action.wait ?? 0);
+        if (action.key) {
+          past.push({ key: action.key, slice: present() });
+          send(action.key);
+        } else clock.advance(action.wait ?? 0);
         expect(clock.pending()).toBe(model() === ". . ." ? 0 : 2);
         if (action !== "read") continue;
         const rows = byKey.value;

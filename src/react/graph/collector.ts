@@ -21,12 +21,11 @@ class Registration implements Owned {
   private readonly face: object;
   private readonly parts: Scope;
   private readonly turn = unregistered.add(this);
-  private readonly place: Place | undefined;
+  place: Place | undefined = undefined;
 
   constructor(face: object, parts: Scope) {
     this.face = face;
     this.parts = parts;
-    this.place = parts.add(this);
   }
 
   register(): void {
@@ -52,7 +51,8 @@ function registerAll(): void {
  * refer to. When no one can reach the face, the parts are closed.
  */
 export function closeWhenCollected<T extends object>(face: T, parts: Scope): T {
-  void new Registration(face, parts);
+  const registration = new Registration(face, parts);
+  registration.place = parts.add(registration);
   if (!isRegistering) void Promise.resolve().then(registerAll);
   isRegistering = true;
   return face;
