@@ -8,10 +8,10 @@ const uses = (names) => `import { ${[...new Set(names.map((name) => name.split("
 const each = (module, names) => names.split(" ").map((name) => `${module}.${name}`);
 
 const PROGRAMS = [
-  ["A generator with a timeout", 6300, uses(each("Lwt", "gen sleep withTimeout cancel"))],
+  ["A generator with a timeout", 6550, uses(each("Lwt", "gen sleep withTimeout cancel"))],
   [
     "A rate-limited UI: 30 functions of threads, events and signals",
-    22_500,
+    23_100,
     uses([
       ...each("Lwt", "gen fn sleep bind catch cancel pick all retry withTimeout fromAbortable"),
       ...each("E", "create map filter next notify limit fromEventTarget"),
@@ -28,7 +28,7 @@ const PROGRAMS = [
       console.log(signal, computed, useLimit);`,
     ["react"],
   ],
-  ["Every export of both entries", 44_500, 'export * from "library";'],
+  ["Every export of both entries", 45_500, 'export * from "library";'],
 ];
 
 for (const [title, budget, code, external = [/^rxjs/, /^@preact\//]] of PROGRAMS) {
@@ -43,7 +43,7 @@ for (const [title, budget, code, external = [/^rxjs/, /^@preact\//]] of PROGRAMS
   });
   const bytes = gzipSync(output[0].code, { level: 9 }).length;
   console.log(
-    `| ${String(title)} | ${(bytes / 1000).toFixed(1)} KB | ${budget / 1000} KB${bytes > budget ? ", OVER" : ""} |`,
+    `| ${String(title)} | ${(bytes / 1000).toFixed(2)} KB | ${budget / 1000} KB${bytes > budget ? ", OVER" : ""} |`,
   );
   if (bytes > budget) process.exitCode = 1;
 }

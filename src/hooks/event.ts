@@ -1,4 +1,4 @@
-import { useEffect, useInsertionEffect, useMemo } from "react";
+import { useEffect, useInsertionEffect, useMemo, useRef } from "react";
 import type { Observable } from "rxjs";
 import { checkFunction, report } from "../lwt/internal.js";
 import { E, type Scoped } from "../react/index.js";
@@ -51,7 +51,8 @@ class Listener<T> {
 
 /**
  * Calls the newest `f` with each occurrence of `event` while the component is mounted, and not hidden by `<Activity>`.
- * That includes what its children send as they mount. A throw is reported.
+ * That includes what its children send from `useEffect` as they mount and, on React, from their first layout effects.
+ * A throw is reported.
  */
 export function useEvent<T>(event: Observable<T>, f: (value: T) => void): void {
   handleOf("useEvent", event);
@@ -59,7 +60,11 @@ export function useEvent<T>(event: Observable<T>, f: (value: T) => void): void {
   useSteadySource("useEvent", event);
   const latest = useLatest(f);
   const listener = useMemo(() => new Listener(event, (value) => latest.current(value)), [event]);
-  useInsertionEffect(() => (listener.startEarly(), () => listener.stop()), [listener]);
+  const previous = useRef(listener);
+  useInsertionEffect(() => {
+    if (previous.current !== listener) previous.current.stop();
+    (previous.current = listener).startEarly();
+  }, [listener]);
   // Suspense takes layout effects down while it shows a fallback, and leaves this other kind alone.
   useEarlyEffect(() => listener.start(), [listener]);
   useEffect(() => (listener.start(), () => listener.stop()), [listener]);

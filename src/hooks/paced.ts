@@ -84,7 +84,17 @@ function debouncing(gate: { readonly current: Gate | number }, maxWait: { readon
   };
 }
 
-/** What React reads. Until it is held, it is the signal itself: so all that mount together show one value. */
+/** The stores that have been committed, and have yet to be subscribed to; and those that wait for them. */
+const mounting = /* @__PURE__ */ new Set<object>();
+const subscribed = /* @__PURE__ */ new Set<() => void>();
+
+/** Effects between those that subscribe may change a signal. So the stores of one commit start together, after the last. */
+function startUnlessMounting(store: object): void {
+  mounting.delete(store);
+  if (mounting.size === 0) for (const start of subscribed) if (subscribed.delete(start)) start();
+}
+
+/** What React reads. Until its pacing has started, it is the signal itself. */
 class PacedStore<T> {
   private readonly signal: ReadonlySignal<T>;
   private readonly pace: Pace;
@@ -95,9 +105,11 @@ class PacedStore<T> {
     this.pace = pace;
   }
 
-  hold(): Reading<T> {
-    return (this.held ??= untracked(() => readingOf(this.signal)));
-  }
+  readonly mount = (): (() => void) => {
+    // Suspense repeats layout effects, and leaves the subscription alone.
+    if (!this.held) mounting.add(this);
+    return () => startUnlessMounting(this);
+  };
 
   readonly read = (): T => {
     const { held } = this;
@@ -106,15 +118,32 @@ class PacedStore<T> {
   };
 
   readonly subscribe = (onChange: () => void): (() => void) => {
-    const end = this.pace(this.signal, this.hold(), (next) => {
+    let end: (() => void) | undefined;
+    const show = (next: Reading<T>): void => {
       this.held = next;
       onChange();
-    });
+    };
+    const start = (): void => {
+      const first = untracked(() => readingOf(this.signal));
+      show(first);
+      end = this.pace(this.signal, first, show);
+    };
+    subscribed.add(start);
+    startUnlessMounting(this);
     return () => {
-      end();
+      subscribed.delete(start);
+      end?.();
       this.held = undefined;
     };
   };
+}
+
+/** Whether two objects or arrays could be one literal, written in two renders. */
+function isSameLiteral(a: unknown, b: unknown): boolean {
+  const kind = (a as object | undefined)?.constructor;
+  if ((kind !== Object && kind !== Array) || kind !== (b as object | undefined)?.constructor) return false;
+  const [first, second] = [a, b].map((literal) => Object.entries(literal as object).flat());
+  return first!.length === second!.length && first!.every((part, i) => Object.is(part, second![i]));
 }
 
 function usePaced<T>(who: string, source: ReadonlySignal<T> | T, options: ValueOptions<T>, pace: Pace): T {
@@ -125,11 +154,13 @@ function usePaced<T>(who: string, source: ReadonlySignal<T> | T, options: ValueO
   const own = useMemo(() => signalOf(plain), [isPlain]);
   const signal = (isPlain ? own : source) as ReadonlySignal<T>;
   const store = useMemo(() => new PacedStore(signal, pace), [signal]);
-  useSteadySource(who, signal);
-  useEarlyEffect(() => void (own.value = plain), [own, plain]);
-  // Before the effects that subscribe, between which others may change the signal.
-  useEarlyEffect(() => void store.hold(), [store]);
-  return useSyncExternalStore(store.subscribe, store.read, serverReader(who, options, store.read));
+  useEarlyEffect(() => {
+    if (!isSameLiteral(own.peek(), plain)) own.value = plain;
+  }, [own, plain]);
+  useEarlyEffect(store.mount, [store]);
+  const value = useSyncExternalStore(store.subscribe, store.read, serverReader(who, options, store.read));
+  useSteadySource(who, Object(source) === source && source, isPlain ? value : source);
+  return value;
 }
 
 function useGate(who: string, gate: Gate | number): { readonly current: Gate | number } {
@@ -141,7 +172,7 @@ function useGate(who: string, gate: Gate | number): { readonly current: Gate | n
 /**
  * The value of `S.limit(gate, source)`, from the first render on. Behind the gate nothing renders, and nothing is
  * computed. A new `gate` restarts nothing, so it may be written inline: it is used from the next output on. A plain
- * value is paced as it changes from render to render. A new signal shows at once. If the signal throws, so does a render.
+ * value is paced as it changes from render to render; an object or array with the same members is no change. A new signal shows at once. If the signal throws, so does a render.
  *
  *     const top = useLimit(100, ranking);
  */

@@ -28,7 +28,6 @@ class Lifetime<T> {
   start(make: () => T, options: ScopeOptions): Scoped<T> | undefined {
     if (this.live) return undefined;
     this.live = rootScope(() => this.still.makeLive(make), options);
-    this.still.passOnWrites();
     return this.live;
   }
 
@@ -46,7 +45,8 @@ class Lifetime<T> {
  *
  * A render must start nothing. So the first one, and any on a server, gets a still copy: `make` is called in a scope
  * that has ended already, where signals have their first values, and no notifier, gate or `spawn` runs. The live one
- * comes with the next render, before the browser paints, and what is sent or set through the copy goes on to it. So do in
+ * comes with the next render, before the browser paints, and what is sent or set through the copy goes on to it, unless
+ * an effect that runs again repeats that. So do in
  * `make` only what a scope can end, and list the result among the `deps` of an effect that observes it.
  */
 export function useScope<T>(make: () => T, deps: readonly unknown[], options: ScopeOptions = {}): T {
@@ -74,5 +74,10 @@ export function useScope<T>(make: () => T, deps: readonly unknown[], options: Sc
   }, [lifetime]);
   useEarlyEffect(() => (start(), () => (lifetime.isUnmounted ? lifetime.end() : undefined)), [lifetime]);
   useEffect(() => (start(), hasActivity() ? undefined : () => lifetime.end()), [lifetime]);
-  return (live?.of === lifetime ? live : lifetime.still).value;
+  const isLive = live?.of === lifetime;
+  // After all the effects that the live value has run again.
+  useEffect(() => {
+    if (isLive) void Promise.resolve().then(() => lifetime.still.passOnWrites());
+  }, [isLive, lifetime]);
+  return (isLive ? live : lifetime.still).value;
 }

@@ -44,7 +44,7 @@ export function watch<T>(
 export function checkSignal(who: string, signal: unknown): void {
   if (signal instanceof Signal) return;
   let mend;
-  if (isSignalLike(signal)) mend = "It comes from a second copy of @preact/signals-core. Install one, and use import";
+  if (isSignalLike(signal)) mend = "It comes from a second copy of @preact/signals-core";
   else if (isEvent(signal)) mend = "That is an event: use S.hold";
   throw misuse(who, "a Preact signal", signal, mend);
 }

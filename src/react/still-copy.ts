@@ -10,32 +10,33 @@ type Write = (value: never) => void;
 export class StillCopy<T> {
   readonly value: T;
   private count = 0;
-  private live: Write[] | undefined = undefined;
-  private readonly early: (() => void)[] = [];
+  private live: readonly Write[] = [];
+  /** The writes that have come before the live one is in use. Afterwards there is no list. */
+  private early: { readonly index: number; readonly value: unknown }[] | undefined = [];
 
   constructor(make: () => T) {
     const ended = usersScope(undefined);
     ended.close("stopped");
-    let isMaking = true;
     ended.onSource = () => {
       const index = this.count++;
-      // What `make` itself writes, it writes again for the live one.
-      return (value) => isMaking || this.write(index, value as never);
+      return (value) => {
+        if (this.early) this.early.push({ index, value });
+        else this.live[index]?.(value as never);
+      };
     };
     this.value = ended.run(() => untracked(make));
-    isMaking = false;
-  }
-
-  private write(index: number, value: never): void {
-    if (this.live) this.live[index]?.(value);
-    else this.early.push(() => this.write(index, value));
+    // What `make` itself writes, it writes again for the live one.
+    this.early = [];
   }
 
   /** Calls `make` again, in the ambient scope. */
   makeLive(make: () => T): T {
     const scope = ambient.scope!;
     const writes: Write[] = [];
-    scope.onSource = (write) => (writes.push(write), write);
+    scope.onSource = (write) => {
+      const index = writes.push(write) - 1;
+      return (value) => (scope.onSource ?? this.forgetRepeated(index, value), write(value));
+    };
     try {
       return make();
     } finally {
@@ -45,8 +46,20 @@ export class StillCopy<T> {
     }
   }
 
-  /** Makes the writes that came before the live one. */
+  /** An effect that depends on the result writes to the copy, and then again to the live one. That is to count once. */
+  private forgetRepeated(index: number, value: unknown): void {
+    const isObject = Object(value) === value;
+    const position = this.early?.findIndex(
+      (write) =>
+        write.index === index && (isObject ? Object(write.value) === write.value : Object.is(write.value, value)),
+    );
+    if (position !== undefined && position >= 0) this.early!.splice(position, 1);
+  }
+
+  /** Makes the writes that came before the live one was in use. */
   passOnWrites(): void {
-    for (const write of this.early.splice(0)) write();
+    const { early = [] } = this;
+    this.early = undefined;
+    for (const { index, value } of early) this.live[index]?.(value as never);
   }
 }

@@ -89,10 +89,8 @@ describe.each(renderers)("under %s", (_name, renderer) => {
     const count = signal(0);
     const View = () => String(useLimit(100, count));
     const Setter = () => (React.useEffect(() => void (count.value = 1), []), null);
-    const page = mount(h("p", null, h(View), h(Setter), h(View)));
-    expect(["00", "11"]).toContain(page.text());
-    advance(100);
-    expect(page.text()).toBe("11");
+    const EarlySetter = () => (React.useLayoutEffect(() => void (count.value = 2), []), null);
+    expect(mount(h("p", null, h(View), h(EarlySetter), h(View), h(Setter), h(View))).text()).toBe("111");
   });
 
   test.each<[string, (source) => unknown]>([
@@ -115,7 +113,7 @@ describe.each(renderers)("under %s", (_name, renderer) => {
     expect(page.text()).toBe(String(boom));
   });
 
-  test("a parent hears what a child sends as it mounts, also through what useScope gave it", () => {
+  test("a parent hears what a child sends as it mounts, also through what useScope gave it", async () => {
     const [toasts, toast] = E.create<string>();
     const heard = new Set<string>();
     function Child({ count }) {
@@ -130,7 +128,56 @@ describe.each(renderers)("under %s", (_name, renderer) => {
       }, []);
       return h("p", null, `${useValue(total) > 0} ${useValue(last)}`, h(Child, { count }));
     }
-    expect([mount(h(Parent)).text(), [...heard]]).toEqual(["true effect", ["effect"]]);
+    const page = mount(h(Parent));
+    await renderer.act(async () => {});
+    expect([page.text(), [...heard]]).toEqual(["true effect", ["effect"]]);
+  });
+
+  test.each([
+    ["nothing", () => []],
+    ["the result", (made) => [made]],
+  ])("a send from an effect that depends on %s counts once for each mounting", async (_what, depsOf) => {
+    let mountings = 0;
+    const heard: unknown[] = [];
+    function Child({ made }) {
+      React.useEffect(() => void mountings++, []);
+      React.useEffect(() => made[1]({ text: "hi" }), depsOf(made));
+      return null;
+    }
+    function Parent() {
+      const made = useScope(() => E.create(), []);
+      useEvent(made[0], ({ text }) => heard.push(text));
+      return h(Child, { made });
+    }
+    mount(h(Parent));
+    await renderer.act(async () => {});
+    expect(heard).toEqual(Array(mountings).fill("hi"));
+  });
+
+  test("useEvent hears the flush of a scope that is unmounted with it", () => {
+    const [edits, edit] = E.create<string>();
+    const saved: string[] = [];
+    function Editor() {
+      useEvent(
+        useScope(() => E.debounce(1000, edits), [], { flush: true }),
+        (text) => saved.push(text),
+      );
+      return null;
+    }
+    const page = mount(h(Editor));
+    edit("draft");
+    page.unmount();
+    expect(saved).toEqual(["draft"]);
+  });
+
+  test("a literal that is written anew at each render is no change", () => {
+    const View = ({ query }) => useDebounce(100, { query }).query;
+    const page = mount(h(View, { query: "a" }));
+    for (let n = 0; n < 3; n++) {
+      page.show(h(View, { query: "b" }));
+      advance(40);
+    }
+    expect([page.text(), world.clock.pending()]).toEqual(["b", 0]);
   });
 
   test("the notifiers of useScope find refs attached, and may set state, also in the flush at the end", () => {
@@ -318,7 +365,15 @@ test.each<[string, (source) => unknown]>([
   const View = () => (hook(source), null);
   const page = mount(h(View));
   for (let n = 0; n < 30; n++) page.show(h(View, { n }));
-  expect(complaints.splice(0)).toEqual([expect.stringContaining(`${name} is given a new signal or event`)]);
+  expect(complaints.splice(0)).toEqual([expect.stringContaining(`${name} is given a new signal`)]);
+});
+
+test("an object whose members are new at every render is warned of", () => {
+  const { h, mount, advance } = toolsOf(react19Renderers[0]![1]);
+  const View = () => String(onReact.useDebounce(10, { nested: {} }));
+  mount(h(View)).show(h(View, { again: true }));
+  for (let n = 0; n < 30; n++) advance(10);
+  expect(complaints.splice(0)).toEqual([expect.stringContaining("useDebounce is given a new signal")]);
 });
 
 test.each<[() => unknown, RegExp]>([
