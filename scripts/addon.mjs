@@ -23,8 +23,6 @@ function isMusl() {
 export const IS_MUSL = process.platform === "linux" && isMusl();
 export const COMPILED = "build/Release/lwt.node";
 export const PREBUILD = `prebuilds/${process.platform}-${process.arch}/lwt${IS_MUSL ? ".musl" : ""}.node`;
-/** Why the last compilation failed. npm hides what an install script prints, so the loader says it again. */
-export const FAILURE = "build/failure.txt";
 
 /** Tried in another process, since a damaged file can crash the one that loads it. */
 export function loads(addon) {

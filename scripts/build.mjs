@@ -7,6 +7,7 @@ import { existsSync, readdirSync, rmSync, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { COMPILED, IS_WINDOWS, loads, NOT_ON_WINDOWS } from "./addon.mjs";
 import { compile } from "./compile.mjs";
+import { findNodedir } from "./headers.mjs";
 import { writePrebuilds } from "./prebuilds.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -43,11 +44,16 @@ function compileAddon() {
   const sources = readdirSync("src/unix/native", { recursive: true, encoding: "utf8" }).map(
     (name) => `src/unix/native/${name}`,
   );
-  if (!isStale(COMPILED, ["binding.gyp", "include/lwt_unix.h", ...sources]) && loads(COMPILED)) return true;
+  if (!isStale(COMPILED, ["scripts/compile.mjs", "include/lwt_unix.h", ...sources]) && loads(COMPILED)) return true;
   console.error("Compiling the addon...");
-  const failure = compile("--loglevel=silent");
-  if (failure !== undefined) console.error(failure);
-  return failure === undefined;
+  // npm brings node-gyp, which can download the headers. If it fails, `compile` says what else to do.
+  if (findNodedir() === undefined) spawnSync("node-gyp", ["install", "--loglevel=silent"], { stdio: ["ignore", 2, 2] });
+  const failure = compile();
+  if (failure === undefined) return true;
+  console.error(failure);
+  // The old one is not of these sources.
+  rmSync(COMPILED, { force: true });
+  return false;
 }
 
 function buildAddon() {

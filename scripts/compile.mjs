@@ -1,73 +1,92 @@
-// Compiles the addon for this machine with node-gyp, from the package's root, and says what is lacking if it cannot.
+// Compiles the addon for this machine, from the package's root, and says what is lacking if it cannot.
+// It calls the C compiler itself: an import has no node-gyp at hand, and a binding.gyp would imply an install script.
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { COMPILED, FAILURE, loads } from "./addon.mjs";
+import { COMPILED, loads } from "./addon.mjs";
+import { findNodedir, HEADER_FOLDERS } from "./headers.mjs";
 
-/** One of node-gyp's settings, which npm hands down in the environment. */
-function setting(name) {
-  const pattern = new RegExp(`^npm_(config|package_config_node_gyp)_${name}$`, "i");
-  return Object.entries(process.env).find(([key, value]) => pattern.test(key) && value)?.[1];
+const SOURCES = "src/unix/native";
+const OUTPUT = dirname(COMPILED);
+const HOUR = 3_600_000;
+
+/** The sources, and the flags that every platform and compiler is given. */
+export function commonArguments(nodedir = findNodedir()) {
+  const sources = readdirSync(SOURCES).filter((name) => name.endsWith(".c"));
+  return [
+    ...HEADER_FOLDERS.flatMap((path) => ["-isystem", join(nodedir, path)]),
+    ...["NAPI_VERSION=8", "_GNU_SOURCE", "_FILE_OFFSET_BITS=64", "BUILDING_NODE_EXTENSION"].map((name) => `-D${name}`),
+    ..."-std=gnu11 -Wall -Wextra -Wno-unused-parameter -fvisibility=hidden -O2 -fPIC -shared".split(" "),
+    ...sources.map((name) => `${SOURCES}/${name}`),
+  ];
 }
 
-/** The folder whose include/node has the headers of this Node. Official builds and version managers all have one. */
-function installedHeaders() {
-  const prefix = dirname(dirname(realpathSync(process.execPath)));
-  const inHeaders = (name) => join(prefix, "include/node", name);
-  if (!["node_version.h", "node_api.h", "uv.h", "common.gypi"].map(inHeaders).every(existsSync)) return undefined;
-  const major = /#define NODE_MAJOR_VERSION (\d+)/.exec(readFileSync(inHeaders("node_version.h"), "utf8"))?.[1];
-  return Number(major) === parseInt(process.versions.node) ? prefix : undefined;
+/** A pool thread can outlive the worker that loaded the addon, so the code must stay mapped. macOS has no such flag. */
+export function linkerArguments(isMac) {
+  return isMac ? ["-undefined", "dynamic_lookup"] : ["-Wl,-z,nodelete"];
 }
 
-/** The environment in which node-gyp downloads no headers that are here already. What the user has set comes first. */
-export function gypEnvironment() {
-  const nodedir = setting("nodedir") ?? (setting("target") || setting("tarball") ? undefined : installedHeaders());
-  return nodedir === undefined ? process.env : { ...process.env, npm_config_nodedir: nodedir };
+function ownArguments() {
+  // Under Rosetta, Node's processor is not the compiler's.
+  if (process.platform === "darwin")
+    return ["-arch", process.arch === "x64" ? "x86_64" : process.arch, ...linkerArguments(true)];
+  return ["-pthread", ...linkerArguments(false), ...(process.platform === "linux" ? ["-ldl"] : [])];
 }
 
-function missingTools() {
-  const { CC = "cc", CXX = "c++", MAKE = "make", PYTHON = "python3" } = process.env;
-  const tools = {
-    "a C compiler": CC,
-    "a C++ compiler": CXX,
-    make: MAKE,
-    "Python 3": setting("python") ?? PYTHON,
-  };
-  const works = (command) => spawnSync("/bin/sh", ["-c", `${command} --version`]).status === 0;
-  return Object.keys(tools).filter((name) => !works(tools[name]));
+/** Tells whether the compiler succeeded. The shell splits the three variables into words. */
+function cc(args, stdio) {
+  return spawnSync("/bin/sh", ["-c", 'exec ${CC:-cc} "$@" $CFLAGS $LDFLAGS', "sh", ...args], { stdio }).status === 0;
 }
 
-function attempt(flags) {
-  const env = gypEnvironment();
-  const gyp = (...args) => spawnSync("node-gyp", [...args, ...flags], { env, stdio: ["ignore", 2, 2] });
-  const nodedir = env.npm_config_nodedir;
-  // A step of its own, so that its failure is not taken for the compiler's.
-  const download = nodedir === undefined ? gyp("install", "--ensure") : undefined;
-  const { status, error } = download && download.status !== 0 ? download : gyp("rebuild", "--jobs=max");
-  if (error) return `node-gyp, which comes with npm, could not be run (${error.code}). Run this through npm`;
-  if (status === 0) return loads(COMPILED) ? undefined : "what the compiler made does not load in this Node";
-  if (download && download.status !== 0)
-    return (
-      "Node's headers are not installed beside node, and could not be downloaded. " +
-      "Install them (the package is often libnode-dev or nodejs-dev), or set npm_config_nodedir to a folder that has include/node"
-    );
-  if (nodedir !== undefined && !["include/node", "src"].some((path) => existsSync(join(nodedir, path, "node_api.h"))))
-    return `npm's nodedir is ${nodedir}, and Node's headers are not there. Correct that setting, or remove it`;
-  const missing = missingTools();
-  if (missing.length > 0) return `this machine lacks ${missing.join(", ")}. Install what is missing`;
-  return "the build failed. npm shows its messages with --foreground-scripts";
-}
-
-/** Gives `undefined`, or else why there is no addon. */
-export function compile(...flags) {
-  const reason = attempt(flags);
-  if (reason === undefined) return undefined;
-  const message = `The native addon could not be compiled: ${reason}.`;
-  try {
-    mkdirSync(dirname(FAILURE), { recursive: true });
-    writeFileSync(FAILURE, message);
-  } catch {
-    // The package's folder may be read-only, and the caller prints the message too.
+/** What a process that was killed has left. A newer draft may belong to one that is still at work. */
+function removeOldDrafts() {
+  for (const name of readdirSync(OUTPUT).filter((entry) => entry.endsWith(".draft"))) {
+    const changed = statSync(join(OUTPUT, name), { throwIfNoEntry: false })?.mtimeMs;
+    if (changed < Date.now() - HOUR) rmSync(join(OUTPUT, name), { force: true });
   }
-  return message;
+}
+
+function compileTo(draft) {
+  const nodedir = findNodedir();
+  if (!cc(["--version"], "ignore")) {
+    const how = process.platform === "darwin" ? "`xcode-select --install`" : "your system's package gcc or clang";
+    return `this machine lacks a C compiler. Install one, with ${how}`;
+  }
+  if (nodedir === undefined)
+    return (
+      "Node's headers are not installed beside node. Download them with `npx node-gyp install`, " +
+      "install them (the package is often libnode-dev or nodejs-dev), or set npm_config_nodedir to a folder that has include/node"
+    );
+  if (!HEADER_FOLDERS.some((path) => existsSync(join(nodedir, path, "node_api.h"))))
+    return `npm's nodedir is ${nodedir}, and Node's headers are not there. Correct that setting, or remove it`;
+  if (!cc([...commonArguments(nodedir), ...ownArguments(), "-o", draft], ["ignore", 2, 2]))
+    return "the compiler failed, with the messages above. Mend what it names";
+  if (!loads(draft)) return "what the compiler made does not load in this Node. Set CC to a compiler for this machine";
+  renameSync(draft, COMPILED);
+  return undefined;
+}
+
+/**
+ * Gives `undefined`, or else why there is no new addon and what to do. Each process compiles to a draft of its own, and
+ * renames it once it loads. So nobody sees half an addon, and there is no lock for a killed process to leave behind.
+ */
+export function compile() {
+  const draft = join(OUTPUT, `${randomUUID()}.draft`);
+  let reason;
+  try {
+    mkdirSync(OUTPUT, { recursive: true });
+    writeFileSync(draft, "");
+    try {
+      removeOldDrafts();
+      reason = compileTo(draft);
+    } finally {
+      rmSync(draft, { force: true });
+    }
+  } catch (error) {
+    reason = ["EACCES", "EPERM", "EROFS"].includes(error.code)
+      ? `the package's folder is read-only (${error.code}). Become a user who may write there, as with sudo or while an image is built`
+      : error.message;
+  }
+  return reason && `The native addon could not be compiled: ${reason}.`;
 }

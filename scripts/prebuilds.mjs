@@ -1,6 +1,6 @@
 // The prebuilds of a package: this machine's always, and the others' for a tarball.
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { COMPILED, IS_MUSL, loads, PREBUILD } from "./addon.mjs";
 import {
@@ -13,6 +13,11 @@ import {
   hasZig,
   SHIPPED,
 } from "./targets.mjs";
+
+const NOT_RUN = `This addon was compiled for macOS on Linux, and has not been run.
+If it does not load, the first import of lwt-ts/unix compiles another.
+If it misbehaves, run scripts/build-addon.mjs of this package with node: what that compiles is used instead.
+`;
 
 /** Throws, and leaves no file, if there is none that loads. */
 function writeOwn() {
@@ -46,8 +51,11 @@ export function writePrebuilds(purpose) {
   }
   if (purpose !== "pack" && purpose !== "publish") return;
   if (purpose === "publish") fetchZig();
-  for (const [name, target] of hasZig() ? Object.entries(SHIPPED) : [])
-    if (shortcomingOf(`prebuilds/${name}`)) crossCompile(target, `prebuilds/${name}`);
+  for (const [name, target] of hasZig() ? Object.entries(SHIPPED) : []) {
+    const path = `prebuilds/${name}`;
+    if (shortcomingOf(path)) crossCompile(target, path);
+    if (target.includes("macos")) writeFileSync(`${dirname(path)}/NOT-RUN.txt`, NOT_RUN);
+  }
   const shortcomings = Object.keys(SHIPPED).flatMap((name) => shortcomingOf(`prebuilds/${name}`) ?? []);
   if (shortcomings.length === 0) return;
   const message = `This package is not fit for a release: ${shortcomings.join(", ")}.`;

@@ -5,7 +5,7 @@ import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, syml
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { gypEnvironment } from "./compile.mjs";
+import { gypEnvironment } from "./headers.mjs";
 
 const SANITIZE = "-fsanitize=address,undefined -fno-sanitize-recover=all";
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -55,7 +55,7 @@ try {
   copyCheckout();
   writeLauncher();
   const passed =
-    run("node-gyp", "rebuild", "--jobs=max", "--loglevel=silent") &&
+    run(launcher, "scripts/build-addon.mjs") &&
     run(launcher, "node_modules/vitest/vitest.mjs", "run", "--typecheck.enabled=false", ...tests);
   const found = readdirSync(reports).map((name) => readFileSync(join(reports, name), "utf8"));
   for (const report of found) console.error(report);

@@ -1,10 +1,11 @@
-// Compiles the addon without node-gyp: for other platforms with Zig's C compiler, and for old glibcs with this machine's.
-// Paths are from the root of a checkout in which node-gyp has run, and so has found Node's headers.
-import { execFileSync, execSync } from "node:child_process";
+// Compiles prebuilds, from the root of a checkout: for other platforms with Zig's C compiler, and for old glibcs with
+// this machine's.
+import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { cachedPackage } from "./cache.mjs";
+import { commonArguments, linkerArguments } from "./compile.mjs";
 
 /** The oldest that Node's own builds run on. */
 export const GLIBC = "2.28";
@@ -15,10 +16,7 @@ export const SHIPPED = {
   "linux-arm64/lwt.node": `aarch64-linux-gnu.${GLIBC}`,
   "linux-x64/lwt.musl.node": "x86_64-linux-musl",
   "linux-arm64/lwt.musl.node": "aarch64-linux-musl",
-};
-
-/** Only compiled: nothing here can load them. Version 11 is the first for arm64. */
-export const CHECKED = {
+  // Not run: nothing here can load them. Version 11 is the first for arm64.
   "darwin-x64/lwt.node": "x86_64-macos.11.0",
   "darwin-arm64/lwt.node": "aarch64-macos.11.0",
 };
@@ -35,32 +33,8 @@ export function fetchZig() {
   return zig.fetch();
 }
 
-/** A file of gyp's is JSON but for its comments. */
-function readGyp(path) {
-  return JSON.parse(readFileSync(path, "utf8").replace(/^\s*#.*/gm, ""));
-}
-
-/** The sources and flags of binding.gyp, and the flags that node-gyp adds. */
-function commonArguments() {
-  const [{ sources, defines, cflags }] = readGyp("binding.gyp").targets;
-  function expand(source) {
-    const command = /^<!@\((.*)\)$/.exec(source)?.[1];
-    return command === undefined ? [source] : execSync(command, { encoding: "utf8" }).trim().split(/\s+/);
-  }
-  const { nodedir } = readGyp("build/config.gypi").variables;
-  return [
-    ...["include/node", "src", "deps/uv/include"].flatMap((path) => ["-isystem", join(nodedir, path)]),
-    ...[...defines, "_FILE_OFFSET_BITS=64", "BUILDING_NODE_EXTENSION"].map((name) => `-D${name}`),
-    ...cflags,
-    "-Wno-unused-parameter",
-    "-O2",
-    "-fPIC",
-    "-shared",
-    // Symbols would name this machine's paths.
-    "-s",
-    ...sources.flatMap(expand),
-  ];
-}
+/** Without symbols, which would name this machine's paths. */
+const prebuildArguments = () => [...commonArguments(), "-s"];
 
 function run(command, args, env = {}) {
   execFileSync(command, args, { stdio: ["ignore", 2, 2], env: { ...process.env, ...env } });
@@ -68,12 +42,12 @@ function run(command, args, env = {}) {
 
 /** Warnings are errors. Throws if it fails. */
 export function crossCompile(target, output) {
-  const linking = target.includes("macos") ? ["-undefined", "dynamic_lookup"] : ["-Wl,-z,nodelete"];
+  const linking = linkerArguments(target.includes("macos"));
   // Zig would bring a `stat` of its own, which reports through another `errno` than the C library's.
   if (target.includes("-gnu")) linking.push(OWN_STAT);
   const cache = resolve(".cache/zig/cache");
   mkdirSync(dirname(output), { recursive: true });
-  run(zig.path, ["cc", "-target", target, "-Werror", ...commonArguments(), ...linking, "-o", output], {
+  run(zig.path, ["cc", "-target", target, "-Werror", ...prebuildArguments(), ...linking, "-o", output], {
     ZIG_GLOBAL_CACHE_DIR: cache,
     ZIG_LOCAL_CACHE_DIR: cache,
   });
@@ -126,7 +100,7 @@ export function compileForOldGlibc(output) {
       return path;
     });
     mkdirSync(dirname(output), { recursive: true });
-    cc(...commonArguments(), OWN_STAT, ...standIns, "-Wl,-z,nodelete", "-o", output);
+    cc(...prebuildArguments(), OWN_STAT, ...standIns, ...linkerArguments(false), "-o", output);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

@@ -1,7 +1,10 @@
-// Finds the native addon and loads it, or says why not.
+// Finds the native addon and loads it. If none loads it compiles one, or says why it cannot.
 import { existsSync, fileURLToPath } from "./builtins.js";
 
 const fs = process.getBuiltinModule("node:fs");
+
+const BUILD = "scripts/build-addon.mjs";
+const PLATFORM = `${process.platform}-${process.arch}`;
 
 function inPackage(path: string): string {
   // A bundler takes `new URL(..., import.meta.url)` for an asset, and would try to bring every file that might be meant.
@@ -26,7 +29,7 @@ function isMusl(): boolean {
 function* candidates(): Generator<string> {
   yield inPackage("build/Release/lwt.node");
   const libc = process.platform === "linux" && isMusl() ? ".musl" : "";
-  yield inPackage(`prebuilds/${process.platform}-${process.arch}/lwt${libc}.node`);
+  yield inPackage(`prebuilds/${PLATFORM}/lwt${libc}.node`);
 }
 
 /** Loads the first candidate that fits this machine: a `build` folder may have come from another. */
@@ -56,7 +59,7 @@ function isShortage(error: unknown): boolean {
 /** Whether this code has left its package. In a CommonJS bundle it may have no URL at all. */
 function isBundled(): boolean {
   try {
-    return !existsSync(inPackage("scripts/addon.mjs"));
+    return !existsSync(inPackage(BUILD));
   } catch {
     return true;
   }
@@ -69,20 +72,50 @@ function unsupportedHost(): string | undefined {
   return process.platform === "win32" ? "Windows" : undefined;
 }
 
-function explain(error: unknown): string {
+/** Why `error` is not one that compiling would mend, if so. */
+function otherCause(error: unknown): string | undefined {
   if (isShortage(error)) return "lwt-ts/unix could not start, since the process has run out of file descriptors";
   if (isBundled())
     return (
       "lwt-ts/unix has been bundled, and so has lost its native addon. " +
       "Mark lwt-ts and all of its entries as external in the bundler, and install the package where the program runs"
     );
-  const failure = inPackage("build/failure.txt");
-  const lead = existsSync(failure)
-    ? `${fs.readFileSync(failure, "utf8")} Then`
-    : "On a Unix system with a C and C++ compiler, make and Python 3,";
-  const command = existsSync(inPackage("src/lwt")) ? "npm run build" : "npm rebuild lwt-ts";
-  const platform = `${process.platform}-${process.arch}`;
-  return `lwt-ts/unix needs its native addon, which is missing or does not load on ${platform}. ${lead} build it with: ${command}`;
+  // As under `--no-addons`.
+  if ((error as NodeJS.ErrnoException).code !== "ERR_DLOPEN_FAILED")
+    return `lwt-ts/unix could not load its native addon: ${String(error)}`;
+  return undefined;
+}
+
+/** Blocks until the addon is compiled. Gives `undefined`, or else why there is none. */
+function compile(): string | undefined {
+  try {
+    fs.writeSync(2, `lwt-ts: no native addon loads on ${PLATFORM}, so one is being compiled. This is done once.\n`);
+  } catch {
+    // Standard error may be closed or full.
+  }
+  try {
+    const { spawnSync } = process.getBuiltinModule("node:child_process");
+    const { status, signal, stdout, error } = spawnSync(process.execPath, [inPackage(BUILD)], {
+      // A module that NODE_OPTIONS preloads may import us, and would do so in the child too, without end.
+      env: { ...process.env, NODE_OPTIONS: "", ELECTRON_RUN_AS_NODE: "1" },
+      stdio: ["ignore", "pipe", 2],
+      encoding: "utf8",
+    });
+    if (error) throw error;
+    return status === 0 ? undefined : stdout.trim() || `Compiling it ended with ${signal ?? `status ${status}`}.`;
+  } catch (error) {
+    return `The compiler could not be started (${String(error)}).`;
+  }
+}
+
+function quoteForShell(word: string): string {
+  return /^[\w@+./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+/** The command is the same under every package manager, and in every folder. */
+function advise(failure: string): string {
+  const command = [process.execPath, inPackage(BUILD)].map(quoteForShell).join(" ");
+  return `lwt-ts/unix needs its native addon, which is missing or does not load on ${PLATFORM}. ${failure} Then build it with: ${command}`;
 }
 
 export function loadAddon(): unknown {
@@ -95,6 +128,14 @@ export function loadAddon(): unknown {
   try {
     return loadFirst();
   } catch (cause) {
-    throw new Error(explain(cause), { cause });
+    const other = otherCause(cause);
+    if (other !== undefined) throw new Error(other, { cause });
+  }
+  const failure = compile();
+  try {
+    // Even after a failure, since another process may have done better.
+    return loadFirst();
+  } catch (cause) {
+    throw new Error(otherCause(cause) ?? advise(failure ?? "The one just compiled does not load either."), { cause });
   }
 }

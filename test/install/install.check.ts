@@ -13,9 +13,9 @@ const root = process.cwd();
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 const repository = join(scratch, "lwt-ts.git");
 const gitUrl = `git+${pathToFileURL(repository).href}`;
-const NO_COMPILER = { CC: "false", CXX: "false" };
+const NO_COMPILER = { CC: "false" };
 const FOR_THE_BUILD = ["typescript", "@types/node", "rolldown", "esbuild", "preact", "@preact/signals", "uplot"];
-const WAYS = ["tarball", "tarball-without-scripts", "git"];
+const WAYS = ["tarball", "git"];
 
 const inProject = (way: string, ...path: string[]) => join(scratch, way, ...path);
 const installed = inProject("tarball", "node_modules/lwt-ts");
@@ -45,15 +45,11 @@ function commitCheckout() {
 
 beforeAll(async () => {
   commitCheckout();
-  async function fromTarball() {
-    await install("tarball", [tarball], NO_COMPILER);
-    const lowestPeers = ["rxjs", "@preact/signals-core"].map(
-      (name) => `${name}@${manifest.peerDependencies[name].slice(1)}`,
-    );
-    await install("tarball-without-scripts", ["--ignore-scripts", tarball, ...lowestPeers]);
-  }
+  const lowestPeers = ["rxjs", "@preact/signals-core"].map(
+    (name) => `${name}@${manifest.peerDependencies[name].slice(1)}`,
+  );
   const results = await Promise.allSettled([
-    fromTarball(),
+    install("tarball", [tarball, ...lowestPeers], NO_COMPILER),
     // The addon that is used is the prebuild, which these flags do not reach.
     install("git", [gitUrl], { CFLAGS: "-O0" }),
     install("git-without-compiler", [`${gitUrl}#lean`], NO_COMPILER),
@@ -112,8 +108,11 @@ test("from git with no compiler, threads and signals work, and lwt-ts/unix says 
      console.log(await Lwt.return(S.create("works")[0].value));
      await import("lwt-ts/unix");`,
   );
-  const ended = await new Program(process.execPath, [file]).ended;
-  expect(ended).toMatchObject({ stdout: "works\n", stderr: expect.stringContaining("npm rebuild lwt-ts") });
+  const ended = await new Program(process.execPath, [file], { env: NO_COMPILER }).ended;
+  expect(ended).toMatchObject({
+    stdout: "works\n",
+    stderr: expect.stringMatching(/lacks a C compiler.*build-addon\.mjs/),
+  });
 });
 
 test("from git with no cross compiler, the one prebuild needs no newer glibc than Node does", () => {
@@ -122,12 +121,27 @@ test("from git with no cross compiler, the one prebuild needs no newer glibc tha
   expect(glibcVersionsOf(join(prebuilds, "linux-x64/lwt.node")).at(-1)).toBeLessThanOrEqual(28);
 });
 
+test.each(WAYS)("installed from %s it has no install script, nor a binding.gyp, which implies one", (way) => {
+  const inPackage = (name: string) => inProject(way, "node_modules/lwt-ts", name);
+  const { scripts } = JSON.parse(readFileSync(inPackage("package.json"), "utf8"));
+  expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
+  // Publishing adds the script for one in the checkout, even if that is not packed.
+  expect([...readdirSync(inPackage("")), ...readdirSync(root)].filter((name) => name.endsWith(".gyp"))).toEqual([]);
+});
+
 test("the tarball has its prebuilds, no litter, and no path of the machine that made it", () => {
   const files = readdirSync(installed, { recursive: true, encoding: "utf8" }).filter((name) =>
     statSync(join(installed, name)).isFile(),
   );
   expect(files.filter((name) => name.endsWith(".node")).toSorted()).toEqual(
-    ["arm64/lwt.musl", "arm64/lwt", "x64/lwt.musl", "x64/lwt"].map((name) => `prebuilds/linux-${name}.node`),
+    [
+      "darwin-arm64/lwt",
+      "darwin-x64/lwt",
+      "linux-arm64/lwt.musl",
+      "linux-arm64/lwt",
+      "linux-x64/lwt.musl",
+      "linux-x64/lwt",
+    ].map((name) => `prebuilds/${name}.node`),
   );
   expect(files.filter((name) => /^(test|build)\/|\.test\.|\.map$|\.tsbuildinfo$|(?<!\.d)\.tsx?$/.test(name))).toEqual(
     [],

@@ -1,9 +1,11 @@
 // The global setup: packs the checkout once, into a folder that also holds every scratch project.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, realpathSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { TestProject } from "vitest/node";
+import { fetchManagers } from "../../scripts/managers.mjs";
 import { fetchNodes } from "../../scripts/nodes.mjs";
 import { fetchZig } from "../../scripts/targets.mjs";
 
@@ -13,17 +15,19 @@ declare module "vitest" {
   }
 }
 
-export function setup(project: TestProject) {
+export async function setup(project: TestProject) {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), "lwt-install-")));
-  const remove = () => rmSync(scratch, { recursive: true, force: true });
+  // This takes many seconds, in which Vitest must still hear its workers end.
+  const remove = () => rm(scratch, { recursive: true, force: true });
   try {
     // Here, so that no two checks fetch the same one at once.
     fetchNodes();
+    fetchManagers();
     // With it, the tarball has every prebuild of a release.
     fetchZig();
     execFileSync("npm", ["pack", "--pack-destination", scratch], { stdio: "pipe", maxBuffer: Infinity });
   } catch (error) {
-    remove();
+    await remove();
     throw error;
   }
   project.provide("tarball", join(scratch, readdirSync(scratch)[0]!));

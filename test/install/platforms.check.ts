@@ -1,6 +1,6 @@
 // The prebuilds of the tarball, each as near to its own platform as this machine can get. docs/platforms.md lists the tools.
 import { spawnSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { nodeOf } from "../../scripts/nodes.mjs";
 import { glibcVersionsOf, readelf } from "./elf.js";
@@ -10,7 +10,7 @@ const MUSL_LOADER = "/lib/ld-musl-x86_64.so.1";
 const project = new Project("platforms", "test/install/platforms");
 const installed = (path: string) => project.path("node_modules/lwt-ts", path);
 
-beforeAll(() => project.install(["--ignore-scripts", tarball]));
+beforeAll(() => project.install([tarball]));
 
 test.each(["x64", "arm64"])("the prebuild for %s needs no newer glibc than Node does", (arch) => {
   const prebuild = installed(`prebuilds/linux-${arch}/lwt.node`);
@@ -19,6 +19,22 @@ test.each(["x64", "arm64"])("the prebuild for %s needs no newer glibc than Node 
   expect(readelf(prebuild, "--dynamic")).toMatch(/\[libpthread\.so\.0\]/);
   const unversioned = readelf(prebuild, "--dyn-syms").matchAll(/GLOBAL +DEFAULT +UND (?!napi_|uv_)(\w+)$/gm);
   expect(Array.from(unversioned, ([, name]) => name)).toEqual([]);
+});
+
+test.each([
+  ["x64", 0x1000007],
+  ["arm64", 0x100000c],
+])("the prebuild for macOS on %s is a library for that processor, and is marked as not run", (arch, processor) => {
+  const file = readFileSync(installed(`prebuilds/darwin-${arch}/lwt.node`));
+  const [MACH_O, LIBRARY, SIGNATURE] = [0xfeedfacf, 6, 0x1d];
+  expect([0, 4, 12].map((offset) => file.readUInt32LE(offset))).toEqual([MACH_O, processor, LIBRARY]);
+  expect(file.includes("register_module_v1")).toBe(true);
+  const commands: number[] = [];
+  for (let at = 32; commands.length < file.readUInt32LE(16); at += file.readUInt32LE(at + 4))
+    commands.push(file.readUInt32LE(at));
+  // Apple's processors run no code that is not signed.
+  if (arch === "arm64") expect(commands).toContain(SIGNATURE);
+  expect(readFileSync(installed(`prebuilds/darwin-${arch}/NOT-RUN.txt`), "utf8")).toContain("has not been run");
 });
 
 test("files, sockets, children, signals and workers work on x64", async () => {

@@ -9,7 +9,7 @@ export const tarball = inject("tarball");
 export const scratch = dirname(tarball);
 
 // Only installs need these certificates, and with them Node takes three times as long to start.
-const { NODE_EXTRA_CA_CERTS } = process.env;
+export const { NODE_EXTRA_CA_CERTS } = process.env;
 delete process.env.NODE_EXTRA_CA_CERTS;
 
 // `npm run` puts this checkout's tools on the PATH, and a user has none of them. Nor is a user inside our Vitest.

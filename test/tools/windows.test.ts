@@ -49,8 +49,9 @@ test("the build for a program that needs the addon fails at once", async () => {
   expect(await script("build.mjs", "--needs-addon")).toEqual({ status: 1, lines: [expect.stringContaining(NOTICE)] });
 });
 
-test("the install succeeds, and tries no compiler", async () => {
-  expect(await script("install.mjs")).toEqual({ status: 0, lines: [expect.stringContaining(NOTICE)] });
+test("the command that compiles the addon tries no compiler", async () => {
+  const ended = await runProgram([...AS_WINDOWS, join(copy, "scripts/build-addon.mjs")]);
+  expect(ended).toMatchObject({ status: 1, stdout: expect.stringContaining(NOTICE) });
 });
 
 test.each(["lwt-ts/unix", "lwt-ts/text"])("%s throws, and names Windows", async (entry) => {

@@ -140,16 +140,15 @@ test("raw mode gives keys as they are, keeps output processing, and is undone wi
   expect(terminal.termiosRestored).toBe(true);
 });
 
-test("with no addon and no compiler the install succeeds, threads work, and lwt-ts/unix says what to do", async () => {
+test("with no addon and no compiler threads work, and lwt-ts/unix says what to do", async () => {
   const copy = tempDir();
   for (const path of ["package.json", "scripts", "dist"]) cpSync(path, join(copy, path), { recursive: true });
   symlinkSync(resolve("node_modules"), join(copy, "node_modules"));
-  const install = await runProgram([join(copy, "scripts/install.mjs")], { env: { PATH: copy } });
-  expect(install).toMatchObject({ status: 0, stderr: expect.stringContaining("could not be compiled") });
   writeFileSync(
     join(copy, "use.mjs"),
     'console.log(typeof (await import("lwt-ts")).Lwt); await import("lwt-ts/unix");',
   );
-  const use = await runProgram([join(copy, "use.mjs")]);
-  expect(use).toMatchObject({ stdout: "object\n", stderr: expect.stringContaining("npm rebuild lwt-ts") });
+  const use = await runProgram([join(copy, "use.mjs")], { env: { CC: "false" } });
+  const stderr = expect.stringMatching(/lacks a C compiler.* build it with: .*scripts\/build-addon\.mjs/);
+  expect(use).toMatchObject({ stdout: "object\n", stderr });
 });

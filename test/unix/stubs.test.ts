@@ -10,7 +10,7 @@ import { Worker } from "node:worker_threads";
 import { Lwt } from "lwt-ts";
 import { Main, Unix } from "lwt-ts/unix";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { gypEnvironment } from "../../scripts/compile.mjs";
+import { gypEnvironment } from "../../scripts/headers.mjs";
 import { fixture, runProgram } from "../support/program.js";
 import { checkForLeaks, failureOf, RUNNERS, tempDir, tempFifo, testBothWays, until } from "../support/unix.js";
 
