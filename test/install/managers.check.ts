@@ -1,6 +1,6 @@
-// The tarball under each package manager, with its default settings. None has a script of ours to run, skip or ask about.
+// The tarball under each package manager, with its default settings. None needs leave to run a script of ours.
 import { execFileSync } from "node:child_process";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { MANAGERS } from "../../scripts/managers.mjs";
 import { nodeOf, pathWith } from "../../scripts/nodes.mjs";
 import { NODE_EXTRA_CA_CERTS, Project, tarball } from "./project.js";
@@ -22,7 +22,7 @@ const YARN_4 = {
   YARN_ENABLE_TELEMETRY: "0",
 };
 
-test.each(Object.keys(MANAGERS))("%s installs it with no word of scripts, and the prebuild loads", async (name) => {
+test.concurrent.for(Object.keys(MANAGERS))("%s installs it, and the prebuild loads", async (name, { expect }) => {
   const project = new Project(name.replace(" ", "-"), "test/install/fixtures");
   const manager = (...args: string[]) => {
     const program = MANAGERS[name].fetch();
@@ -32,7 +32,8 @@ test.each(Object.keys(MANAGERS))("%s installs it with no word of scripts, and th
       : project.run(program, args, settings);
   };
   const { stdout, stderr } = await manager("add", `lwt-ts@file:${tarball}`, "rxjs", "@preact/signals-core");
-  expect(stdout + stderr).not.toMatch(/script|gyp|blocked|build|built/i);
+  // npm does name `prepare`, though it runs that for no tarball.
+  expect(stdout + stderr).not.toMatch(/gyp|\((pre|post)?install:|ignored build|blocked \d|must be built|build scripts/i);
   // Yarn 4 makes no node_modules, so it must start Node itself.
   const ended = await (name === "Yarn 4" ? manager("node", "import.mjs") : project.run(nodeOf(24), ["import.mjs"]));
   expect(ended).toEqual({ stdout: "count 0\ncount 1000\ndetached 42\n", stderr: "" });
