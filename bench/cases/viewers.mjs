@@ -1,5 +1,5 @@
 // From one source to many viewers, each with a filter of its own and a frame for each acknowledgement.
-import { Stream } from "lwt-ts";
+import { Condition, Stream } from "lwt-ts";
 import { E, S, scope } from "lwt-ts/react";
 import * as Rx from "rxjs";
 import { addUp } from "../reactive.mjs";
@@ -8,13 +8,18 @@ const VIEWERS = 1000;
 const BOTH_EDGES = { leading: true, trailing: true };
 const filterOf = (viewer) => (n) => (n + viewer) | 0;
 
+/** Each gives a gate, and the acknowledgement that opens it. */
+const byCondition = (acks = Condition.create()) => [() => Condition.wait(acks), () => Condition.signal(acks)];
+const byEvent = ([acks, ack] = E.create()) => [() => E.next(acks), ack];
+
 /** Each gives a viewer's `ack` and `leave`. */
-function streamViewer(state, viewer, show) {
-  const [acks, ack] = E.create();
-  const frames = S.toStream(S.map(filterOf(viewer), state), { gate: () => E.next(acks) });
+const streamViewerWith = (makeGate) => (state, viewer, show) => {
+  const [gate, ack] = makeGate();
+  const frames = S.toStream(S.map(filterOf(viewer), state), { gate });
   void Stream.iter(show, frames);
   return { ack, leave: () => frames[Symbol.dispose]() };
-}
+};
+const streamViewer = streamViewerWith(byCondition);
 
 function throttledViewer(state, viewer, show) {
   const acks = new Rx.Subject();
@@ -102,6 +107,10 @@ export default [
   viewers("100 changes a frame", 40, 3, 100, false),
   viewers("one change a frame", 100, 1, 1, false),
   viewers("one change a frame, which they are waiting for", 100, 1, 1, true),
+  {
+    ...viewers("the same with E.next for a gate", 100, undefined, 1, true),
+    ours: { run: broadcast(ourSource, streamViewerWith(byEvent), 1, true) },
+  },
   {
     title: "memory of a viewer of S.toStream",
     size: 20_000,

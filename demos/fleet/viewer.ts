@@ -3,8 +3,8 @@
 //     frames --S.map(filter)--S.toStream--> patches
 import { promisify } from "node:util";
 import type { ReadonlySignal } from "@preact/signals-core";
-import { Lwt, Stream } from "lwt-ts";
-import { E, S, scope, spawn } from "lwt-ts/react";
+import { Condition, Lwt, Stream } from "lwt-ts";
+import { S, scope, spawn } from "lwt-ts/react";
 import type { WebSocket } from "ws";
 import type { Frame } from "./frames.js";
 import type { Patch, Row } from "./protocol.js";
@@ -37,8 +37,9 @@ function patch(before: Frame | undefined, { rows, ...status }: Frame): Patch {
 const sendPatches = Lwt.fn(function* (socket: WebSocket, frames: ReadonlySignal<Frame>, filter: string) {
   const matches = parseFilter(filter);
   const filtered = S.map((frame) => narrow(frame, matches), frames);
-  const answers = E.fromEmitter(socket, "message");
-  const views = S.toStream(filtered, { gate: () => Lwt.withTimeout(60_000, () => E.next(answers)) });
+  const answers = Condition.create();
+  socket.on("message", () => Condition.signal(answers));
+  const views = S.toStream(filtered, { gate: () => Lwt.withTimeout(60_000, () => Condition.wait(answers)) });
   const send = promisify<string, void>(socket.send.bind(socket));
   let shown: Frame | undefined;
   for (;;) {
