@@ -33,7 +33,9 @@ test.concurrent.for(Object.keys(MANAGERS))("%s installs it, and the prebuild loa
   };
   const { stdout, stderr } = await manager("add", `lwt-ts@file:${tarball}`, "rxjs", "@preact/signals-core");
   // npm does name `prepare`, though it runs that for no tarball.
-  expect(stdout + stderr).not.toMatch(/gyp|\((pre|post)?install:|ignored build|blocked \d|must be built|build scripts/i);
+  expect(stdout + stderr).not.toMatch(
+    /gyp|\((pre|post)?install:|ignored build|blocked \d|must be built|build scripts/i,
+  );
   // Yarn 4 makes no node_modules, so it must start Node itself.
   const ended = await (name === "Yarn 4" ? manager("node", "import.mjs") : project.run(nodeOf(24), ["import.mjs"]));
   expect(ended).toEqual({ stdout: "count 0\ncount 1000\ndetached 42\n", stderr: "" });
