@@ -73,6 +73,10 @@ if (IS_WINDOWS) {
 installDependencies();
 if (!IS_WINDOWS) buildAddon();
 
+// A tarball gets no file of an older build. This is no `prepack` script, which pnpm runs after the build of a git URL.
+if (packaging && ["pack", "publish"].includes(process.env.npm_command))
+  rmSync("dist", { recursive: true, force: true });
+
 // A package is the same without the type check, which takes most of tsc's time.
 const isChecked = !packaging || process.env.npm_command === "publish";
 run(process.execPath, TSC, "--build", ...(isChecked ? [] : ["--noCheck"]));

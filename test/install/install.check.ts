@@ -129,6 +129,10 @@ test.each(WAYS)("installed from %s it has no install script, nor a binding.gyp, 
   expect([...readdirSync(inPackage("")), ...readdirSync(root)].filter((name) => name.endsWith(".gyp"))).toEqual([]);
 });
 
+test("`prepare` alone makes the package, since for a git URL pnpm runs `prepack` after it, and npm not at all", () => {
+  expect(Object.keys(manifest.scripts).filter((name) => /^(pre|post)(pa|publish)/.test(name))).toEqual(["prepare"]);
+});
+
 test("the tarball has its prebuilds, no litter, and no path of the machine that made it", () => {
   const files = readdirSync(installed, { recursive: true, encoding: "utf8" }).filter((name) =>
     statSync(join(installed, name)).isFile(),
