@@ -49,9 +49,9 @@ beforeAll(async () => {
     (name) => `${name}@${manifest.peerDependencies[name].slice(1)}`,
   );
   const results = await Promise.allSettled([
-    install("tarball", [tarball, ...lowestPeers], NO_COMPILER),
+    install("tarball", [tarball], NO_COMPILER),
     // The addon that is used is the prebuild, which these flags do not reach.
-    install("git", [gitUrl], { CFLAGS: "-O0" }),
+    install("git", [gitUrl, ...lowestPeers], { CFLAGS: "-O0" }),
     install("git-without-compiler", [`${gitUrl}#lean`], NO_COMPILER),
   ]);
   for (const result of results) if (result.status === "rejected") throw result.reason;
