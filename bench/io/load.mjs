@@ -1,6 +1,7 @@
 // The load that every echo server gets.
 import { once } from "node:events";
-import { connect } from "node:net";
+import net from "node:net";
+import tls from "node:tls";
 
 const PATIENCE = 30_000;
 /** A prime, so that bytes that are lost, repeated or out of order break the pattern. */
@@ -9,9 +10,9 @@ const inbox = Buffer.allocUnsafe(256 * 1024);
 
 /**
  * Opens a connection whose `exchange(count)` sends `count` messages of `bytes` each, at most `window` of them unanswered.
- * It checks every byte that comes back, and gives how many did.
+ * It checks every byte that comes back, and gives how many did. With a `secureContext` it speaks TLS.
  */
-export async function openClient(port, { bytes, window }) {
+export async function openClient(port, { bytes, window, secureContext }) {
   const pattern = Buffer.alloc(bytes * window + PERIOD, Uint8Array.from(Array(PERIOD).keys()));
   let [total, sent, received] = [0, 0, 0];
 
@@ -43,7 +44,10 @@ export async function openClient(port, { bytes, window }) {
     await once(socket.resetAndDestroy(), "close");
   }
 
-  const socket = connect({ host: "127.0.0.1", port, noDelay: true, onread: { buffer: inbox, callback } });
-  await once(socket, "connect");
+  const options = { host: "127.0.0.1", port, onread: { buffer: inbox, callback } };
+  const socket = secureContext
+    ? tls.connect({ ...options, secureContext, servername: "localhost" })
+    : net.connect(options);
+  await once(socket.setNoDelay(), secureContext ? "secureConnect" : "connect");
   return { exchange, close, reset };
 }

@@ -1,32 +1,19 @@
-import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import net from "node:net";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import tls from "node:tls";
 import { Lwt } from "lwt-ts";
 import { Io, Main, Ssl, Unix } from "lwt-ts/unix";
-import { afterAll, expect, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { resolveTo, silentListener } from "../support/addresses.js";
+import { authority } from "../support/certificates.js";
 import { echo, exchange, listening, LOOPBACK } from "../support/net.js";
 import { fixture, Program, runProgram } from "../support/program.js";
 import { Canceled, misuse, raise } from "../support/threads.js";
 import { checkForLeaks, failureOf } from "../support/unix.js";
 
-const cwd = mkdtempSync(join(tmpdir(), "lwt-ca-"));
-afterAll(() => rmSync(cwd, { recursive: true }));
-
-function issue(name: string, signer?: string) {
-  const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=${name}`;
-  const signing = signer ? `-CA ${signer}.pem -CAkey ${signer}.key -addext subjectAltName=DNS:${name}` : "";
-  const args = `${request} -keyout ${name}.key -out ${name}.pem ${signing}`.trim().split(" ");
-  execFileSync("openssl", args, { cwd, stdio: "pipe" });
-  return { cert: readFileSync(join(cwd, `${name}.pem`)), key: readFileSync(join(cwd, `${name}.key`)) };
-}
-
-const ca = issue("authority").cert;
+const { ca, issue, cwd } = authority();
 const [local, other, stranger] = [issue("localhost", "authority"), issue("other.test", "authority"), issue("stranger")];
 const trust = { ca, host: "localhost" };
 

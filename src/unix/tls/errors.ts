@@ -14,6 +14,7 @@ export class SslError extends Error {
 
 /** One of Node's errors as ours: a `UnixError` if a system call failed, else an `SslError`. */
 export function translate(cause: unknown): Error {
+  if (cause instanceof SslError) return cause;
   const { code, errno, syscall, message, reason } = Object(cause) as NodeJS.ErrnoException & { reason?: string };
   if (typeof errno === "number" && syscall) return new UnixError(errno, syscall);
   return new SslError(code ?? "ERR_SSL", reason ?? message ?? String(cause), { cause });

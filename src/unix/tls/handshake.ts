@@ -1,12 +1,13 @@
 // Shaking hands on a socket, which from then on belongs to the connection.
 import type { Duplex } from "node:stream";
-import type { ConnectionOptions, TlsOptions, TLSSocket } from "node:tls";
+import type { ConnectionOptions, Server, TlsOptions, TLSSocket } from "node:tls";
 import { Lwt } from "../../lwt/index.js";
 import { afterCancel, reject, resolve, sleeping, type Thread } from "../../lwt/internal.js";
 import { UnixError } from "../errors.js";
 import { Deadlock } from "../main/drive.js";
 import type { FileDescr } from "../sys/descriptor.js";
 import { SslError, translate } from "./errors.js";
+import type { Settings } from "./options.js";
 import { Wire } from "./wire.js";
 
 type Begin = (plain: Duplex, succeed: (secure: TLSSocket) => void, fail: (error: Error) => void) => void;
@@ -50,17 +51,43 @@ function handshake<T>(fd: FileDescr, adopt: Adopt<T>, begin: Begin): Thread<T> {
   return thread;
 }
 
-export function greet<T>(fd: FileDescr, options: ConnectionOptions, adopt: Adopt<T>): Thread<T> {
+export function greet<T>(fd: FileDescr, { options, context }: Settings<ConnectionOptions>, adopt: Adopt<T>): Thread<T> {
   return handshake(fd, adopt, (socket, succeed, fail) => {
-    const secure = process.getBuiltinModule("node:tls").connect({ ...options, socket }, () => succeed(secure));
+    const secure = process
+      .getBuiltinModule("node:tls")
+      .connect({ ...options, secureContext: context(), socket }, () => succeed(secure));
     secure.on("error", (error) => fail(translate(error)));
   });
 }
 
-export function answer<T>(fd: FileDescr, options: TlsOptions, adopt: Adopt<T>): Thread<T> {
+/**
+ * A `tls.Server` takes no `secureContext`: its constructor calls `setSecureContext`, which makes a new one. This one puts
+ * the given context where that would go. Should Node move the place, it has no certificate, and every handshake fails.
+ */
+function defineServer(): typeof Server {
+  return class extends process.getBuiltinModule("node:tls").Server {
+    override setSecureContext({ secureContext }: TlsOptions): void {
+      Object.assign(this, { _sharedCreds: secureContext });
+    }
+  };
+}
+
+let ContextServer: typeof Server | undefined;
+
+export function answer<T>(fd: FileDescr, { options, context }: Settings<TlsOptions>, adopt: Adopt<T>): Thread<T> {
   return handshake(fd, adopt, (socket, succeed, fail) => {
     // Only a `tls.Server` checks a client's certificate, and it does not say which plain socket an outcome is for.
-    const server = process.getBuiltinModule("node:tls").createServer(options, succeed);
+    ContextServer ??= defineServer();
+    const server = new ContextServer({ ...options, secureContext: context() }, (secure) => {
+      // node:tls lets in any resumed session, though it began at a server that has this context and checks nobody.
+      if (!options.requestCert || !secure.isSessionReused() || secure.getPeerX509Certificate()) return succeed(secure);
+      fail(
+        new SslError(
+          "ERR_SSL_PEER_DID_NOT_RETURN_A_CERTIFICATE",
+          "the client resumed a session that had no certificate",
+        ),
+      );
+    });
     server.on("tlsClientError", (error, secure) => {
       const refusal: unknown = secure.authorizationError;
       fail(

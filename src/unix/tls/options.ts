@@ -1,10 +1,10 @@
 // Our options, checked and put as node:tls wants them.
-import type { ConnectionOptions, SecureContext, SecureContextOptions, TlsOptions } from "node:tls";
+import type { ConnectionOptions, SecureContext, TlsOptions } from "node:tls";
 import { Lwt } from "../../lwt/index.js";
 import { checkDuration, checkFunction, checkOptions, misuse } from "../../lwt/internal.js";
 import { placeOf } from "../errors.js";
 import { checkHost, checkSwitch, isNumeric } from "../net/address.js";
-import { translate } from "./errors.js";
+import { contextOf, type Recipe } from "./context.js";
 
 /** Certificates or a key, in PEM: the contents of a file, not its name. */
 export type Pem = string | Uint8Array;
@@ -33,34 +33,81 @@ export interface ConnectOptions extends CommonOptions, Partial<Credentials> {
   host: string;
   /** With false, any certificate will do, so anyone on the way can pose as the server. By default true. */
   verify?: boolean;
+  /** From `tls.createSecureContext`, in place of `ca`, `cert`, `key`, `passphrase` and `minVersion`. */
+  secureContext?: SecureContext;
 }
 
 /** The server's side of a handshake. */
 export interface AcceptOptions extends CommonOptions, Credentials {
   /** Chooses credentials by the name that the client asks for. `undefined` keeps the default ones. */
-  sni?: (servername: string) => Credentials | undefined;
+  sni?: (servername: string) => Credentials | { secureContext: SecureContext } | undefined;
   /** Demands of the client a certificate that `ca` has signed. By default, true if there is a `ca`. */
   verify?: boolean;
   /** How many milliseconds the client may take. By default 30,000. */
   handshakeTimeout?: number;
 }
 
-function checkPem(who: string, name: string, pem: Pem | undefined): Buffer {
-  const bytes = typeof pem === "string" || pem instanceof Uint8Array ? Buffer.from(pem) : undefined;
-  if (bytes?.includes("-----BEGIN ")) return bytes;
+/** The server's side of a handshake, with its credentials and authorities in a context. */
+export interface AcceptContextOptions extends Pick<AcceptOptions, "alpn" | "sni" | "handshakeTimeout"> {
+  /** From `tls.createSecureContext`. */
+  secureContext: SecureContext;
+  /** Demands of the client a certificate that the context trusts: without a `ca`, any public one. By default false. */
+  verify?: boolean;
+}
+
+/** Options for node:tls. `context` throws an `SslError` if the credentials cannot be used. */
+export interface Settings<Options> {
+  readonly options: Options;
+  readonly context: () => SecureContext;
+}
+
+type ContextOptions = Omit<ConnectOptions, "host">;
+
+/** Bytes are copied, since the caller may change them. */
+function checkPem(who: string, name: string, pem: Pem | undefined): string | Buffer {
+  const own = pem instanceof Uint8Array ? Buffer.from(pem) : pem;
+  if ((typeof own === "string" || own instanceof Buffer) && own.includes("-----BEGIN ")) return own;
   // The value may be a secret, so the message does not show it.
   throw new Lwt.InvalidArgument(
     `${who}: expected ${name} to be PEM, as text or bytes: a file's contents, not its name`,
   );
 }
 
-function contextOptions(who: string, options: CommonOptions & Partial<Credentials>): SecureContextOptions {
+function checkRecipe(who: string, options: ContextOptions, isServer: boolean): Recipe {
   const { ca, cert, key, passphrase, minVersion = "TLSv1.2" } = options;
   placeOf(who, ["TLSv1.2", "TLSv1.3"], minVersion);
-  const result: SecureContextOptions = { minVersion };
-  if (ca !== undefined) result.ca = [ca].flat().map((pem) => checkPem(who, "ca", pem));
-  if (cert === undefined && key === undefined) return result;
-  return { ...result, cert: checkPem(who, "cert", cert), key: checkPem(who, "key", key), passphrase };
+  const authorities = ca === undefined ? undefined : [ca].flat().map((pem) => checkPem(who, "ca", pem));
+  const recipe = { isServer, minVersion, ca: authorities };
+  if (!isServer && cert === undefined && key === undefined) return recipe;
+  return { ...recipe, cert: checkPem(who, "cert", cert), key: checkPem(who, "key", key), passphrase };
+}
+
+/** The caller's own context, or else the recipe for one. */
+function checkContext(who: string, options: ContextOptions, isServer: boolean): SecureContext | Recipe {
+  const { secureContext } = options;
+  if (secureContext === undefined) return checkRecipe(who, options, isServer);
+  const tls = process.getBuiltinModule("node:tls") as unknown as { SecureContext: new () => SecureContext };
+  // The value may hold a key, so the message does not show it.
+  if (!(secureContext instanceof tls.SecureContext))
+    throw new Lwt.InvalidArgument(`${who}: expected secureContext to be a result of tls.createSecureContext`);
+  const ignored = (["ca", "cert", "key", "passphrase", "minVersion"] as const).find(
+    (name) => options[name] !== undefined,
+  );
+  if (ignored)
+    throw new Lwt.InvalidArgument(
+      `${who}: ${ignored} has no effect beside secureContext: give it to tls.createSecureContext`,
+    );
+  return secureContext;
+}
+
+function isRecipe(source: SecureContext | Recipe): source is Recipe {
+  return "isServer" in source;
+}
+
+/** A server keeps its context, however many others are made while it listens. */
+function lazyContext(source: SecureContext | Recipe): () => SecureContext {
+  let context: SecureContext | undefined;
+  return () => (context ??= isRecipe(source) ? contextOf(source) : source);
 }
 
 function checkAlpn(who: string, alpn: readonly string[] | undefined): string[] | undefined {
@@ -69,55 +116,57 @@ function checkAlpn(who: string, alpn: readonly string[] | undefined): string[] |
   throw misuse(who, 'alpn to be a list of protocols, such as ["h2"]', alpn);
 }
 
-/** Throws an `SslError` if the credentials cannot be used. */
-export function makeContext(options: SecureContextOptions): SecureContext {
-  try {
-    return process.getBuiltinModule("node:tls").createSecureContext(options);
-  } catch (error) {
-    throw translate(error);
-  }
-}
-
-export function clientOptions(who: string, options: ConnectOptions): ConnectionOptions {
-  checkOptions(who, options);
-  const { host } = options;
+export function clientSettings(who: string, given: ConnectOptions): Settings<ConnectionOptions> {
+  checkOptions(who, given);
+  const { host } = given;
   checkHost(who, host);
-  return {
-    ...contextOptions(who, options),
+  const context = lazyContext(checkContext(who, given, false));
+  const options = {
     host,
     servername: isNumeric(host) ? undefined : host.replace(/\.$/, ""),
-    rejectUnauthorized: checkSwitch(who, "verify", options.verify, true),
-    ALPNProtocols: checkAlpn(who, options.alpn),
+    rejectUnauthorized: checkSwitch(who, "verify", given.verify, true),
+    ALPNProtocols: checkAlpn(who, given.alpn),
   };
+  return { options, context };
 }
 
-export function serverOptions(who: string, options: AcceptOptions): TlsOptions {
-  checkOptions(who, options);
-  const { sni, handshakeTimeout = 30_000 } = options;
-  checkPem(who, "cert", options.cert);
+export function serverSettings(who: string, given: AcceptOptions | AcceptContextOptions): Settings<TlsOptions> {
+  checkOptions(who, given);
+  const { sni, handshakeTimeout = 30_000 } = given;
+  const source = checkContext(who, given, true);
+  const ca = isRecipe(source) ? source.ca : undefined;
   checkDuration(who, handshakeTimeout);
-  const verify = checkSwitch(who, "verify", options.verify, options.ca !== undefined);
+  const verify = checkSwitch(who, "verify", given.verify, ca !== undefined);
   // Without `ca`, any certificate that a public authority had signed would be let in.
-  if (verify) checkPem(who, "ca", [options.ca].flat()[0]);
-  const context = contextOptions(who, options);
-  const result: TlsOptions = {
-    ...context,
+  if (verify && isRecipe(source)) checkPem(who, "ca", ca?.[0]);
+  const options: TlsOptions = {
     requestCert: verify,
     rejectUnauthorized: verify,
-    ALPNProtocols: checkAlpn(who, options.alpn),
+    ALPNProtocols: checkAlpn(who, given.alpn),
     handshakeTimeout: Math.min(Math.max(handshakeTimeout, 1), 2 ** 31 - 1),
   };
-  if (sni === undefined) return result;
-  checkFunction(who, sni);
-  result.SNICallback = (servername, answer) => {
-    let chosen: SecureContext | undefined;
-    try {
-      const credentials = sni(servername);
-      if (credentials) chosen = makeContext({ ...contextOptions(who, credentials), ca: context.ca });
-    } catch (error) {
-      return answer(new Error(`${who}: sni failed: ${String(error)}`, { cause: error }));
-    }
-    answer(null, chosen);
-  };
-  return result;
+
+  /** The chosen context also says whom to trust, so credentials get the server's `ca`. */
+  function choose(servername: string): SecureContext | undefined {
+    const answer = sni?.(servername);
+    if (!answer) return undefined;
+    const chosen = checkContext(who, answer, true);
+    if (!isRecipe(chosen)) return chosen;
+    if (verify && !ca) throw new Lwt.InvalidArgument("expected a secureContext, to say which clients to trust");
+    return contextOf({ ...chosen, ca });
+  }
+
+  if (sni !== undefined) {
+    checkFunction(who, sni);
+    options.SNICallback = (servername, answer) => {
+      let chosen: SecureContext | undefined;
+      try {
+        chosen = choose(servername);
+      } catch (error) {
+        return answer(new Error(`${who}: sni failed: ${String(error)}`, { cause: error }));
+      }
+      answer(null, chosen);
+    };
+  }
+  return { options, context: lazyContext(source) };
 }

@@ -12,7 +12,13 @@ import { dial, type ConnectionOptions } from "../net/stream.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { dup } from "../sys/control.js";
 import { answer, greet } from "./handshake.js";
-import { clientOptions, makeContext, serverOptions, type AcceptOptions, type ConnectOptions } from "./options.js";
+import {
+  clientSettings,
+  serverSettings,
+  type AcceptContextOptions,
+  type AcceptOptions,
+  type ConnectOptions,
+} from "./options.js";
 import { TlsTransport } from "./transport.js";
 import type { Wire } from "./wire.js";
 
@@ -72,21 +78,21 @@ function takeOver(fd: FileDescr, use: (fd: FileDescr) => Thread<Socket>): Thread
  */
 export function connect(fd: FileDescr, options: ConnectOptions): Thread<Socket> {
   checkDescriptor("Ssl.connect", fd);
-  const settings = clientOptions("Ssl.connect", options);
+  const settings = clientSettings("Ssl.connect", options);
   return takeOver(fd, (own) => greet(own, settings, adopt));
 }
 
 /** `connect`, as the server. */
-export function accept(fd: FileDescr, options: AcceptOptions): Thread<Socket> {
+export function accept(fd: FileDescr, options: AcceptOptions | AcceptContextOptions): Thread<Socket> {
   checkDescriptor("Ssl.accept", fd);
-  const settings = serverOptions("Ssl.accept", options);
+  const settings = serverSettings("Ssl.accept", options);
   return takeOver(fd, (own) => answer(own, settings, adopt));
 }
 
 function open(who: string, given: Address, options: Partial<ConnectOptions> & ConnectionOptions): Thread<Socket> {
   const address = checkAddress(who, given);
   checkOptions(who, options);
-  const settings = clientOptions(who, { ...options, host: options.host ?? ("host" in address ? address.host : "") });
+  const settings = clientSettings(who, { ...options, host: options.host ?? ("host" in address ? address.host : "") });
   return Lwt.bind(dial(who, address, options), (fd) => greet(fd, settings, adopt));
 }
 
@@ -116,13 +122,13 @@ export function withConnection<T>(
 export function establishServer<A extends Address>(
   address: A,
   handler: (socket: Socket, peer: AddressLike<A>) => Awaitable<unknown>,
-  options: AcceptOptions & ServerOptions<AddressLike<A>>,
+  options: (AcceptOptions | AcceptContextOptions) & ServerOptions<AddressLike<A>>,
 ): Thread<Server<AddressLike<A>>> {
   const who = "Ssl.establishServer";
   checkFunction(who, handler);
-  const settings = serverOptions(who, options);
+  const settings = serverSettings(who, options);
   try {
-    makeContext(settings);
+    settings.context();
   } catch (error) {
     return Lwt.fail(error);
   }
