@@ -30,6 +30,7 @@ export { Source as StreamSource } from "./stream/source.js";
 export { Stream as StreamClass, streamOf } from "./stream/stream.js";
 export { isFake } from "./time/fake.js";
 export { hasPaused, wakePaused } from "./time/pause.js";
+export { setRealTimers } from "./time/platform.js";
 export { adopt, hasRequestTimers, isOutsideRequest } from "./time/request.js";
 export { backoffOf, type Backoff } from "./time/retry.js";
 export { backgroundSleep, currentClock, realTimeline } from "./time/sleep.js";

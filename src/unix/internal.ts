@@ -9,6 +9,7 @@ export { checkForShortage } from "./io/shortage.js";
 export { exitQuietlyOn } from "./io/standard.js";
 export { isTerminal, sizeOfTerminal } from "./io/terminal.js";
 export { writeNow } from "./io/urgent.js";
+export { realNextTick, realPause } from "./loop/real-time.js";
 export { countHandlers } from "./loop/signals.js";
 export { hasRescuer, onStuck } from "./main/drive.js";
 export { armExit } from "./main/exit.js";

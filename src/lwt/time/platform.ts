@@ -48,6 +48,15 @@ function noticeTimers(): void {
   realPerformance = undefined;
 }
 
+/** For a host that can find the real timers behind fakes. They serve until others that are no fakes are seen. */
+export function setRealTimers<Handle>(
+  set: (f: () => void, ms: number) => Handle,
+  clear: (handle: Handle) => void,
+): void {
+  realTimers = { set, clear } as unknown as typeof realTimers;
+  realTimeline.rearm();
+}
+
 export function platformClock(): Timekeeper {
   noticeTimers();
   if (fake) return fake.wasReset() ? (fake = new FakeClock()) : fake;

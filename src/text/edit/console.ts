@@ -3,7 +3,7 @@ import { effect, untracked } from "@preact/signals-core";
 import { Lwt, type Thread } from "../../lwt/index.js";
 import { ignoreFailure, unit } from "../../lwt/internal.js";
 import { Io, Log, Unix } from "../../unix/index.js";
-import { flushNow, isatty } from "../../unix/internal.js";
+import { flushNow, isatty, realPause } from "../../unix/internal.js";
 import { zone } from "../draw/zone.js";
 import { toEscapes } from "../style/pen.js";
 import type { Styled } from "../style/styled.js";
@@ -130,7 +130,7 @@ export class Console implements Host {
   private drawSoon(): void {
     if (this.isDrawDue || !this.isDrawn) return;
     this.isDrawDue = true;
-    Lwt.onTermination(Lwt.pause(), () => {
+    Lwt.onTermination(realPause(), () => {
       this.isDrawDue = false;
       this.draw();
     });

@@ -1,6 +1,7 @@
 // The four ways to the standard outputs: a channel and one of Node's streams for each.
 import type { Thread } from "../../lwt/index.js";
 import { Io } from "../../unix/index.js";
+import { realNextTick } from "../../unix/internal.js";
 
 export type Written = string | Uint8Array;
 
@@ -35,7 +36,7 @@ export function intercept(channel: Io.OutputChannel, interceptor: Interceptor): 
       const isValid = typeof written === "string" || written instanceof Uint8Array;
       if (!isOn || !isValid || !interceptor(written, true)) return write.call(stream, data, ...rest);
       const callback = rest.at(-1);
-      if (typeof callback === "function") process.nextTick(callback, null);
+      if (typeof callback === "function") realNextTick(callback as (error: null) => void, null);
       return true;
     });
 

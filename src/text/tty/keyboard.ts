@@ -4,8 +4,9 @@
  */
 import type { Observable, Subscriber } from "rxjs";
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { resolve, rejectAll, WaitQueue } from "../../lwt/internal.js";
+import { currentClock, realTimeline, resolve, rejectAll, WaitQueue } from "../../lwt/internal.js";
 import { Io } from "../../unix/index.js";
+import { realPause } from "../../unix/internal.js";
 import type { Key } from "../keys/key.js";
 import { KeyParser } from "../keys/parser.js";
 import { load, madeOnFirstUse } from "../load.js";
@@ -29,7 +30,9 @@ function isWanted(): boolean {
 
 /** Gives -1. It sleeps twice, so that bytes which came in time get a turn even if the process was busy throughout. */
 function silence(ms: number): Thread<number> {
-  return Lwt.bind(Lwt.sleep(ms / 2), () => Lwt.map(() => -1, Lwt.sleep(ms / 2)));
+  // Fake timers must not hold back a key that was really pressed.
+  const clock = currentClock().mayDropSleeps ? realTimeline : currentClock();
+  return Lwt.bind(clock.sleep(ms / 2), () => Lwt.map(() => -1, clock.sleep(ms / 2)));
 }
 
 function read(): void {
@@ -104,7 +107,7 @@ function subscribe(subscriber: Subscriber<Key>): () => void {
   const release = holdRawMode();
   subscribers.add(subscriber);
   // Keys that were typed ahead wait a turn, or the first of several subscribers would get them all.
-  Lwt.onSuccess(Lwt.pause(), serve);
+  Lwt.onSuccess(realPause(), serve);
   return () => {
     subscribers.delete(subscriber);
     release();

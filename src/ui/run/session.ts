@@ -8,7 +8,7 @@ import { backgroundSleep, resolve, unit } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
 import { die, holdRawMode, isHandled, isScreen, measureOutput, usedRows } from "../../text/internal.js";
 import { Io, Unix } from "../../unix/index.js";
-import { armExit, exitQuietlyOn, hasCode, isatty, onStuck } from "../../unix/internal.js";
+import { armExit, exitQuietlyOn, hasCode, isatty, onStuck, realPause } from "../../unix/internal.js";
 import { Stage, type Frame, type Screen } from "../stage.js";
 import { Input } from "./input.js";
 import { PlainSurface } from "./plain.js";
@@ -173,7 +173,7 @@ export class Session<T> {
     if (this.ending) return;
     this.ending = ending;
     // `main` may be in the middle of the write that failed.
-    Lwt.onSuccess(Lwt.pause(), () => Lwt.cancel(this.stage!.result));
+    Lwt.onSuccess(realPause(), () => Lwt.cancel(this.stage!.result));
   }
 
   /** The second time, it does not wait for the cleanup. */

@@ -4,7 +4,7 @@ import { ignoreFailure, unit } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
 import { askRow, intercept, isApplied, isDrawing, makeChange, type Written } from "../../text/internal.js";
 import { Io } from "../../unix/index.js";
-import { flushNow } from "../../unix/internal.js";
+import { flushNow, realPause } from "../../unix/internal.js";
 import type { Frame } from "../stage.js";
 import { Above, wholeLength } from "./above.js";
 import { channelsTo } from "./output.js";
@@ -86,7 +86,7 @@ export class TerminalSurface implements Surface {
     this.heldBytes += bytes.length;
     if (!this.owner.inline) return unit;
     if (this.heldBytes >= MOST_HELD) return Lwt.protected(this.print());
-    if (!this.isPrintDue) Lwt.onSuccess(Lwt.pause(), () => ((this.isPrintDue = false), void this.print()));
+    if (!this.isPrintDue) Lwt.onSuccess(realPause(), () => ((this.isPrintDue = false), void this.print()));
     this.isPrintDue = true;
     return unit;
   }

@@ -4,8 +4,9 @@
  * that follows: the stream's bytes join the channel's, and the channel sends nothing while the stream has a queue.
  */
 import { Lwt } from "../../lwt/index.js";
-import { ignoreFailure, type Thread } from "../../lwt/internal.js";
+import { ignoreFailure, realTimeline, type Thread } from "../../lwt/internal.js";
 import { native, WRITABLE } from "../addon.js";
+import { realNextTick } from "../loop/real-time.js";
 import { isNodeBlocked } from "../main/drive.js";
 import { afterWrite } from "../main/exit.js";
 import type { Device } from "./device.js";
@@ -34,12 +35,12 @@ const due: { readonly callback: Callback; times: number }[] = [];
 function callBackSoon(callback: Callback): void {
   const last = due.at(-1);
   if (last?.callback === callback) last.times++;
-  else if (due.push({ callback, times: 1 }) === 1) process.nextTick(callBackAll);
+  else if (due.push({ callback, times: 1 }) === 1) realNextTick(callBackAll);
 }
 
 function callBackAll(): void {
   for (const { callback, times } of due.splice(0))
-    for (let count = 0; count < times; count++) process.nextTick(callback, null);
+    for (let count = 0; count < times; count++) realNextTick(callback, null);
 }
 
 function identify(fd: number): string | undefined {
@@ -100,9 +101,9 @@ export class StandardWriter extends Writer {
   /** `catchUp`, but a child cannot be made to queue, so a reader that is keeping up is waited for. */
   catchUpForChild(): void {
     const { carrier } = this;
-    const deadline = performance.now() + PATIENCE;
+    const deadline = realTimeline.now() + PATIENCE;
     pushAll([carrier], () => {
-      const mayWait = carrier.sent !== carrier.stuckAt && performance.now() < deadline;
+      const mayWait = carrier.sent !== carrier.stuckAt && realTimeline.now() < deadline;
       if (native.isReady(carrier.fd, WRITABLE, mayWait ? GRACE : 0)) return true;
       carrier.stuckAt = carrier.sent;
       return false;
@@ -173,10 +174,10 @@ export class StandardWriter extends Writer {
       this.diverted = undefined;
       for (const { callback, retry } of batch) {
         // The stream meets the same failure, and tells of it in its own way.
-        if (!isSent) process.nextTick(retry);
+        if (!isSent) realNextTick(retry);
         else if (typeof callback === "function") callBackSoon(callback as Callback);
       }
-      if (isSent && batch.some(({ isFull }) => isFull)) process.nextTick(() => this.stream!.emit("drain"));
+      if (isSent && batch.some(({ isFull }) => isFull)) realNextTick(() => this.stream!.emit("drain"));
       if (next.length > 0) this.answer(next);
     };
     Lwt.onAny(

@@ -1,6 +1,6 @@
 // Output that cannot wait for the loop: at exit, at a signal that ends or stops the process, and ahead of a child.
 import { Lwt } from "../../lwt/index.js";
-import { ignoreFailure, unit } from "../../lwt/internal.js";
+import { ignoreFailure, realTimeline, unit } from "../../lwt/internal.js";
 import { checkDescriptor, type FileDescr } from "../sys/descriptor.js";
 import { outputDevice } from "./device.js";
 import { Writer, type Data } from "./writer.js";
@@ -14,16 +14,16 @@ const ROUND = 20;
  * no thread of theirs.
  */
 export function pushAll(writers: readonly Writer[], worthwhile: () => boolean = () => true): void {
-  let deadline = performance.now() + PATIENCE;
+  let deadline = realTimeline.now() + PATIENCE;
   while (
     (writers = writers.filter((writer) => writer.canPush)).length > 0 &&
-    performance.now() < deadline &&
+    realTimeline.now() < deadline &&
     worthwhile()
   ) {
     for (const writer of writers) {
       const { sent } = writer;
       writer.push(Math.floor(ROUND / writers.length));
-      if (writer.sent > sent) deadline = performance.now() + PATIENCE;
+      if (writer.sent > sent) deadline = realTimeline.now() + PATIENCE;
     }
   }
 }

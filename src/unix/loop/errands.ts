@@ -6,6 +6,7 @@
 import { Lwt } from "../../lwt/index.js";
 import { Fifo, report } from "../../lwt/internal.js";
 import { hold, release } from "./loop.js";
+import { realPause } from "./real-time.js";
 
 /** The library's own work, which needs no context. */
 export interface Errand {
@@ -26,7 +27,7 @@ export function putOffRead(errand: Errand): void {
 
 /** Resumes `errand` at the end of this turn or, if no IO is being delivered, on the next. */
 export function putOffFlush(errand: Errand): void {
-  if (!isDelivering) return Lwt.onSuccess(Lwt.pause(), () => errand.resume());
+  if (!isDelivering) return Lwt.onSuccess(realPause(), () => errand.resume());
   hold();
   flushes.push(errand);
 }

@@ -7,6 +7,7 @@ import { capture, checkFunction, isThenable, report, withStorage } from "../../l
 import { ENTER, native, PREPARE, TURN } from "../addon.js";
 import { iterate } from "./engine.js";
 import { isHeld } from "./loop.js";
+import { realSetImmediate, realSetTimeout, type Alarm } from "./real-time.js";
 
 /** A hook that is installed. */
 export interface Hook extends Disposable {
@@ -24,7 +25,7 @@ export interface Guest {
 const enterHooks = new Set<() => void>();
 const leaveHooks = new Set<() => void>();
 let guest: Guest | undefined;
-let alarm: NodeJS.Timeout | undefined;
+let alarm: Alarm | undefined;
 
 function updateFollowing(): void {
   native.followHost(guest !== undefined || enterHooks.size > 0 || leaveHooks.size > 0);
@@ -66,9 +67,9 @@ export function setGuest(next: Guest | undefined): void {
 
 /** Ends the coming wait of Node's loop within `ms`. An immediate would keep an idle process alive. */
 function limitHostWait(ms: number): void {
-  clearTimeout(alarm);
-  if (ms === 0 && isHeld()) setImmediate(() => {});
-  else if (ms < Infinity) alarm = setTimeout(() => {}, ms).unref();
+  alarm?.close();
+  if (ms === 0 && isHeld()) realSetImmediate(() => {});
+  else if (ms < Infinity) alarm = realSetTimeout(() => {}, ms).unref();
 }
 
 native.attach((phase) => {

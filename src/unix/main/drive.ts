@@ -13,6 +13,7 @@ import { iterate } from "../loop/engine.js";
 import { enter, leave, prepare } from "../loop/iteration.js";
 import { expectSurprises, isHeld } from "../loop/loop.js";
 import { boundWait } from "../loop/multiplexer.js";
+import { hasRealPauses, wakeRealPauses } from "../loop/real-time.js";
 
 /** The main thread is asleep, and nothing is left that could wake it. */
 export class Deadlock extends Error {
@@ -58,7 +59,7 @@ export function blockingNode<T>(body: () => T): T {
 /** One iteration. A hook may have settled everything, so `isOver` is asked again before the wait. */
 function turn(who: string, isOver: () => boolean): void {
   enter();
-  const isUrgent = hasPaused() || isOver();
+  const isUrgent = hasPaused() || hasRealPauses() || isOver();
   const isStuck = !isUrgent && !isHeld() && !isAwaited(realTimeline);
   if (isStuck && hasRescuer()) {
     rescue();
@@ -72,6 +73,7 @@ function turn(who: string, isOver: () => boolean): void {
   const allowed = prepare();
   iterate(boundWait(isUrgent ? 0 : allowed));
   realTimeline.wakeDue();
+  wakeRealPauses();
   wakePaused();
   leave();
 }

@@ -17,6 +17,7 @@ import { hasCode } from "../errors.js";
 import { pushAll, writeNow } from "../io/urgent.js";
 import { atGates, unfinished } from "../io/writer.js";
 import type { Hook } from "../loop/iteration.js";
+import { realSetImmediate } from "../loop/real-time.js";
 import { stderr } from "../sys/files.js";
 import { blockingNode, Deadlock, drive, hasRescuer, rescue } from "./drive.js";
 
@@ -84,7 +85,7 @@ function whenIdle(): void {
     Lwt.onFailure(running, hookFailed);
   }
   // Node comes back here only if its loop has had something to do.
-  setImmediate(() => {});
+  realSetImmediate(() => {});
 }
 
 function whenExiting(): void {

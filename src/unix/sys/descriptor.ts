@@ -10,6 +10,7 @@ import { AGAIN, BAD_DESCRIPTOR, UnixError } from "../errors.js";
 import { watch, type Registration, type Watcher } from "../loop/engine.js";
 import { collect, runJob, whenDone } from "../loop/jobs.js";
 import { hold, HoldingQueue, release } from "../loop/loop.js";
+import { realPause } from "../loop/real-time.js";
 import { Closing } from "./closing.js";
 import { isLoss, readsBytes } from "./connection-loss.js";
 
@@ -266,7 +267,7 @@ export class Descriptor implements Watcher {
   /** Gives the result of `attempt`, or else `undefined`, having seen to it that `serve` will be called. */
   private step(direction: Direction, syscall: string, attempt: Attempt): number | undefined {
     if (++this.streak > LONGEST_STREAK) {
-      Lwt.onSuccess(Lwt.pause(), () => this.serve(direction));
+      Lwt.onSuccess(realPause(), () => this.serve(direction));
       return undefined;
     }
     const result = attempt();

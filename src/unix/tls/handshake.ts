@@ -4,6 +4,7 @@ import type { ConnectionOptions, TlsOptions, TLSSocket } from "node:tls";
 import { Lwt } from "../../lwt/index.js";
 import { afterCancel, reject, resolve, sleeping, type Thread } from "../../lwt/internal.js";
 import { UnixError } from "../errors.js";
+import { loadTls, realPause } from "../loop/real-time.js";
 import { Deadlock } from "../main/drive.js";
 import type { FileDescr } from "../sys/descriptor.js";
 import { SslError, translate } from "./errors.js";
@@ -17,8 +18,8 @@ type Adopt<T> = (secure: TLSSocket, wire: Wire) => T;
  * notice by itself only if nothing else were awaited, and a listening server always is.
  */
 function ifBlocked(f: () => void): void {
-  const turn = Lwt.pause();
-  queueMicrotask(() => Lwt.cancel(turn));
+  const turn = realPause();
+  void Promise.resolve().then(() => Lwt.cancel(turn));
   Lwt.onSuccess(turn, f);
 }
 
@@ -52,7 +53,7 @@ function handshake<T>(fd: FileDescr, adopt: Adopt<T>, begin: Begin): Thread<T> {
 
 export function greet<T>(fd: FileDescr, options: ConnectionOptions, adopt: Adopt<T>): Thread<T> {
   return handshake(fd, adopt, (socket, succeed, fail) => {
-    const secure = process.getBuiltinModule("node:tls").connect({ ...options, socket }, () => succeed(secure));
+    const secure = loadTls().connect({ ...options, socket }, () => succeed(secure));
     secure.on("error", (error) => fail(translate(error)));
   });
 }
@@ -60,7 +61,7 @@ export function greet<T>(fd: FileDescr, options: ConnectionOptions, adopt: Adopt
 export function answer<T>(fd: FileDescr, options: TlsOptions, adopt: Adopt<T>): Thread<T> {
   return handshake(fd, adopt, (socket, succeed, fail) => {
     // Only a `tls.Server` checks a client's certificate, and it does not say which plain socket an outcome is for.
-    const server = process.getBuiltinModule("node:tls").createServer(options, succeed);
+    const server = loadTls().createServer(options, succeed);
     server.on("tlsClientError", (error, secure) => {
       const refusal: unknown = secure.authorizationError;
       fail(

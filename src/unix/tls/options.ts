@@ -3,6 +3,7 @@ import type { ConnectionOptions, SecureContext, SecureContextOptions, TlsOptions
 import { Lwt } from "../../lwt/index.js";
 import { checkDuration, checkFunction, checkOptions, misuse } from "../../lwt/internal.js";
 import { placeOf } from "../errors.js";
+import { loadTls } from "../loop/real-time.js";
 import { checkHost, checkSwitch, isNumeric } from "../net/address.js";
 import { translate } from "./errors.js";
 
@@ -72,7 +73,7 @@ function checkAlpn(who: string, alpn: readonly string[] | undefined): string[] |
 /** Throws an `SslError` if the credentials cannot be used. */
 export function makeContext(options: SecureContextOptions): SecureContext {
   try {
-    return process.getBuiltinModule("node:tls").createSecureContext(options);
+    return loadTls().createSecureContext(options);
   } catch (error) {
     throw translate(error);
   }

@@ -5,6 +5,7 @@
 import type { Duplex } from "node:stream";
 import { Lwt } from "../../lwt/index.js";
 import { ignoreFailure, unit, type Thread } from "../../lwt/internal.js";
+import { realSetImmediate } from "../loop/real-time.js";
 import { SocketTransport } from "../net/stream.js";
 import type { FileDescr } from "../sys/descriptor.js";
 import { SslError } from "./errors.js";
@@ -84,7 +85,7 @@ export class Wire {
   private readSoon(): void {
     if (this.isBusy || !this.isWanted) return;
     this.isBusy = true;
-    process.getBuiltinModule("node:timers").setImmediate(() => {
+    realSetImmediate(() => {
       if (!this.isWanted) return void (this.isBusy = false);
       const reading = (this.reading = this.socket.receive(this.buffer, 0, this.buffer.length));
       Lwt.onAny(reading, this.afterBytes, this.afterFailure);

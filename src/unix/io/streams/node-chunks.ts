@@ -1,6 +1,7 @@
 // The chunks of one of Node's streams. Its own iterator cannot be stopped under a pending read, and trusts every end.
 import type { IncomingMessage } from "node:http";
 import type { Duplex, Readable } from "node:stream";
+import { realSetTimeout } from "../../loop/real-time.js";
 import { cutShort } from "./cut-short.js";
 import { http2Of, isIncoming, isOnServer, isSocket, nodeStreams } from "./kinds.js";
 import { written } from "./node-sink.js";
@@ -51,8 +52,8 @@ function destroyAfterOutput(connection: Duplex): void {
   nodeStreams().finished(connection, { readable: false }, () => {
     if (!isPeerSending || connection.destroyed) return void connection.destroy();
     // Bytes that meet a closed socket reset the connection, and that destroys whatever of ours has yet to arrive.
-    const timer = setTimeout(() => connection.destroy(), LINGER).unref();
-    connection.once("close", () => clearTimeout(timer));
+    const timer = realSetTimeout(() => connection.destroy(), LINGER).unref();
+    connection.once("close", () => timer.close());
   });
 }
 

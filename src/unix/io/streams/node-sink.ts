@@ -1,4 +1,5 @@
 import type { Writable } from "node:stream";
+import { realSetImmediate } from "../../loop/real-time.js";
 import { cutShort, resetOnClose } from "./cut-short.js";
 import { http2Of, isOnServer, isOutgoing, isSocket, nodeStreams } from "./kinds.js";
 import { readerLeft, Sink } from "./sink.js";
@@ -46,7 +47,7 @@ export class NodeSink extends Sink {
     const { writable } = this;
     // The answer to HEAD has no body. HTTP/1 drops one, but HTTP/2 would fail.
     if ((this.carrier as { headRequest?: boolean }).headRequest) {
-      setImmediate(() => (this.isBroken ? this.failWith(undefined) : this.succeed()));
+      realSetImmediate(() => (this.isBroken ? this.failWith(undefined) : this.succeed()));
     } else if (writable.writableEnded) {
       // A socket ends by itself when its peer does, and an HTTP/2 stream when it is reset.
       if (isSocket(writable) || (this.isBroken && !this.hasFinished)) this.failWith(undefined);
