@@ -1,5 +1,6 @@
 // Reading certificates and keys costs more than a handshake does, so the contexts made of them are kept for a while.
 import type { SecureContext } from "node:tls";
+import { loadTls } from "../loop/real-time.js";
 import { translate } from "./errors.js";
 
 /** All that goes into a context. Nobody else has the buffers, so they do not change. */
@@ -24,7 +25,7 @@ let defaultAuthorities: unknown;
 
 /** Equal only for recipes that give the same context: each part comes with its type and its length. */
 function describe({ isServer, minVersion, ca, cert, key, passphrase }: Recipe): string {
-  const { DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MAX_VERSION } = process.getBuiltinModule("node:tls");
+  const { DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MAX_VERSION } = loadTls();
   const defaults = [DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MAX_VERSION];
   const parts = [...defaults, isServer, minVersion, cert, key, passphrase, ca?.length, ...(ca ?? [])];
   return parts
@@ -40,14 +41,14 @@ function create({ isServer, ...options }: Recipe): SecureContext {
   const secureOptions = process.getBuiltinModule("node:crypto").constants.SSL_OP_NO_TICKET;
   const forServer = isServer ? { honorCipherOrder: true, sessionIdContext: "lwt-ts", secureOptions } : {};
   try {
-    return process.getBuiltinModule("node:tls").createSecureContext({ ...options, ...forServer });
+    return loadTls().createSecureContext({ ...options, ...forServer });
   } catch (error) {
     throw translate(error);
   }
 }
 
 function forgetIfAuthoritiesChanged(): void {
-  const tls: object & { getCACertificates?: () => unknown } = process.getBuiltinModule("node:tls");
+  const tls: object & { getCACertificates?: () => unknown } = loadTls();
   const authorities = tls.getCACertificates?.();
   if (authorities === defaultAuthorities) return;
   defaultAuthorities = authorities;

@@ -4,6 +4,7 @@ import type { ConnectionOptions, Server, TlsOptions, TLSSocket } from "node:tls"
 import { Lwt } from "../../lwt/index.js";
 import { afterCancel, reject, resolve, sleeping, type Thread } from "../../lwt/internal.js";
 import { UnixError } from "../errors.js";
+import { loadTls, realPause } from "../loop/real-time.js";
 import { Deadlock } from "../main/drive.js";
 import type { FileDescr } from "../sys/descriptor.js";
 import { SslError, translate } from "./errors.js";
@@ -18,8 +19,8 @@ type Adopt<T> = (secure: TLSSocket, wire: Wire) => T;
  * notice by itself only if nothing else were awaited, and a listening server always is.
  */
 function ifBlocked(f: () => void): void {
-  const turn = Lwt.pause();
-  queueMicrotask(() => Lwt.cancel(turn));
+  const turn = realPause();
+  void Promise.resolve().then(() => Lwt.cancel(turn));
   Lwt.onSuccess(turn, f);
 }
 
@@ -53,9 +54,7 @@ function handshake<T>(fd: FileDescr, adopt: Adopt<T>, begin: Begin): Thread<T> {
 
 export function greet<T>(fd: FileDescr, { options, context }: Settings<ConnectionOptions>, adopt: Adopt<T>): Thread<T> {
   return handshake(fd, adopt, (socket, succeed, fail) => {
-    const secure = process
-      .getBuiltinModule("node:tls")
-      .connect({ ...options, secureContext: context(), socket }, () => succeed(secure));
+    const secure = loadTls().connect({ ...options, secureContext: context(), socket }, () => succeed(secure));
     secure.on("error", (error) => fail(translate(error)));
   });
 }
@@ -65,7 +64,7 @@ export function greet<T>(fd: FileDescr, { options, context }: Settings<Connectio
  * the given context where that would go. Should Node move the place, it has no certificate, and every handshake fails.
  */
 function defineServer(): typeof Server {
-  return class extends process.getBuiltinModule("node:tls").Server {
+  return class extends loadTls().Server {
     override setSecureContext({ secureContext }: TlsOptions): void {
       Object.assign(this, { _sharedCreds: secureContext });
     }
@@ -76,17 +75,12 @@ let ContextServer: typeof Server | undefined;
 
 export function answer<T>(fd: FileDescr, { options, context }: Settings<TlsOptions>, adopt: Adopt<T>): Thread<T> {
   return handshake(fd, adopt, (socket, succeed, fail) => {
-    // Only a `tls.Server` checks a client's certificate, and it does not say which plain socket an outcome is for.
     ContextServer ??= defineServer();
+    // Only a `tls.Server` checks a client's certificate, and it does not say which plain socket an outcome is for.
     const server = new ContextServer({ ...options, secureContext: context() }, (secure) => {
       // node:tls lets in any resumed session, though it began at a server that has this context and checks nobody.
       if (!options.requestCert || !secure.isSessionReused() || secure.getPeerX509Certificate()) return succeed(secure);
-      fail(
-        new SslError(
-          "ERR_SSL_PEER_DID_NOT_RETURN_A_CERTIFICATE",
-          "the client resumed a session that had no certificate",
-        ),
-      );
+      fail(new SslError("ERR_SSL_PEER_DID_NOT_RETURN_A_CERTIFICATE", "the resumed session has no client certificate"));
     });
     server.on("tlsClientError", (error, secure) => {
       const refusal: unknown = secure.authorizationError;

@@ -3,6 +3,7 @@ import type { ConnectionOptions, SecureContext, TlsOptions } from "node:tls";
 import { Lwt } from "../../lwt/index.js";
 import { checkDuration, checkFunction, checkOptions, misuse } from "../../lwt/internal.js";
 import { placeOf } from "../errors.js";
+import { loadTls } from "../loop/real-time.js";
 import { checkHost, checkSwitch, isNumeric } from "../net/address.js";
 import { contextOf, type Recipe } from "./context.js";
 
@@ -86,7 +87,7 @@ function checkRecipe(who: string, options: ContextOptions, isServer: boolean): R
 function checkContext(who: string, options: ContextOptions, isServer: boolean): SecureContext | Recipe {
   const { secureContext } = options;
   if (secureContext === undefined) return checkRecipe(who, options, isServer);
-  const tls = process.getBuiltinModule("node:tls") as unknown as { SecureContext: new () => SecureContext };
+  const tls = loadTls() as unknown as { SecureContext: new () => SecureContext };
   // The value may hold a key, so the message does not show it.
   if (!(secureContext instanceof tls.SecureContext))
     throw new Lwt.InvalidArgument(`${who}: expected secureContext to be a result of tls.createSecureContext`);
