@@ -3,6 +3,7 @@ import { branch, callGuarded, ensure, realTimeline, unit, type Thread } from "..
 import type { Device, Room } from "../io/device.js";
 import { InputChannel } from "../io/input.js";
 import { OutputChannel } from "../io/output.js";
+import { Writer } from "../io/writer.js";
 import { quietly } from "../sys/closing.js";
 
 /** The two channels of a connection. Closing `output` sends the end; the socket is freed when both are closed. */
@@ -21,6 +22,8 @@ export interface Transport {
   hasSent?(): boolean;
   /** Makes `destroy` reset the connection, if output is stuck: the peer must not take a part of it for the whole. */
   resetIfStuck(): void;
+  /** Makes `destroy` reset the connection, and says whether it will: only TCP has resets. */
+  prepareReset(): boolean;
   /** Sends the end. Never fails. */
   end(): Thread<void>;
   /** Whether the peer is likely to be sending still. */
@@ -69,12 +72,17 @@ class Inlet extends Half implements Device {
 }
 
 class Outlet extends Half implements Device {
+  /** Output has been dropped, so an end would pass a part off as the whole. */
+  isCutShort = false;
+
   transfer(buffer: Uint8Array, offset: number, length: number): Thread<number> {
     return this.connection.transport.send(buffer, offset, length);
   }
 
   close(): Thread<void> {
-    return Lwt.bind(this.connection.transport.end(), () => this.connection.release());
+    const { transport } = this.connection;
+    const ended = this.isCutShort && transport.prepareReset() ? quietly(transport.destroy()) : transport.end();
+    return Lwt.bind(ended, () => this.connection.release());
   }
 
   get push(): Device["push"] {
@@ -84,6 +92,16 @@ class Outlet extends Half implements Device {
 
   hasSent(): boolean {
     return this.connection.transport.hasSent?.() ?? false;
+  }
+}
+
+/** `Device.abort` would not do: it is also called after a failed write, when a reply may still be there to read. */
+class OutletWriter extends Writer {
+  declare readonly device: Outlet;
+
+  override abort(): Thread<void> {
+    if (this.isBehind) this.device.isCutShort = true;
+    return super.abort();
   }
 }
 
@@ -98,7 +116,7 @@ export class Connection {
   constructor(transport: Transport) {
     this.transport = transport;
     this.input = new InputChannel(new Inlet(this));
-    this.output = new OutputChannel(new Outlet(this));
+    this.output = new OutputChannel(new OutletWriter(new Outlet(this)));
   }
 
   /** Gives the channels to `f`, and closes them when it has ended: after a failure, without waiting for the peer. */

@@ -72,8 +72,13 @@ export class SocketTransport implements Transport {
   }
 
   resetIfStuck(): void {
-    // It fails only if the connection has gone.
-    if (this.socket.isAwaited(WRITABLE)) sockets.setsockopt(this.socket.fd, "SO_LINGER", 1);
+    if (this.socket.isAwaited(WRITABLE)) this.prepareReset();
+  }
+
+  prepareReset(): boolean {
+    const { fd, state } = this.socket;
+    const isTcp = state.kind === "open" && sockets.getsockopt(fd, "TCP_NODELAY") >= 0;
+    return isTcp && sockets.setsockopt(fd, "SO_LINGER", 1) >= 0;
   }
 
   isPeerSending(): boolean {

@@ -84,6 +84,10 @@ export class TlsTransport implements Transport {
     this.wire.socket.resetIfStuck();
   }
 
+  prepareReset(): boolean {
+    return this.wire.socket.prepareReset();
+  }
+
   end(): Thread<void> {
     // Only an abort leaves a write under way. The end has to follow it, so a stuck peer would hold the abort up.
     const isAborted = this.socket.writableLength > 0;
