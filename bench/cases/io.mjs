@@ -4,7 +4,7 @@ import { createReadStream, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { createSecureContext, rootCertificates } from "node:tls";
+import { connect, createSecureContext, rootCertificates } from "node:tls";
 import { Lwt, Stream } from "lwt-ts";
 import { Io, Ssl } from "lwt-ts/unix";
 import { credentials } from "../io/credentials.mjs";
@@ -12,7 +12,7 @@ import { openClient } from "../io/load.mjs";
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
-const speaksTls = (kind) => kind === "ssl" || kind === "tls";
+const speaksTls = (kind) => /^(ssl|tls)/.test(kind);
 const bundle = () => [...rootCertificates, credentials()];
 let context;
 const trust = () => (context ??= createSecureContext({ ca: bundle() }));
@@ -108,6 +108,30 @@ function connecting(visit) {
   }
   return { run };
 }
+
+/** Sends the server `upload` bytes, if any, and takes what it sends. */
+function oneWay(kind) {
+  const server = echoServer(kind);
+  async function transfer(port, upload) {
+    const socket = connect({ host: "127.0.0.1", port, servername: "localhost", secureContext: trust() }).resume();
+    if (upload > 0) socket.end(Buffer.alloc(upload));
+    await once(socket, "close");
+    return socket.bytesRead;
+  }
+  async function run(upload) {
+    const port = await server.port();
+    return server.costOf(() => transfer(port, upload));
+  }
+  return { run };
+}
+
+const oneWayCase = (verb, role, size) => ({
+  title: `TLS, ${verb} 64 MiB (the server's CPU time)`,
+  size,
+  measure: "reported",
+  ours: oneWay(`ssl${role}`),
+  peers: { "node:tls": { ...oneWay(`tls${role}`), reach: 1 / 1.4 } },
+});
 
 const BULK = { connections: 1, bytes: 256 * 1024, window: 8 };
 
@@ -207,6 +231,8 @@ export default [
     ours: echo("ssl", BULK),
     peers: { "node:tls, socket.pipe(socket)": { ...echo("tls", BULK), reach: 1 / 1.4 } },
   },
+  oneWayCase("sending", "Source", 0),
+  oneWayCase("receiving", "Sink", 64 * 2 ** 20),
   {
     title: "Reading a million lines from a file",
     size: LINES,

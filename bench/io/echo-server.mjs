@@ -1,4 +1,4 @@
-// An echo server on loopback: [PEM=...] node echo-server.mjs KIND. Sends its parent the port, then its CPU time when asked.
+// A server on loopback, mostly an echo: [PEM=...] node echo-server.mjs KIND. Sends its parent the port, then its CPU time when asked.
 import { once } from "node:events";
 import { createServer, Socket } from "node:net";
 
@@ -20,8 +20,18 @@ async function ours() {
     const buffer = Buffer.allocUnsafe(CHUNK);
     for (let count; (count = yield* Io.readInto(input, buffer)) > 0;) yield* Io.writeFrom(output, buffer, 0, count);
   });
-  return { Io, Ssl, echo };
+  return { Lwt, Io, Ssl, echo };
 }
+
+async function listenWithSsl(makeHandler) {
+  const library = await ours();
+  return (await library.Ssl.establishServer({ host: HOST, port: 0 }, makeHandler(library), credentials)).address.port;
+}
+
+const listenWithTls = async (serve) => listen(credentials, serve, (await import("node:tls")).createServer);
+
+/** What a source sends: 64 MiB. */
+const download = () => Array(1024).fill(Buffer.alloc(CHUNK));
 
 const servers = {
   async lwt() {
@@ -29,15 +39,39 @@ const servers = {
     return (await Io.establishServer({ host: HOST, port: 0 }, echo)).address.port;
   },
 
-  async ssl() {
-    const { Ssl, echo } = await ours();
-    const handler = ({ input, output }) => echo([input, output]);
-    return (await Ssl.establishServer({ host: HOST, port: 0 }, handler, credentials)).address.port;
-  },
-
   pipe: () => listen({}, (socket) => socket.pipe(socket)),
 
-  tls: async () => listen(credentials, (socket) => socket.pipe(socket), (await import("node:tls")).createServer),
+  ssl: () =>
+    listenWithSsl(
+      ({ echo }) =>
+        ({ input, output }) =>
+          echo([input, output]),
+    ),
+
+  tls: () => listenWithTls((socket) => socket.pipe(socket)),
+
+  sslSource: () =>
+    listenWithSsl(({ Lwt, Io }) =>
+      Lwt.fn(function* ({ output }) {
+        for (const chunk of download()) yield* Io.write(output, chunk);
+      }),
+    ),
+
+  tlsSource: () =>
+    listenWithTls(async (socket) => {
+      for (const chunk of download()) if (!socket.write(chunk)) await once(socket, "drain");
+      socket.resume().end();
+    }),
+
+  sslSink: () =>
+    listenWithSsl(({ Lwt, Io }) =>
+      Lwt.fn(function* ({ input }) {
+        const buffer = Buffer.allocUnsafe(CHUNK);
+        while ((yield* Io.readInto(input, buffer)) > 0);
+      }),
+    ),
+
+  tlsSink: () => listenWithTls((socket) => socket.resume()),
 
   // A server has no `onread` option, so the accepted handle moves to a socket that has.
   onread: () =>

@@ -18,7 +18,9 @@ checkForLeaks();
 async function meet(client, server = local) {
   const [near, far] = Unix.socketpair();
   const sides = await Promise.allSettled([Ssl.connect(near, { host, ...client }), Ssl.accept(far, server)]);
-  await Promise.all(sides.map((side) => side.status === "fulfilled" && side.value[Symbol.asyncDispose]()));
+  await Promise.all(
+    sides.filter((side) => side.status === "fulfilled").map(({ value }) => value[Symbol.asyncDispose]()),
+  );
   return sides.map((side) => (side.status === "fulfilled" ? side.value.peerCertificate?.subject : side.reason.code));
 }
 

@@ -14,8 +14,8 @@ export class TlsTransport implements Transport {
   private readonly wire: Wire;
   private readonly closed: Thread<void> = sleeping(undefined);
   private failure: Error | undefined = undefined;
-  /** Taken from the stream, but not yet by a reader. */
-  private unread: Buffer | null = null;
+  /** Taken from the stream, but not yet by a reader. It stays short, since the wire is read only for a reader who waits. */
+  private readonly unread: Buffer[] = [];
   private hasReceived = false;
   private reading: Thread<void> | undefined = undefined;
   /** What `wire.sent` will at least be when the last write has gone. */
@@ -30,7 +30,11 @@ export class TlsTransport implements Transport {
       wire.want(false);
       if (reading) resolve(reading, undefined);
     };
-    socket.on("readable", wake).on("end", wake);
+    // `socket.read` would join the records in a new buffer. The reader wakes once all that came together are here.
+    socket.on("data", (record: Buffer) => {
+      if (this.unread.push(record) === 1) void Promise.resolve().then(wake);
+    });
+    socket.on("end", wake);
     socket.on("error", (error) => {
       this.failure ??= translate(error);
       socket.destroy();
@@ -42,13 +46,7 @@ export class TlsTransport implements Transport {
   }
 
   receive(buffer: Uint8Array, offset: number, length: number): Thread<number> {
-    const unread = this.unread ?? (this.socket.read() as Buffer | null);
-    if (unread) {
-      const count = unread.copy(buffer, offset, 0, length);
-      this.unread = count < unread.length ? unread.subarray(count) : null;
-      this.hasReceived = true;
-      return Lwt.return(count);
-    }
+    if (this.unread.length > 0) return Lwt.return(this.take(buffer, offset, length));
     const { readFailure } = this.wire;
     if (this.socket.readableEnded) return readFailure ? Lwt.fail(readFailure) : Lwt.return(0);
     if (this.socket.destroyed) return Lwt.fail(this.refusal("read"));
@@ -60,6 +58,20 @@ export class TlsTransport implements Transport {
       },
     });
     return Lwt.bind(this.reading, () => this.receive(buffer, offset, length));
+  }
+
+  private take(buffer: Uint8Array, offset: number, length: number): number {
+    this.hasReceived = true;
+    let [count, used] = [0, 0];
+    for (const record of this.unread) {
+      const copied = record.copy(buffer, offset + count, 0, length - count);
+      count += copied;
+      if (copied < record.length) this.unread[used] = record.subarray(copied);
+      else used++;
+      if (count === length) break;
+    }
+    this.unread.splice(0, used);
+    return count;
   }
 
   send(buffer: Uint8Array, offset: number, length: number): Thread<number> {
@@ -98,7 +110,7 @@ export class TlsTransport implements Transport {
 
   /** A server sends session tickets unasked, ahead of any data. */
   isPeerSending(): boolean {
-    const hasUnread = this.unread !== null || this.socket.readableLength > 0;
+    const hasUnread = this.unread.length > 0 || this.socket.readableLength > 0;
     return !this.hasReceived || hasUnread || this.wire.socket.isPeerSending();
   }
 

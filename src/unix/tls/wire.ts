@@ -97,11 +97,13 @@ export class Wire {
       const isCut = !this.records.isBetween;
       return this.finish(isCut ? new SslError("ECONNRESET", "the connection was cut inside a record") : undefined);
     }
-    const bytes = Buffer.from(this.buffer.subarray(0, count));
+    const bytes = this.buffer.subarray(0, count);
     if (count === this.buffer.length && count < LARGEST_READ) this.buffer = Buffer.allocUnsafeSlow(2 * count);
     this.records.follow(bytes);
     this.isBusy = false;
     this.stream.push(bytes);
+    // node:tls copies what it takes at once. Bytes that wait in the stream keep their buffer.
+    if (this.stream.readableLength > 0) this.buffer = Buffer.allocUnsafeSlow(this.buffer.length);
     this.readSoon();
   };
 
