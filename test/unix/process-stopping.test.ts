@@ -1,8 +1,10 @@
 // Children that start others: groups, grace periods, and pipes that outlive the child.
+import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { Clock, Lwt, Stream, type Thread } from "lwt-ts";
 import { Io, Process } from "lwt-ts/unix";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { realTimeline } from "../../src/lwt/internal.js";
 import { native } from "../../src/unix/addon.js";
 import { children, isAlive, killLater, stateOf } from "../support/processes.js";
 import { fixture, runInShell, runProgram, startProgram } from "../support/program.js";
@@ -256,6 +258,20 @@ describe("when its parent ends", () => {
     await eventually(() => expect(isAlive(helper)).toBe(false));
   });
 
+  test.each([
+    ["SIGINT", "busyWithNoGrace"],
+    ["SIGTERM", "busy"],
+  ] as const)("by %s, a member may clean up, and one that ignores it is killed: %s", async (signal, scene) => {
+    const cleaning = `trap 'sleep 0.05; echo cleaned up >> "$0"; exit' INT TERM`;
+    const { program, ready, said } = start(scene, `${cleaning}; ${DEAF_HELPER} wait`);
+    const helper = await ready();
+    await program.says("started");
+    program.child.kill(signal);
+    expect(await program.ended).toMatchObject({ signal });
+    await eventually(() => expect(isAlive(helper)).toBe(false));
+    expect(said()).toMatch(/^\d+\ncleaned up\n$/);
+  });
+
   test("a signal that the program handles is left to it", async () => {
     const { program, ready } = start("handle", `${HELPER}; wait`);
     const helper = await ready();
@@ -291,6 +307,34 @@ describe("when its parent ends", () => {
     expect(await runProgram([PROGRAMS, "unread", ...command])).toMatchObject({ status: 0, stderr: "" });
     expect(isAlive(await ready())).toBe(true);
   });
+});
+
+test("a group's timeout ends as PID 1, where /proc is that of the outer PID namespace", async ({ skip }) => {
+  const unshare = "unshare --map-root-user --pid --fork --kill-child";
+  const trial = spawnSync("sh", ["-c", `${unshare} true`], { encoding: "utf8" });
+  skip(trial.status !== 0, `No PID namespace can be made here: ${trial.stderr}`);
+  expect(await runInShell(`exec ${unshare} "$@"`, [PROGRAMS, "timeouts"])).toMatchObject({
+    status: 0,
+    stdout: "TimedOut\nTimedOut\nTimedOut\ncleaned up\n",
+  });
+});
+
+test("an endless grace ends if the group cannot be looked at", async () => {
+  using _ = vi.spyOn(native as any, "groupHasMembers").mockReturnValue(-2);
+  const { command, ready } = scripted(`${DEAF_HELPER} wait`);
+  const running = Process.exec(command, { group: true, grace: Infinity });
+  const helper = await ready();
+  let skipped = 0;
+  const { source } = realTimeline;
+  const now = source.now.bind(source);
+  using _now = vi.spyOn(source, "now").mockImplementation(() => now() + skipped);
+  Lwt.cancel(running);
+  for (; Lwt.isSleeping(running); await Lwt.pause()) {
+    skipped += 50;
+    realTimeline.wakeDue();
+  }
+  await expect(running).rejects.toThrow(Lwt.Canceled);
+  await eventually(() => expect(isAlive(helper)).toBe(false));
 });
 
 test("a shortage of descriptors fails a start cleanly, stops no group from being ended, and then is over", async () => {

@@ -5,13 +5,14 @@
 #include <errno.h>
 #include <poll.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <uv.h>
 
 #include "children.h"
 
-enum { LOOK_EVERY_MS = 10, LONGEST_EXIT_MS = 5000, STACK_BYTES = 256 * 1024 };
+enum { LOOK_EVERY_MS = 10, SHORTEST_PASS_MS = 1000, LONGEST_EXIT_MS = 5000, STACK_BYTES = 256 * 1024 };
 
 /* Records are used again but never freed or unlinked, since a signal handler walks the list and can take no lock. */
 static lwt_child *_Atomic records;
@@ -172,16 +173,43 @@ void lwt_child_abandon(lwt_child *self) {
 static const int FATAL[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 static struct sigaction displaced[NSIG];
 
+/* Takes no lock. Kills each group that has had its time or has emptied, and gives whether any is still waited for. */
+static bool kill_overdue(uint64_t waited) {
+  bool needs_more = false;
+  for (lwt_child *each = records; each; each = each->next) {
+    pid_t pid = each->pid;
+    if (pid <= 0 || !each->group) continue;
+    siginfo_t ending;
+    int ended = wait_for(pid, &ending, WNOHANG);
+    /* It has been reaped, so its pid may be another's. */
+    if (ended < 0) continue;
+    bool has_time = each->tied && waited < LONGEST_EXIT_MS && (waited < SHORTEST_PASS_MS || waited < each->grace);
+    if (has_time && (!ended || lwt_group_has_members(pid) != 0)) needs_more = true;
+    else kill(-pid, SIGKILL);
+  }
+  return needs_more;
+}
+
+/* Members may ignore the signal, as a shell's background commands do SIGINT. So we see them out before it ends us. */
 static void pass_on(int number) {
+  static atomic_flag is_passing = ATOMIC_FLAG_INIT;
+  /* Another thread has this second signal. A wrapper such as npm repeats what the terminal has sent us already. */
+  if (atomic_flag_test_and_set(&is_passing)) return;
   int saved = errno;
   for (lwt_child *each = records; each; each = each->next) {
     pid_t pid = each->pid;
-    /* No one will be left to end a grace period that has begun. */
     bool is_stopping = each->tied && each->kill_signal == 0;
-    if (pid > 0 && (each->group || is_stopping)) kill(each->group ? -pid : pid, is_stopping ? SIGKILL : number);
+    if (pid <= 0 || !(each->group || is_stopping)) continue;
+    /* One whose grace has begun has been asked already. */
+    kill(each->group ? -pid : pid, is_stopping ? SIGKILL : number);
+    if (is_stopping) each->tied = false;
+    else kill(-pid, SIGCONT);
   }
+  for (uint64_t start = now(); kill_overdue(now() - start);) poll(NULL, 0, LOOK_EVERY_MS);
   sigaction(number, &displaced[number], NULL);
   raise(number);
+  /* PID 1 outlives the signal. */
+  atomic_flag_clear(&is_passing);
   errno = saved;
 }
 

@@ -42,7 +42,8 @@ typedef struct lwt_child {
   /* What asks a tied child to stop; 0 once that has been sent. */
   _Atomic int kill_signal;
   /* In milliseconds: how long it then has, and from when. */
-  uint64_t grace, asked_at;
+  _Atomic unsigned grace;
+  uint64_t asked_at;
   const void *owner;
   struct lwt_child *next;
 } lwt_child;
@@ -60,8 +61,8 @@ void lwt_child_release(lwt_child *self);
 /* Takes over from an owner that is ending: stops the child if it is tied, and releases it once it has ended. */
 void lwt_child_abandon(lwt_child *self);
 /*
- * From now on, a signal that is about to kill this process goes to the groups first. One that has a handler now is left
- * alone. Does nothing in a process that has never made a group.
+ * From now on, a signal that is about to kill this process goes to the groups first, and what outlasts it is killed.
+ * One that has a handler now is left alone. Does nothing in a process that has never made a group.
  */
 void lwt_children_follow_signals(void);
 /* Whether `action` is Node's own for a fatal signal: a handler that runs once, resets the terminal and raises it again. */

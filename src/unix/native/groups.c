@@ -1,8 +1,9 @@
-/* Whether anything lives on in a process group. A process that we may not signal does not count: we cannot end it. */
-#include <dirent.h>
+/*
+ * Whether anything lives on in a process group. A process that we may not signal does not count: we cannot end it.
+ * A signal handler asks too, so nothing here allocates or takes a lock.
+ */
 #include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -10,41 +11,122 @@
 
 #ifdef __linux__
 
-/* 0 for a name that is no number. */
-static pid_t pid_named(const char *name) {
-  pid_t pid = 0;
-  for (; *name >= '0' && *name <= '9'; name++) pid = 10 * pid + (*name - '0');
-  return *name ? 0 : pid;
+#include <sys/syscall.h>
+
+/* Older headers lack these, which have the same numbers on all that Node runs on. */
+#ifndef SYS_pidfd_send_signal
+#define SYS_pidfd_send_signal 424
+#endif
+#ifndef SYS_pidfd_open
+#define SYS_pidfd_open 434
+#endif
+
+/* What getdents64 gives. */
+typedef struct {
+  uint64_t inode, offset;
+  unsigned short size;
+  unsigned char type;
+  char name[];
+} entry;
+
+typedef struct {
+  bool is_alive;
+  pid_t parent, group;
+} process;
+
+/* 0 where no digit comes first. */
+static pid_t number_at(const char *text) {
+  pid_t number = 0;
+  for (; *text >= '0' && *text <= '9'; text++) number = 10 * number + (*text - '0');
+  return number;
 }
 
-/* 1, 0 or -errno. */
-static int is_alive(pid_t pid) {
-  char path[32], line[128];
-  snprintf(path, sizeof path, "/proc/%d/stat", pid);
+/* Reads the start of the file named by `before`, `number` and `after`, as a string. Gives 0 or -errno. */
+static int read_start(const char *before, int number, const char *after, char *text, size_t room) {
+  char path[48], digits[12] = "", *first = digits + sizeof digits - 1;
+  do *--first = '0' + number % 10;
+  while (number /= 10);
+  stpcpy(stpcpy(stpcpy(path, before), first), after);
+  text[0] = '\0';
   int fd = open(path, O_RDONLY | O_CLOEXEC);
-  if (fd < 0) return errno == ENOENT || errno == ESRCH ? 0 : -errno;
-  ssize_t size = read(fd, line, sizeof line - 1);
+  if (fd < 0) return -errno;
+  ssize_t size = read(fd, text, room - 1);
   close(fd);
-  line[size > 0 ? size : 0] = '\0';
-  /* "pid (name) state ...", where the name may hold anything. */
-  const char *name_end = strrchr(line, ')');
-  return name_end && name_end[1] && name_end[2] != 'Z' && name_end[2] != 'X';
+  text[size > 0 ? size : 0] = '\0';
+  return 0;
 }
 
-/* Linux lets a zombie be signaled, so kill(2) would always find the leader. /proc is in memory, and never waits. */
+/* All pids are those of /proc. Gives 0 or -errno. A process that has gone, or is hidden from us, is in no group. */
+static int describe(pid_t pid, process *self) {
+  char line[160];
+  *self = (process){0};
+  int error = read_start("/proc/", pid, "/stat", line, sizeof line);
+  if (error) return error == -ENOENT || error == -ESRCH || error == -EPERM || error == -EACCES ? 0 : error;
+  /* "pid (name) state parent group ...", where the name may hold anything. */
+  const char *name_end = strrchr(line, ')');
+  const char *gap = name_end && strlen(name_end) > 4 ? strchr(name_end + 4, ' ') : NULL;
+  if (gap) *self = (process){name_end[2] != 'Z' && name_end[2] != 'X', number_at(name_end + 4), number_at(gap + 1)};
+  return 0;
+}
+
+/* The number that /proc has for our `pid`, or 0 if the kernel does not tell. */
+static pid_t translate(pid_t pid) {
+  char text[256];
+  int fd = syscall(SYS_pidfd_open, pid, 0);
+  if (fd < 0) return 0;
+  read_start("/proc/self/fdinfo/", fd, "", text, sizeof text);
+  close(fd);
+  const char *field = strstr(text, "\nPid:\t");
+  return field ? number_at(field + strlen("\nPid:\t")) : 0;
+}
+
+static bool leads_under(pid_t leader, pid_t parent) {
+  process found;
+  return describe(leader, &found) == 0 && found.parent == parent && found.group == leader;
+}
+
+/* For a process that we know only by its name in /proc. */
+static bool may_signal(int processes, const char *name) {
+  int fd = openat(processes, name, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (fd < 0) return errno != ENOENT;
+  bool is_refused = syscall(SYS_pidfd_send_signal, fd, 0, NULL, 0) < 0 && errno == EPERM;
+  close(fd);
+  return !is_refused;
+}
+
+/* 1, 0 or -errno. Where /proc has our own numbers, most processes are passed over without opening a file. */
+static int is_member(int processes, const char *name, pid_t group, bool is_foreign) {
+  pid_t pid = number_at(name);
+  if (pid == 0 || pid == group || (!is_foreign && getpgid(pid) != group)) return 0;
+  process found;
+  int error = describe(pid, &found);
+  if (error || !found.is_alive || found.group != group) return error;
+  return is_foreign ? may_signal(processes, name) : kill(pid, 0) == 0;
+}
+
+/*
+ * Linux lets a zombie be signaled, so kill(2) would always find the leader. /proc is in memory, and never waits. It may be
+ * that of an outer PID namespace, where our processes have other numbers, or of one where they have none.
+ */
 int lwt_group_has_members(pid_t leader) {
-  DIR *processes = opendir("/proc");
-  if (!processes) return -errno;
+  char link[16] = "";
+  if (readlink("/proc/self", link, sizeof link - 1) < 0) return -errno;
+  pid_t us = number_at(link);
+  bool is_foreign = us != getpid() || !leads_under(leader, us);
+  pid_t group = is_foreign ? translate(leader) : leader;
+  if (is_foreign && !leads_under(group, us)) return -ESRCH;
+
+  int processes = open("/proc", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (processes < 0) return -errno;
+  _Alignas(entry) char entries[4096];
   int found = 0;
-  bool has_leader = false;
-  for (struct dirent *entry; found == 0 && (entry = readdir(processes));) {
-    pid_t pid = pid_named(entry->d_name);
-    if (pid == leader) has_leader = true;
-    else if (pid > 0 && getpgid(pid) == leader && kill(pid, 0) == 0) found = is_alive(pid);
+  for (long size; found == 0 && (size = syscall(SYS_getdents64, processes, entries, sizeof entries));) {
+    if (size < 0) found = -errno;
+    for (long at = 0; found == 0 && at < size; at += ((entry *)(entries + at))->size)
+      found = is_member(processes, ((entry *)(entries + at))->name, group, is_foreign);
   }
-  closedir(processes);
-  /* A list without the leader is not that of our processes. */
-  return found == 0 && !has_leader ? -ESRCH : found;
+  close(processes);
+  return found;
 }
 
 #else

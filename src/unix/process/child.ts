@@ -37,6 +37,8 @@ const REMEMBERED = 4096;
 const FIRST_LOOK = 2;
 const HASTY_LOOK = 50;
 const IDLE_LOOK = 500;
+/** How long an endless grace lasts for a group that cannot be looked at, whose end would never be seen. */
+const LONGEST_BLIND_WAIT = 5000;
 
 const running = new Map<number, Child>();
 const ended = new Map<number, Child>();
@@ -67,6 +69,8 @@ export class Child {
   private stopped: Thread<void> | undefined = undefined;
   /** The sleep before the next look at a group whose leader has ended. */
   private nextLook: Thread<void> = unit;
+  /** For how many milliseconds the looks have failed, while it is being stopped. */
+  private blindFor = 0;
 
   constructor(pid: number, stopping: Stopping) {
     this.pid = pid;
@@ -139,8 +143,10 @@ export class Child {
   private look(pause: number): void {
     if (this.isReaped) return;
     const members = native.groupHasMembers(this.pid);
-    // Looking takes descriptors. While it fails, only SIGKILL says that no one is left.
-    if (members > 0 || (members < 0 && !this.isKilled)) return this.lookLater(pause);
+    this.blindFor = members < 0 && this.stopped ? this.blindFor + pause : 0;
+    // Looking takes descriptors and /proc. While it fails, only SIGKILL says that no one is left.
+    const isHopeless = this.stopping.grace === Infinity && this.blindFor > LONGEST_BLIND_WAIT;
+    if (members > 0 || (members < 0 && !this.isKilled && !isHopeless)) return this.lookLater(pause);
     // A process that was forked during the look may have been missed.
     if (this.stopped) native.signalChild(this.pid, signalNumbers.SIGKILL);
     this.reap();
