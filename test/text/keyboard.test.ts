@@ -12,6 +12,22 @@ test("keys arrive as they are typed, without echo, and a lone ESC is the Escape 
   expect(terminal.lines[1]).toBe("keys: a ctrl+c 한 ctrl+up press@2,1 escape b");
 });
 
+test("fake timers do not hold back the Escape key", async () => {
+  const terminal = new Terminal(
+    program(`
+      process.removeAllListeners("warning");
+      process.getBuiltinModule("node:test").mock.timers.enable();
+      yield* Term.withRawMode(() => Lwt.gen(function* () {
+        yield* Io.printl("ready");
+        yield* Io.printl("got " + (yield* Term.readKey()).name);
+      }));`),
+  );
+  await terminal.waitFor("ready");
+  terminal.send("\x1b");
+  await terminal.waitFor("got escape");
+  expect(terminal.lines).toContain("got escape");
+});
+
 test("a paste of 20 KB, split at random bytes, is one key, and a focus report is none", async () => {
   const line = "한글 é 👍 a line of text";
   const terminal = new Terminal(
