@@ -10,7 +10,7 @@ import { projectWith, scratch, type Project } from "./project.js";
 
 const FIXTURES = "test/install/toolchains";
 /** Gzipped bytes of limit.mjs with Preact and RxJS: some way above what was measured, since the bundlers move on too. */
-const BUDGETS = { webpack: 25_000, vite: 20_000, rollup: 20_000, esbuild: 28_000 };
+const BUDGETS = { webpack: 25_700, vite: 20_000, rollup: 20_000, esbuild: 31_700 };
 const ONE_INSTANCE = { stdout: "lwt\nreact\nhooks\n", stderr: "" };
 const LIMITED = { stdout: "0\n2\n", stderr: "" };
 

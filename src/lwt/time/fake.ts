@@ -11,9 +11,14 @@ import type { BackgroundSleep, Timekeeper } from "./timeline.js";
 /** `setTimeout` rings at once if asked for more. */
 export const LONGEST_ALARM = 2 ** 31 - 1;
 
+/** As much of `performance` as we use. Users' types need not know the whole. */
+interface Stopwatch {
+  now(): number;
+}
+
 /** What @sinonjs/fake-timers, which Vitest and Jest use, hangs on all that it replaces. */
 export interface Marked {
-  readonly clock?: { readonly now: number; readonly performance?: Performance; readonly _performance?: Performance };
+  readonly clock?: { readonly now: number; readonly performance?: Stopwatch; readonly _performance?: Stopwatch };
 }
 
 function sinonClock(timer: object): Marked["clock"] {
