@@ -1,5 +1,6 @@
 // What the other layers of this package may use besides the public entry. Users cannot import it.
 export { checkPath, hasCode } from "./errors.js";
+export { StandardWriter } from "./io/console.js";
 export { terminalNumber } from "./io/identity.js";
 export { InputChannel as ByteInput, lineLimit, nextLine } from "./io/input.js";
 export { EndOfFile } from "./io/lines.js";

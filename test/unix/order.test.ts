@@ -32,6 +32,21 @@ describe.each(RUNNERS)("under %s, channels and console keep their order", (runne
     expect(await printed(`"$@" 2>&1 | ${SLOW}`, "mixed", runner, "100000", first)).toEqual(upTo(70));
   });
 
+  test.each([
+    ["a socket", '"$@" 2>&1', "1", "end"],
+    ["a file", FILE, "1", "exit"],
+    ["a slow pipe", `"$@" 2>&1 | ${SLOW}`, "100000", "end"],
+    ["a slow pipe", `"$@" 2>&1 | ${SLOW}`, "100000", "exit"],
+  ])("however Node's streams are written to, on %s (%#)", async (_, script, width, ending) => {
+    expect(await printed(script, "streams", runner, width, ending)).toEqual(upTo(26));
+  });
+
+  test("however Node's streams are written to, on a terminal", async () => {
+    const terminal = new Terminal([ORDER, "streams", runner, "1", "exit"], { rows: 80 });
+    expect(await terminal.exited()).toBe(0);
+    expect(words(terminal.text)).toEqual(upTo(26));
+  });
+
   test("on a terminal", async () => {
     const terminal = new Terminal([ORDER, "mixed", runner, "1", "1"], { rows: 80 });
     expect(await terminal.exited()).toBe(0);
@@ -41,6 +56,14 @@ describe.each(RUNNERS)("under %s, channels and console keep their order", (runne
 
 test.each(["assign", "delete"])("the order outlasts a spy on process.stdout, which is removed by %s", async (way) => {
   expect(await printed(PIPE, "spied", way)).toEqual(upTo(6));
+});
+
+test("`write` of Node's streams stays the prototype's, or the spy that was put there", async () => {
+  expect(await printed(PIPE, "untouched")).toEqual(["true", "true", "true", "true", "1"]);
+});
+
+test("ending Node's stream shuts a socket only after what the channel holds", async () => {
+  expect(await printed('"$@"', "bareEnd")).toEqual(upTo(2));
 });
 
 test("a channel waits for what console has queued", async () => {

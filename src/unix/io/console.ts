@@ -1,7 +1,7 @@
 /*
  * Keeps the order among the four ways to the standard outputs: a channel and one of Node's streams for each. Whoever
  * writes first sends what the others hold, as far as the reader has room. If the reader is behind, one queue holds all
- * that follows: the stream's bytes join the channel's, and the channel sends nothing while the stream has a queue.
+ * that follows: the stream's bytes join the channel's, and the channel sends nothing while the stream is sending.
  */
 import { Lwt } from "../../lwt/index.js";
 import { ignoreFailure, type Thread } from "../../lwt/internal.js";
@@ -9,38 +9,13 @@ import { native, WRITABLE } from "../addon.js";
 import { isNodeBlocked } from "../main/drive.js";
 import { afterWrite } from "../main/exit.js";
 import type { Device } from "./device.js";
-import { findStream, type StandardStream } from "./find-stream.js";
+import { findStream } from "./find-stream.js";
+import { Tap, type Batch } from "./tap.js";
 import { PATIENCE, pushAll } from "./urgent.js";
 import { Writer, type Data } from "./writer.js";
 
-type Write = (data: unknown, ...rest: unknown[]) => boolean;
-type Callback = (error: null) => void;
-
-/** A write to Node's stream that went into a channel. */
-interface Diverted {
-  readonly callback: unknown;
-  /** Whether its caller was told to wait for `drain`. */
-  readonly isFull: boolean;
-  /** Makes the write on the stream after all. */
-  readonly retry: () => void;
-}
-
 /** How many milliseconds a reader that has no room gets to make some, before a child starts all the same. */
 const GRACE = 100;
-
-/** The callbacks of writes that have gone. `console` always gives the same, and under `Main.runSync` no tick comes. */
-const due: { readonly callback: Callback; times: number }[] = [];
-
-function callBackSoon(callback: Callback): void {
-  const last = due.at(-1);
-  if (last?.callback === callback) last.times++;
-  else if (due.push({ callback, times: 1 }) === 1) process.nextTick(callBackAll);
-}
-
-function callBackAll(): void {
-  for (const { callback, times } of due.splice(0))
-    for (let count = 0; count < times; count++) process.nextTick(callback, null);
-}
 
 function identify(fd: number): string | undefined {
   try {
@@ -55,16 +30,14 @@ function identify(fd: number): string | undefined {
 /** The buffer of `Io.stdout` or `Io.stderr`. It looks at nothing until it is first needed. */
 export class StandardWriter extends Writer {
   private static readonly byNumber = new Map<number, StandardWriter>();
+  /** Each is asked, the newest first, whether it takes over a write to Node's stream. */
+  readonly takers: ((data: Data) => boolean)[] = [];
   private readonly fd: 1 | 2;
   private isFollowing = false;
   /** The other of the two, if both lead to one place. At most one of them is behind. */
   private twin: StandardWriter | undefined = undefined;
   /** Node's stream on the same descriptor, once it exists. */
-  private stream: StandardStream | undefined = undefined;
-  /** Our `write`, if it lies over someone else's: when they restore the one that they found, ours goes too. */
-  private overPatch: { readonly stream: StandardStream; readonly write: Write } | undefined = undefined;
-  /** Those that the flush under way does not cover. `undefined` while there is no such flush. */
-  private diverted: Diverted[] | undefined = undefined;
+  private tap: Tap | undefined = undefined;
   /** The value of `sent` at which the reader last let its grace pass. A stuck one costs it only once. */
   private stuckAt = -1;
 
@@ -81,10 +54,8 @@ export class StandardWriter extends Writer {
 
   override write(data: Data): Thread<void> {
     this.followNode();
-    const { carrier } = this;
-    if (carrier === this) return super.write(data);
-    this.base += Buffer.byteLength(data);
-    return super.write.call(carrier, data);
+    this.takeQueued();
+    return this.enter(data);
   }
 
   override flush(): Thread<void> {
@@ -111,78 +82,98 @@ export class StandardWriter extends Writer {
 
   /** Until then Node's streams are left as they are. */
   followNode(): void {
-    const { overPatch } = this;
-    if (overPatch && overPatch.stream.write !== overPatch.write) this.wrap(overPatch.stream);
     if (this.isFollowing) return;
     const other = StandardWriter.byNumber.get(3 - this.fd)!;
     const place = identify(this.fd);
     if (place !== undefined && place === identify(other.fd)) [this.twin, other.twin] = [other, this];
     this.isFollowing = true;
-    findStream(this.fd, (stream) => this.wrap(stream));
+    findStream(this.fd, (stream) => {
+      this.tap = Tap.on(stream, {
+        onBatch: (batch) => this.onBatch(batch),
+        onWritten: () => this.onWritten(),
+        onEnd: (proceed) => this.afterSending(proceed, proceed),
+      });
+    });
     this.twin?.followNode();
   }
 
-  /** While Node's loop is blocked, its queue does not move, and waiting for it would be for ever. */
+  /** What Node's streams have queued was written before whatever comes next. */
+  takeQueued(): void {
+    this.twin?.takeOwnQueued();
+    this.takeOwnQueued();
+  }
+
+  /** While Node's loop is blocked, its streams do not move, and waiting for them would be for ever. */
   protected override get isHeldUp(): boolean {
-    return (this.hasNodeQueue || this.twin?.hasNodeQueue === true) && !isNodeBlocked();
+    return (this.isNodeSending || this.twin?.isNodeSending === true) && !isNodeBlocked();
   }
 
-  private get hasNodeQueue(): boolean {
-    return this.stream !== undefined && this.stream.writableLength > 0 && !this.stream.writableCorked;
+  /** A worker's stream leads to its parent, which need not print it. */
+  private get sharesDescriptor(): boolean {
+    return this.tap?.stream.fd === this.fd;
   }
 
-  private wrap(stream: StandardStream): void {
-    // A worker's stream leads to its parent, which need not print it.
-    if (stream.fd === this.fd) this.stream = stream;
-    // Only a pipe or a socket makes Node queue. Whoever has replaced `write` must see all that they can.
-    const isPatched = Object.hasOwn(stream, "write");
-    const mayQueue = !stream.isTTY && "ref" in stream && !isPatched;
-    const write = (stream.write as Write).bind(stream);
-    const ours: Write = (data, ...rest) => {
-      this.catchUp();
-      const isUsual = this.stream === stream && stream.writable && !stream.writableCorked;
-      const mustQueue = this.carrier.isBehind || (mayQueue && isNodeBlocked());
-      const isData = typeof data === "string" || data instanceof Uint8Array;
-      if (!mustQueue || !isUsual || !isData || this.isClosed || this.failure) return write(data, ...rest);
-      const [encoding] = rest;
-      const isEncoded = typeof data === "string" && typeof encoding === "string";
-      const bytes = isEncoded ? Buffer.from(data, encoding as BufferEncoding) : data;
-      return this.divert(bytes, rest.at(-1), () => write(data, ...rest));
-    };
-    (stream as { write: Write }).write = ours;
-    this.overPatch = isPatched ? { stream, write: ours } : undefined;
+  private get isNodeSending(): boolean {
+    return this.sharesDescriptor && this.tap!.isSending;
   }
 
-  private divert(data: Data, callback: unknown, retry: () => void): boolean {
-    const written = this.write(data);
-    ignoreFailure(written);
-    const isFull = Lwt.isSleeping(written);
+  private get canDivert(): boolean {
+    return this.sharesDescriptor && !this.isClosed && !this.failure;
+  }
+
+  /** Whether a write that Node's stream made itself could overtake another, or be left in its queue. */
+  private get mustDivert(): boolean {
+    const { stream } = this.tap!;
+    // Only a pipe or a socket makes Node queue.
+    return this.carrier.isBehind || this.twin?.isNodeSending || (isNodeBlocked() && !stream.isTTY && "ref" in stream);
+  }
+
+  private enter(data: Data): Thread<void> {
+    const { carrier } = this;
+    if (carrier !== this) this.base += Buffer.byteLength(data);
+    return super.write.call(carrier, data);
+  }
+
+  private isTaken(data: Data): boolean {
+    return this.takers.some((take) => take(data));
+  }
+
+  private divert(data: Data): void {
+    ignoreFailure(this.enter(data));
     this.catchUp();
     afterWrite();
-    const entry = { callback, isFull, retry };
-    if (this.diverted) this.diverted.push(entry);
-    else this.answer([entry]);
-    return !isFull;
   }
 
-  /** One flush serves many writes, since those that wait behind a flush cannot go out with those before it. */
-  private answer(batch: Diverted[]): void {
-    this.diverted = [];
-    const conclude = (isSent: boolean): void => {
-      const next = this.diverted!;
-      this.diverted = undefined;
-      for (const { callback, retry } of batch) {
-        // The stream meets the same failure, and tells of it in its own way.
-        if (!isSent) process.nextTick(retry);
-        else if (typeof callback === "function") callBackSoon(callback as Callback);
-      }
-      if (isSent && batch.some(({ isFull }) => isFull)) process.nextTick(() => this.stream!.emit("drain"));
-      if (next.length > 0) this.answer(next);
-    };
+  private takeOwnQueued(): void {
+    if (this.canDivert) this.tap!.takeQueued((data) => this.isTaken(data) || this.divert(data));
+  }
+
+  private onWritten(): void {
+    const tap = this.tap!;
+    this.twin?.takeOwnQueued();
+    if (!tap.stream.writableCorked && (tap.isWaiting || this.mustDivert)) this.takeOwnQueued();
+  }
+
+  private onBatch({ fresh, size, pass, done }: Batch): void {
+    if (fresh.length > 0) this.twin?.takeOwnQueued();
+    const left = fresh.filter((data) => !this.isTaken(data));
+    if (left.length === 0 && fresh.length === size) return done();
+    this.catchUp();
+    if (left.length === size && !(this.canDivert && this.mustDivert)) return pass();
+    for (const data of left) this.divert(data);
+    // The stream meets the same failure, and tells of it in its own way.
+    this.afterSending(done, pass);
+  }
+
+  private afterSending(onSent: () => void, onFailure: () => void): void {
+    this.catchUp();
+    const { carrier } = this;
+    if (!carrier.isBehind) return carrier.failure ? onFailure() : onSent();
     Lwt.onAny(
       this.flush(),
-      () => conclude(true),
-      () => conclude(false),
+      // Under `Main.runSync` no tick comes, and the stream's queue would grow for as long as that lasts.
+      () => (isNodeBlocked() ? onSent() : process.nextTick(onSent)),
+      () => process.nextTick(onFailure),
     );
   }
 }
