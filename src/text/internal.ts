@@ -2,10 +2,10 @@
 export { usedRows } from "./draw/used.js";
 export { isReading, makeWay } from "./edit/console.js";
 export { die, isApplied, isHandled, makeChange, withoutHandler } from "./tty/changes.js";
-export { intercept, type Written } from "./tty/intercept.js";
+export { intercept, interceptTerminal, type Written } from "./tty/intercept.js";
 export { askRow } from "./tty/position.js";
 export { isDrawing } from "./tty/print.js";
 export { holdRawMode, isScreen } from "./tty/raw.js";
-export { openRenderer } from "./tty/renderer.js";
+export { openRenderer, rendererFor, send } from "./tty/renderer.js";
 export { measureOutput } from "./tty/size.js";
 export { isAscii } from "./unicode/locale.js";

@@ -64,6 +64,23 @@ test("a canceled render is still drawn, and closing draws the last inline frame"
   expect([terminal.text, terminal.unrestored]).toEqual(["last\nafter", []]);
 });
 
+test("console and channels print above an inline frame, in order with the renderer's own lines", async () => {
+  const terminal = await outputOf(`
+    const screen = Term.renderer({ inline: true });
+    yield* screen.render(frameOf("first"));
+    console.log("a");
+    yield* Io.eprint("b");
+    yield* screen.print("c");
+    console.error("d");
+    yield* screen.erase();
+    console.log("e");
+    yield* screen.render(frameOf("last"));
+    yield* Io.printl("f");
+    screen.close();
+    console.log("after");`);
+  expect([terminal.text, terminal.unrestored]).toEqual(["a\nb\nc\nd\ne\nf\nlast\nafter", []]);
+});
+
 test("lines printed while an inline frame is live appear above it, and erase takes it away", async () => {
   const terminal = await startApp(["inline"], { columns: 20, rows: 4 });
   terminal.send("all");

@@ -154,6 +154,27 @@ test("logged and printed lines appear above a live prompt, and the text stays", 
   await shows(terminal, "one\ntwo\nthree\nfour\n> typed", 6, 4);
 });
 
+test("whatever the program prints appears above a live prompt, and an unfinished line is continued", async () => {
+  const terminal = await start(`
+    const steps = [
+      () => (console.log("one"), Io.eprintl("two"), console.error("three"), process.stdout.write("fo")),
+      () => (process.stdout.cork(), process.stdout.write("u"), Io.printl("r"), process.stdout.uncork()),
+      () => Io.atomic((channel) => Lwt.bind(Io.writeLine(channel, "five"), () => Lwt.sleep(5)), Io.stdout),
+      () => (console.log("six"), process.exit()),
+    ];
+    Unix.onSignal("SIGUSR2", () => void steps.shift()(), { keepAlive: false });
+    ${ONE_LINE}`);
+  terminal.send("typed\x02");
+  await shows(terminal, "> typed", 6, 0);
+  for (const rest of ["fo", "four", "four\nfive"]) {
+    terminal.kill("SIGUSR2");
+    await shows(terminal, `one\ntwo\nthree\n${rest}\n> typed`, 6, 3 + rest.split("\n").length);
+  }
+  terminal.kill("SIGUSR2");
+  await terminal.exited();
+  expect([terminal.text, terminal.unrestored]).toEqual(["one\ntwo\nthree\nfour\nfive\nsix\n> typed", []]);
+});
+
 test("completions are listed below, and go when the line is accepted", async () => {
   const complete = `() => Lwt.map(() => ({ start: 0, candidates: ["ab", "ac"] }), Lwt.pause())`;
   const terminal = await start(`yield* say(ReadLine.readLine({ prompt: "> ", complete: ${complete} }));`);

@@ -214,7 +214,9 @@ describe("a renderer that is left open is told of, and Ctrl-C closes it", () => 
 
   test("when a thread opens it while the prompt is making way", async () => {
     const toplevel = await Toplevel.start();
-    await toplevel.enter(`void Unix.onSignal("SIGUSR2", () => { console.log("a"); Term.renderer() })`);
+    await toplevel.enter(
+      `void Unix.onSignal("SIGUSR2", () => { Log.setDefault(ReadLine.logger()); Log.error("a"); Term.renderer() })`,
+    );
     toplevel.kill("SIGUSR2");
     await takeBack(toplevel);
   });

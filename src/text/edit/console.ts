@@ -143,7 +143,6 @@ export class Console implements Host {
       const picture = this.session.picture(room);
       const frame = zone({ columns: room.columns, rows: picture.rows.length });
       paint(picture, frame);
-      if (!this.screen) flushNow(Io.stderr);
       this.screen ??= renderer({ inline: true });
       Lwt.onFailure(this.screen.render(frame, { cursor: picture.cursor }), (error) => this.session.fail(error));
     });
@@ -155,9 +154,7 @@ export class Console implements Host {
     if (this.screen) ignoreFailure(this.screen.erase());
     this.screen?.close();
     this.screen = undefined;
-    // The two channels share the screen, so neither may hold back a line that the other would overtake.
     flushNow(Io.stdout);
-    flushNow(Io.stderr);
   }
 
   /** A key is asked for only when the last has been dealt with, so what follows Enter stays for the next reader. */
@@ -207,14 +204,12 @@ export function makeWay(): void {
 
 /** Prints a line on standard output, above the prompt if one is live. Ends as `Io.printl` does. */
 export function print(line: Styled): Thread<void> {
-  const codes = encode("ReadLine.print", line);
-  makeWay();
-  return Io.printl(codes);
+  return Io.printl(encode("ReadLine.print", line));
 }
 
 /**
  * A logger that passes its messages to `target`, by default the present default, with any live prompt out of the way.
- * Closing it leaves `target` open.
+ * Only a target that goes round the standard channels and `console` needs it. Closing it leaves `target` open.
  *
  *     Log.setDefault(ReadLine.logger());
  */

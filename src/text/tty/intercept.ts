@@ -1,30 +1,44 @@
 // The four ways to the standard outputs: a channel and one of Node's streams for each.
 import type { Thread } from "../../lwt/index.js";
-import type { Io } from "../../unix/index.js";
-import { StandardWriter } from "../../unix/internal.js";
+import { Io } from "../../unix/index.js";
+import { flushNow, StandardWriter, terminalNumber } from "../../unix/internal.js";
 
 export type Written = string | Uint8Array;
 
 /** Is told of a write before it happens. By giving a thread it takes the write over, which then ends as that does. */
 export type Interceptor = (data: Written, isStream: boolean) => Thread<void> | undefined;
 
-/** Passes `interceptor` what is written to `channel` and, for a standard one, to Node's stream, until the result is called. */
-export function intercept(channel: Io.OutputChannel, interceptor: Interceptor): () => void {
-  let isOn = true;
+/** Those of each channel's buffer, the newest first. */
+const lists = new WeakMap<object, Interceptor[]>();
+
+function listOf(channel: Io.OutputChannel): Interceptor[] {
   const { writer } = channel as unknown as { writer: { write: (data: Written) => Thread<void> } };
+  if (lists.has(writer)) return lists.get(writer)!;
+  const list: Interceptor[] = [];
+  lists.set(writer, list);
+  const ask = (data: Written, isStream: boolean): Thread<void> | undefined =>
+    list.reduce<Thread<void> | undefined>((taken, interceptor) => taken ?? interceptor(data, isStream), undefined);
   const { write } = writer;
   const standard = writer instanceof StandardWriter ? writer : undefined;
-  const take = (data: Written): boolean => interceptor(data, true) !== undefined;
-  standard?.followNode();
-  standard?.takers.unshift(take);
-  const wrapper = (writer.write = (data) => {
-    standard?.takeQueued();
-    return (isOn && interceptor(data, false)) || write.call(writer, data);
-  });
-  return () => {
-    if (isOn) standard?.takers.splice(standard.takers.indexOf(take), 1);
-    isOn = false;
-    // A later interceptor still calls our wrapper, so that must then stay.
-    if (writer.write === wrapper) writer.write = write;
-  };
+  standard?.offerStreamTo((data) => ask(data, true) !== undefined);
+  writer.write = (data) => (standard?.takeQueued(), ask(data, false) ?? write.call(writer, data));
+  return list;
+}
+
+/** Passes `interceptor` what is written to `channel` and, for a standard one, to Node's stream, until the result is called. */
+export function intercept(channel: Io.OutputChannel, interceptor: Interceptor): () => void {
+  const list = listOf(channel);
+  list.unshift(interceptor);
+  return () => void (list.includes(interceptor) && list.splice(list.indexOf(interceptor), 1));
+}
+
+/** `intercept` for `output`, and for the standard channels that lead to the same terminal. */
+export function interceptTerminal(output: Io.OutputChannel, interceptor: Interceptor): () => void {
+  const terminal = terminalNumber(output);
+  const channels = [...new Set([output, Io.stdout, Io.stderr])].filter(
+    (other) => other === output || (terminal !== undefined && terminalNumber(other) === terminal),
+  );
+  for (const channel of channels) flushNow(channel);
+  const releases = channels.map((channel) => intercept(channel, interceptor));
+  return () => releases.forEach((release) => release());
 }

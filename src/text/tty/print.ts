@@ -6,6 +6,7 @@ import { eprint, eprintl, print, printl } from "../encoding/standard.js";
 import { detectDepth, type Depth } from "../style/color.js";
 import { toEscapes } from "../style/pen.js";
 import type { Styled } from "../style/styled.js";
+import type { Written } from "./intercept.js";
 
 const depths = new Map<Unix.FileDescr, Depth>();
 
@@ -19,26 +20,23 @@ export function hasScreen(): boolean {
   return isatty(Unix.stdout) && process.env.TERM !== "dumb";
 }
 
-let isWritingCodes = false;
+const drawings = new WeakSet<Uint8Array>();
 
-/** Whether the write to `Io.stdout` that is under way is one of `writeCodes`, and not the program's own output. */
-export function isDrawing(): boolean {
-  return isWritingCodes;
+/** Whether `data` comes from `writeCodes`, and is not the program's own output. */
+export function isDrawing(data: Written): boolean {
+  return typeof data !== "string" && drawings.has(data);
 }
 
 /** `Io.write` for what draws a frame or a prompt, or sets a mode. */
-export function writeCodes(codes: string, output: Io.OutputChannel = Io.stdout): Thread<void> {
-  isWritingCodes = true;
-  try {
-    return Io.write(output, codes);
-  } finally {
-    isWritingCodes = false;
-  }
+export function writeCodes(codes: Written, output: Io.OutputChannel = Io.stdout): Thread<void> {
+  const bytes = typeof codes === "string" ? Buffer.from(codes) : codes;
+  drawings.add(bytes);
+  return Io.write(output, bytes);
 }
 
 /** Sends `codes` after all that is buffered, before returning. A terminal that has gone needs no restoring. */
-export function sendNow(codes: string, output: Io.OutputChannel = Io.stdout): void {
-  if (codes === "") return;
+export function sendNow(codes: Written, output: Io.OutputChannel = Io.stdout): void {
+  if (codes.length === 0) return;
   ignoreFailure(writeCodes(codes, output));
   flushNow(output);
 }

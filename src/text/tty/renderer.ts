@@ -9,13 +9,15 @@ import { Zone } from "../draw/zone.js";
 import { detectDepth, type Depth } from "../style/color.js";
 import { toEscapes } from "../style/pen.js";
 import type { Styled } from "../style/styled.js";
+import { Above } from "./above.js";
 import { isApplied, makeChange, wake } from "./changes.js";
-import { sendNow, writeCodes } from "./print.js";
+import { interceptTerminal, type Written } from "./intercept.js";
+import { isDrawing, sendNow, writeCodes } from "./print.js";
 import { measureOutput } from "./size.js";
 
 /** Where a renderer draws. */
 export interface RendererOptions {
-  /** Draws from the cursor's line down, among the other output, instead of on the alternate screen. */
+  /** Draws from the cursor's line down, instead of on the alternate screen. What the program prints goes above. */
   readonly inline?: boolean | undefined;
   /** The channel to draw on, which stays open. The default is `Io.stdout`. One that is no terminal gets plain text. */
   readonly output?: Io.OutputChannel | undefined;
@@ -53,6 +55,14 @@ interface Target extends Omit<Renderer, "render" | "print" | keyof Disposable> {
 
 /** An update of up to this many characters, such as the echo of a key, is too short to be seen half done. */
 const SMALL_UPDATE = 64;
+/** So many bytes that were printed do not wait for the end of the turn. */
+const MOST_HELD = 64 * 1024;
+
+/** A UI that draws through a renderer. Full-screen, what it prints is held until the screen is given back. */
+interface Owner {
+  /** A write of what the program printed has failed. */
+  fail(error: unknown): void;
+}
 
 /** The renderer that has each terminal. Standard output and standard error count as one when both are terminals. */
 const holders = new Map<Io.OutputChannel, Renderer>();
@@ -67,26 +77,60 @@ export function openRenderer(): Renderer | undefined {
 }
 
 /** It cannot be canceled, since the display already counts `codes` as shown. */
-function send(output: Io.OutputChannel, codes: string): Thread<void> {
-  return codes === "" ? unit : Lwt.noCancel(Lwt.bind(writeCodes(codes, output), () => Io.flush(output)));
+export function send(output: Io.OutputChannel, codes: Written): Thread<void> {
+  return codes.length === 0 ? unit : Lwt.noCancel(Lwt.bind(writeCodes(codes, output), () => Io.flush(output)));
+}
+
+function join(...parts: Written[]): Buffer {
+  return Buffer.concat(parts.map((part) => (typeof part === "string" ? Buffer.from(part) : part)));
 }
 
 /** Asks the terminal to show `codes` all at once. One that does not know the mode ignores it. */
-function synchronized(codes: string): string {
-  return codes.length > SMALL_UPDATE ? `\x1b[?2026h${codes}\x1b[?2026l` : codes;
+function synchronized(codes: Written): Written {
+  return codes.length > SMALL_UPDATE ? join("\x1b[?2026h", codes, "\x1b[?2026l") : codes;
 }
 
-function toScreen(output: Io.OutputChannel, inline: boolean, depth: Depth): Target {
+function toScreen(output: Io.OutputChannel, inline: boolean, depth: Depth, owner: Owner | undefined): Target {
   const terminal = terminalOf(output);
   if (holders.has(terminal))
     throw new Lwt.InvalidArgument("Term.renderer: another renderer has the terminal. Close it first");
   const display = new Display(inline, depth);
   let frame: Frame | undefined;
+  const above = new Above();
+  let isPrintDue = false;
   let sending = unit;
   /** The one update that waits for `sending`. It will draw whichever frame is the newest by then. */
   let queued: Thread<void> | undefined;
 
   const draw = (): string => (frame && isApplied() ? display.draw(frame, measureOutput(output)) : "");
+  const leave = (keep: boolean): string => display.leave(measureOutput(output), keep);
+
+  /** The codes that put what has been printed in the place of an inline frame. */
+  function printed(): Written {
+    const fitted = inline && above.fit(measureOutput(output).columns);
+    return fitted ? join(leave(false), fitted) : "";
+  }
+
+  /** A failed write fails the channel, so without an owner the next `render` tells of it. */
+  function printAbove(): Thread<void> {
+    const codes = printed();
+    if (codes.length === 0) return unit;
+    return Lwt.catch(
+      () => send(output, synchronized(join(codes, draw()))),
+      (error) => Lwt.return(owner?.fail(error)),
+    );
+  }
+
+  /** Inline, a burst of output waits for the end of the turn, so that the frame is drawn once. */
+  function hold(data: Written): Thread<void> | undefined {
+    if (isDrawing(data) || !isApplied() || (inline && !frame)) return undefined;
+    above.hold(data);
+    if (!inline) return unit;
+    if (above.length >= MOST_HELD) return Lwt.protected(printAbove());
+    if (!isPrintDue) Lwt.onSuccess(Lwt.pause(), () => ((isPrintDue = false), void printAbove()));
+    isPrintDue = true;
+    return unit;
+  }
 
   function update(): Thread<void> {
     if (!queued && !Lwt.isSleeping(sending)) return Lwt.protected((sending = send(output, synchronized(draw()))));
@@ -107,8 +151,9 @@ function toScreen(output: Io.OutputChannel, inline: boolean, depth: Depth): Targ
 
   const release = makeChange({
     apply: () => sendNow(draw(), output),
-    undo: () => sendNow((inline ? draw() : "") + display.leave(measureOutput(output), true), output),
+    undo: () => sendNow(join(printed(), inline ? draw() : "", leave(true), above.drain()), output),
   });
+  const stopHolding = inline || owner ? interceptTerminal(output, hold) : undefined;
   // A failed write fails the channel, so the next `render` tells of it.
   const resizing = Unix.onSignal("SIGWINCH", () => ignoreFailure(redraw()), { keepAlive: false });
 
@@ -119,14 +164,15 @@ function toScreen(output: Io.OutputChannel, inline: boolean, depth: Depth): Targ
       return update();
     },
     print: (line) =>
-      Lwt.protected(send(output, synchronized(`${display.leave(measureOutput(output), false)}${line}\n${draw()}`))),
+      Lwt.protected(send(output, synchronized(join(printed(), leave(false), above.drain(), `${line}\n`, draw())))),
     redraw,
     erase() {
       frame = undefined;
-      return Lwt.protected(send(output, display.leave(measureOutput(output), false)));
+      return Lwt.protected(send(output, join(printed(), leave(false), above.drain())));
     },
     close() {
       release();
+      stopHolding?.();
       resizing.disable();
       frame = undefined;
       holders.delete(terminal);
@@ -170,10 +216,14 @@ function checkCursor(options: RenderOptions): Point | undefined {
  */
 export function renderer(options: RendererOptions = {}): Renderer {
   checkOptions("Term.renderer", options);
+  return rendererFor(undefined, options);
+}
+
+export function rendererFor(owner: Owner | undefined, options: RendererOptions): Renderer {
   const { inline = false, output = Io.stdout } = options;
   const isScreen = isTerminal("Term.renderer", output) && process.env.TERM !== "dumb";
   const depth = isScreen ? detectDepth(true, process.env) : 0;
-  let target: Target | undefined = isScreen ? toScreen(output, inline, depth) : toPlainText(output);
+  let target: Target | undefined = isScreen ? toScreen(output, inline, depth, owner) : toPlainText(output);
   function close(): void {
     target?.close();
     target = undefined;

@@ -1,17 +1,11 @@
-// A UI on a terminal. What the program prints is held: inline to the end of the turn, full-screen until the screen is back.
+// A UI on a terminal. The renderer keeps what the program prints off the frame.
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { ignoreFailure, unit } from "../../lwt/internal.js";
-import { Term } from "../../text/index.js";
-import { askRow, intercept, isApplied, isDrawing, makeChange, type Written } from "../../text/internal.js";
-import { Io } from "../../unix/index.js";
-import { flushNow } from "../../unix/internal.js";
+import { unit } from "../../lwt/internal.js";
+import type { Term } from "../../text/index.js";
+import { askRow, interceptTerminal, makeChange, rendererFor, send } from "../../text/internal.js";
+import type { Io } from "../../unix/index.js";
 import type { Frame } from "../stage.js";
-import { Above, wholeLength } from "./above.js";
-import { channelsTo } from "./output.js";
 import type { Owner, Surface } from "./surface.js";
-
-/** Inline, so many bytes do not wait for the end of the turn. */
-const MOST_HELD = 64 * 1024;
 
 export class TerminalSurface implements Surface {
   private readonly output: Io.OutputChannel;
@@ -20,36 +14,21 @@ export class TerminalSurface implements Surface {
   /** In the order of closing. */
   private readonly releases: (() => void)[];
   private frame: Frame | undefined = undefined;
-  private above = new Above();
-  private held: Buffer[] = [];
-  private heldBytes = 0;
-  private isPrintDue = false;
-  /** While it is set, the renderer's codes are gathered here, so that the terminal never shows the frame missing. */
-  private gathered: Buffer[] | undefined = undefined;
-  private isWriting = false;
   private isGone = false;
 
   constructor(output: Io.OutputChannel, owner: Owner) {
     this.output = output;
     this.owner = owner;
-    const channels = channelsTo(output);
-    for (const channel of channels) flushNow(channel);
-    // Changes are undone from the newest to the oldest, so these two come after and before the renderer's.
-    const after = makeChange({ apply() {}, undo: () => this.afterLeaving() });
-    try {
-      this.renderer = Term.renderer({ inline: owner.inline, output });
-    } catch (error) {
-      after();
-      throw error;
-    }
-    const before = makeChange({ apply() {}, undo: () => this.beforeLeaving() });
-    const intercepts = channels.map((channel) => intercept(channel, (data) => this.take(data)));
-    this.releases = [before, this.renderer.close, after, ...intercepts];
+    this.renderer = rendererFor(owner, { inline: owner.inline, output });
+    // Changes are undone from the newest to the oldest, so this comes before the renderer's.
+    this.releases = [
+      makeChange({ apply() {}, undo: () => owner.catchUp() }),
+      this.renderer.close,
+      interceptTerminal(output, () => (this.isGone ? unit : undefined)),
+    ];
   }
 
   show(frame: Frame): Thread<void> {
-    // What was printed before the first frame needs no fitting in.
-    if (!this.frame && this.owner.inline) void this.print();
     this.frame = frame;
     return this.renderer.render(frame.zone, { cursor: frame.cursor });
   }
@@ -62,7 +41,7 @@ export class TerminalSurface implements Surface {
     const cursorRow = Math.max(0, Math.min(cursor?.y ?? 0, zone.rows - 1));
     return Lwt.map(
       (row) => (row === undefined ? Math.max(0, this.owner.size().rows - zone.rows) : row - cursorRow),
-      askRow((codes) => void this.write(codes)),
+      askRow((codes) => Lwt.onFailure(send(this.output, codes), (error) => this.owner.fail(error))),
     );
   }
 
@@ -72,64 +51,5 @@ export class TerminalSurface implements Surface {
 
   close(): void {
     for (const release of this.releases.splice(0)) release();
-  }
-
-  private take(data: Written): Thread<void> | undefined {
-    if (this.isGone) return unit;
-    if (this.gathered && isDrawing()) {
-      this.gathered.push(Buffer.from(data));
-      return unit;
-    }
-    if (this.isWriting || isDrawing() || !isApplied()) return undefined;
-    const bytes = Buffer.from(data);
-    this.held.push(bytes);
-    this.heldBytes += bytes.length;
-    if (!this.owner.inline) return unit;
-    if (this.heldBytes >= MOST_HELD) return Lwt.protected(this.print());
-    if (!this.isPrintDue) Lwt.onSuccess(Lwt.pause(), () => ((this.isPrintDue = false), void this.print()));
-    this.isPrintDue = true;
-    return unit;
-  }
-
-  private takeHeld(lengthOf: (bytes: Buffer) => number): Buffer {
-    const bytes = Buffer.concat(this.held);
-    const length = lengthOf(bytes);
-    this.heldBytes = bytes.length - length;
-    this.held = this.heldBytes > 0 ? [bytes.subarray(length)] : [];
-    return bytes.subarray(0, length);
-  }
-
-  private print(): Thread<void> {
-    const bytes = this.takeHeld(wholeLength);
-    if (bytes.length === 0) return unit;
-    if (!this.frame) return this.write(bytes);
-    const gathered: Buffer[] = (this.gathered = []);
-    ignoreFailure(this.renderer.erase());
-    gathered.push(this.above.fit(bytes, this.owner.size().columns));
-    ignoreFailure(this.show(this.frame));
-    this.gathered = undefined;
-    return this.write(Buffer.concat(gathered));
-  }
-
-  /** Never fails: the owner is told. */
-  private write(data: Written): Thread<void> {
-    this.isWriting = true;
-    const written = Io.write(this.output, data);
-    this.isWriting = false;
-    return Lwt.catch(
-      () => Lwt.bind(written, () => Io.flush(this.output)),
-      (error) => Lwt.return(this.owner.fail(error)),
-    );
-  }
-
-  private beforeLeaving(): void {
-    this.owner.catchUp();
-    if (this.owner.inline) void this.print();
-    this.above = new Above();
-  }
-
-  private afterLeaving(): void {
-    if (this.heldBytes > 0) void this.write(this.takeHeld(({ length }) => length));
-    flushNow(this.output);
   }
 }

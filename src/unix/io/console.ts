@@ -30,14 +30,13 @@ function identify(fd: number): string | undefined {
 /** The buffer of `Io.stdout` or `Io.stderr`. It looks at nothing until it is first needed. */
 export class StandardWriter extends Writer {
   private static readonly byNumber = new Map<number, StandardWriter>();
-  /** Each is asked, the newest first, whether it takes over a write to Node's stream. */
-  readonly takers: ((data: Data) => boolean)[] = [];
   private readonly fd: 1 | 2;
   private isFollowing = false;
   /** The other of the two, if both lead to one place. At most one of them is behind. */
   private twin: StandardWriter | undefined = undefined;
   /** Node's stream on the same descriptor, once it exists. */
   private tap: Tap | undefined = undefined;
+  private isTaken: (data: Data) => boolean = () => false;
   /** The value of `sent` at which the reader last let its grace pass. A stuck one costs it only once. */
   private stuckAt = -1;
 
@@ -97,6 +96,12 @@ export class StandardWriter extends Writer {
     this.twin?.followNode();
   }
 
+  /** From now on, `take` is shown each write to Node's stream, and says whether it has taken it over. */
+  offerStreamTo(take: (data: Data) => boolean): void {
+    this.isTaken = take;
+    this.followNode();
+  }
+
   /** What Node's streams have queued was written before whatever comes next. */
   takeQueued(): void {
     this.twin?.takeOwnQueued();
@@ -132,10 +137,6 @@ export class StandardWriter extends Writer {
     const { carrier } = this;
     if (carrier !== this) this.base += Buffer.byteLength(data);
     return super.write.call(carrier, data);
-  }
-
-  private isTaken(data: Data): boolean {
-    return this.takers.some((take) => take(data));
   }
 
   private divert(data: Data): void {
