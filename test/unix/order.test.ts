@@ -66,6 +66,10 @@ test("ending Node's stream shuts a socket only after what the channel holds", as
   expect(await printed('"$@"', "bareEnd")).toEqual(upTo(2));
 });
 
+test("two copies of the library send a queued write once", async () => {
+  expect(await printed(PIPE, "twoCopies")).toEqual(upTo(2));
+});
+
 test("a channel waits for what console has queued", async () => {
   expect(await printed(`"$@" | ${SLOW}`, "consoleFirst")).toEqual(upTo(3));
 });

@@ -29,7 +29,9 @@ function listOf(channel: Io.OutputChannel): Interceptor[] {
 export function intercept(channel: Io.OutputChannel, interceptor: Interceptor): () => void {
   const list = listOf(channel);
   list.unshift(interceptor);
-  return () => void (list.includes(interceptor) && list.splice(list.indexOf(interceptor), 1));
+  return () => {
+    if (list.includes(interceptor)) list.splice(list.indexOf(interceptor), 1);
+  };
 }
 
 /** `intercept` for `output`, and for the standard channels that lead to the same terminal. */

@@ -13,12 +13,16 @@ interface Chunk {
   readonly encoding: BufferEncoding;
 }
 
+/** How many writes at the head of the queue `takeQueued` has given. Copies of the library share it, or each would send them. */
+const TAKEN: unique symbol = Symbol.for("lwt-ts.taken");
+
 /** All that we use of a stream's insides. */
 interface State {
   readonly writing: boolean;
   readonly buffered: readonly Chunk[];
   readonly bufferedIndex: number;
   highWaterMark: number;
+  [TAKEN]: number;
 }
 
 /** Some writes that the stream is about to make. It waits for a call of `pass` or `done`. */
@@ -48,8 +52,6 @@ export class Tap {
   readonly stream: StandardStream;
   private readonly state: State;
   private readonly listener: Listener;
-  /** How many writes at the head of the queue `takeQueued` has given. */
-  private taken = 0;
   /** Whether the last batch has been kept from the stream. */
   private isKept = false;
   private isTelling = false;
@@ -64,6 +66,7 @@ export class Tap {
   private constructor(stream: StandardStream, state: State, listener: Listener) {
     this.stream = stream;
     this.state = state;
+    state[TAKEN] ??= 0;
     this.listener = listener;
     // oxlint-disable-next-line unbound-method
     const { _write: write, _writev: writev, _final: final } = stream;
@@ -75,7 +78,9 @@ export class Tap {
     let { highWaterMark } = state;
     Object.defineProperty(state, "highWaterMark", {
       get: () => (listener.onWritten(), highWaterMark),
-      set: (value: number) => (highWaterMark = value),
+      set: (value: number) => {
+        highWaterMark = value;
+      },
     });
   }
 
@@ -94,7 +99,8 @@ export class Tap {
     if (this.isTelling || this.isPassing || this.stream.writableLength === 0) return;
     const { buffered, bufferedIndex } = this.state;
     this.tell(() => {
-      while (bufferedIndex + this.taken < buffered.length) take(toData(buffered[bufferedIndex + this.taken++]!));
+      while (bufferedIndex + this.state[TAKEN] < buffered.length)
+        take(toData(buffered[bufferedIndex + this.state[TAKEN]++]!));
     });
   }
 
@@ -102,8 +108,9 @@ export class Tap {
     // In a worker, `_write` calls `_writev`.
     if (this.isPassing) return write();
     // A stream that fails drops its queue.
-    const known = this.state.buffered.length === 0 ? (this.taken = 0) : Math.min(this.taken, chunks.length);
-    this.taken -= known;
+    const known =
+      this.state.buffered.length === 0 ? (this.state[TAKEN] = 0) : Math.min(this.state[TAKEN], chunks.length);
+    this.state[TAKEN] -= known;
     this.isKept = true;
     const pass = (): void => {
       this.isKept = false;
