@@ -1,48 +1,46 @@
 // The four ways to the standard outputs: a channel and one of Node's streams for each.
 import type { Thread } from "../../lwt/index.js";
 import { Io } from "../../unix/index.js";
-import { realNextTick } from "../../unix/internal.js";
+import { flushNow, StandardWriter, terminalNumber } from "../../unix/internal.js";
 
 export type Written = string | Uint8Array;
 
 /** Is told of a write before it happens. By giving a thread it takes the write over, which then ends as that does. */
 export type Interceptor = (data: Written, isStream: boolean) => Thread<void> | undefined;
 
-/** Whoever wraps `write` after us still calls our wrapper, so that must then stay. */
-function wrap<F>(sink: { write: F }, make: (write: F) => F): () => void {
-  const { write } = sink;
-  const wrapper = (sink.write = make(write));
-  return () => {
-    if (sink.write === wrapper) sink.write = write;
-  };
+/** Those of each channel's buffer, the newest first. */
+const lists = new WeakMap<object, Interceptor[]>();
+
+function listOf(channel: Io.OutputChannel): Interceptor[] {
+  const { writer } = channel as unknown as { writer: { write: (data: Written) => Thread<void> } };
+  if (lists.has(writer)) return lists.get(writer)!;
+  const list: Interceptor[] = [];
+  lists.set(writer, list);
+  const ask = (data: Written, isStream: boolean): Thread<void> | undefined =>
+    list.reduce<Thread<void> | undefined>((taken, interceptor) => taken ?? interceptor(data, isStream), undefined);
+  const { write } = writer;
+  const standard = writer instanceof StandardWriter ? writer : undefined;
+  standard?.offerStreamTo((data) => ask(data, true) !== undefined);
+  writer.write = (data) => (standard?.takeQueued(), ask(data, false) ?? write.call(writer, data));
+  return list;
 }
 
 /** Passes `interceptor` what is written to `channel` and, for a standard one, to Node's stream, until the result is called. */
 export function intercept(channel: Io.OutputChannel, interceptor: Interceptor): () => void {
-  let isOn = true;
-  const { writer } = channel as unknown as { writer: { write: (data: Written) => Thread<void> } };
-  const unwrapWriter = wrap(
-    writer,
-    (write) => (data) => (isOn && interceptor(data, false)) || write.call(writer, data),
-  );
-
-  const stream = channel === Io.stdout ? process.stdout : channel === Io.stderr ? process.stderr : undefined;
-  const unwrapStream =
-    stream &&
-    wrap(stream as { write: (data: unknown, ...rest: unknown[]) => boolean }, (write) => (data, ...rest) => {
-      const [encoding] = rest;
-      const isEncoded = typeof data === "string" && typeof encoding === "string";
-      const written = isEncoded ? Buffer.from(data, encoding as BufferEncoding) : data;
-      const isValid = typeof written === "string" || written instanceof Uint8Array;
-      if (!isOn || !isValid || !interceptor(written, true)) return write.call(stream, data, ...rest);
-      const callback = rest.at(-1);
-      if (typeof callback === "function") realNextTick(callback as (error: null) => void, null);
-      return true;
-    });
-
+  const list = listOf(channel);
+  list.unshift(interceptor);
   return () => {
-    isOn = false;
-    unwrapWriter();
-    unwrapStream?.();
+    if (list.includes(interceptor)) list.splice(list.indexOf(interceptor), 1);
   };
+}
+
+/** `intercept` for `output`, and for the standard channels that lead to the same terminal. */
+export function interceptTerminal(output: Io.OutputChannel, interceptor: Interceptor): () => void {
+  const terminal = terminalNumber(output);
+  const channels = [...new Set([output, Io.stdout, Io.stderr])].filter(
+    (other) => other === output || (terminal !== undefined && terminalNumber(other) === terminal),
+  );
+  for (const channel of channels) flushNow(channel);
+  const releases = channels.map((channel) => intercept(channel, interceptor));
+  return () => releases.forEach((release) => release());
 }
