@@ -5,6 +5,7 @@
 import type { Duplex } from "node:stream";
 import { Lwt } from "../../lwt/index.js";
 import { ignoreFailure, unit, type Thread } from "../../lwt/internal.js";
+import { realSetImmediate } from "../loop/real-time.js";
 import { SocketTransport } from "../net/stream.js";
 import type { FileDescr } from "../sys/descriptor.js";
 import { SslError } from "./errors.js";
@@ -84,7 +85,7 @@ export class Wire {
   private readSoon(): void {
     if (this.isBusy || !this.isWanted) return;
     this.isBusy = true;
-    process.getBuiltinModule("node:timers").setImmediate(() => {
+    realSetImmediate(() => {
       if (!this.isWanted) return void (this.isBusy = false);
       const reading = (this.reading = this.socket.receive(this.buffer, 0, this.buffer.length));
       Lwt.onAny(reading, this.afterBytes, this.afterFailure);
@@ -96,11 +97,13 @@ export class Wire {
       const isCut = !this.records.isBetween;
       return this.finish(isCut ? new SslError("ECONNRESET", "the connection was cut inside a record") : undefined);
     }
-    const bytes = Buffer.from(this.buffer.subarray(0, count));
+    const bytes = this.buffer.subarray(0, count);
     if (count === this.buffer.length && count < LARGEST_READ) this.buffer = Buffer.allocUnsafeSlow(2 * count);
     this.records.follow(bytes);
     this.isBusy = false;
     this.stream.push(bytes);
+    // node:tls copies what it takes at once. Bytes that wait in the stream keep their buffer.
+    if (this.stream.readableLength > 0) this.buffer = Buffer.allocUnsafeSlow(this.buffer.length);
     this.readSoon();
   };
 
