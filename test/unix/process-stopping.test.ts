@@ -246,7 +246,7 @@ describe("when its parent ends", () => {
     return { program, ready, said };
   }
 
-  const FATAL = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+  const FATAL = ["SIGINT", "SIGTERM", "SIGHUP", "SIGUSR2", "SIGALRM"] as const;
   test.each(
     FATAL.flatMap((signal) => ["busy", "handledOnce", "handledByNode"].map((scene) => [signal, scene] as const)),
   )("by %s, a group gets that signal too: %s", async (signal, scene) => {

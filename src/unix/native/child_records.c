@@ -170,7 +170,7 @@ void lwt_child_abandon(lwt_child *self) {
 
 /* A group is out of the terminal's reach, so Ctrl-C and a hang-up would end us and leave it running. */
 
-static const int FATAL[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+static const int FATAL[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR2, SIGALRM, SIGVTALRM, SIGXCPU};
 static struct sigaction displaced[NSIG];
 
 /* Takes no lock. Kills each group that has had its time or has emptied, and gives whether any is still waited for. */
