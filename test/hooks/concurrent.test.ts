@@ -144,7 +144,7 @@ describe.each(renderers)("under %s", (_name, renderer) => {
     let mountings = 0;
     const heard: unknown[] = [];
     function Child({ made }) {
-      React.useEffect(() => void mountings++, []);
+      React.useEffect(() => void (mountings += 1), []);
       React.useEffect(() => made[1]({ text: "hi" }), depsOf(made));
       return null;
     }
@@ -375,7 +375,7 @@ test.each<[string, (source) => unknown]>([
 
 test("an object whose members are new at every render is warned of", () => {
   const { h, mount, advance } = toolsOf(react19Renderers[0]![1]);
-  const View = () => String(onReact.useDebounce(10, { nested: {} }));
+  const View = () => JSON.stringify(onReact.useDebounce(10, { nested: {} }));
   mount(h(View)).show(h(View, { again: true }));
   for (let n = 0; n < 30; n++) advance(10);
   expect(complaints.splice(0)).toEqual([expect.stringContaining("useDebounce is given a new signal")]);
