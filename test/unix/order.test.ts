@@ -41,6 +41,11 @@ describe.each(RUNNERS)("under %s, channels and console keep their order", (runne
     expect(await printed(script, "streams", runner, width, ending)).toEqual(upTo(26));
   });
 
+  test("a later exit listener's write to Node's stream reaches a slow pipe whole", async () => {
+    const { stdout } = await runInShell(`"$@" 2>&1 | ${SLOW}`, [ORDER, "streams", runner, "100000", "exit"]);
+    expect(stdout.length).toBe(26 * 100_001);
+  });
+
   test("however Node's streams are written to, on a terminal", async () => {
     const terminal = new Terminal([ORDER, "streams", runner, "1", "exit"], { rows: 80 });
     expect(await terminal.exited()).toBe(0);

@@ -8,7 +8,7 @@ import { ignoreFailure, realTimeline, type Thread } from "../../lwt/internal.js"
 import { native, WRITABLE } from "../addon.js";
 import { realNextTick } from "../loop/real-time.js";
 import { isNodeBlocked } from "../main/drive.js";
-import { afterWrite } from "../main/exit.js";
+import { afterWrite, isLoopOver } from "../main/exit.js";
 import type { Device } from "./device.js";
 import { findStream } from "./find-stream.js";
 import { Tap, type Batch } from "./tap.js";
@@ -131,7 +131,8 @@ export class StandardWriter extends Writer {
   private get mustDivert(): boolean {
     const { stream } = this.tap!;
     // Only a pipe or a socket makes Node queue.
-    return this.carrier.isBehind || this.twin?.isNodeSending || (isNodeBlocked() && !stream.isTTY && "ref" in stream);
+    const wouldStick = (isNodeBlocked() || isLoopOver()) && !stream.isTTY && "ref" in stream;
+    return this.carrier.isBehind || this.twin?.isNodeSending || wouldStick;
   }
 
   private enter(data: Data): Thread<void> {

@@ -130,6 +130,11 @@ function tellLosses(): void {
     say(`Io: output was lost: the process ended before ${unsent} bytes had been taken. To wait for them, use Io.flush`);
 }
 
+/** Whether our `exit` listener has run, so that nothing which waits for the loop will be sent. */
+export function isLoopOver(): boolean {
+  return isExiting;
+}
+
 /** Follows every write. A later `exit` listener may write too, when the loop will not turn again. */
 export function afterWrite(): void {
   if (!isExiting) armExit();
