@@ -81,6 +81,36 @@ test("console and channels print above an inline frame, in order with the render
   expect([terminal.text, terminal.unrestored]).toEqual(["a\nb\nc\nd\ne\nf\nlast\nafter", []]);
 });
 
+test.each([
+  ["a flush", `yield* Io.print("a\\nb\\n"); yield* Io.flush(Io.stdout);`],
+  ["a flush of standard error", `yield* Io.eprint("a\\nb\\n"); yield* Io.flush(Io.stderr);`],
+  [
+    "a write's callback",
+    `console.log("a"); yield* Lwt.from(new Promise((done) => process.stdout.write("b\\n", done)));`,
+  ],
+  ["console, as it returns", `console.log("a"); console.error("b");`],
+  ["a child", `yield* Io.printl("a"); yield* Process.exec(["echo", "b"]);`],
+])("above an inline frame, %s finds the text written", async (_, print) => {
+  const terminal = new Terminal(
+    program(`
+      yield* Term.renderer({ inline: true }).render(frameOf(""));
+      ${print}
+      process.kill(process.pid, "SIGKILL");`),
+  );
+  expect(await terminal.exited()).toBe(137);
+  expect(terminal.lines.slice(0, 2)).toEqual(["a", "b"]);
+});
+
+test("a burst through console draws the frame twice", async () => {
+  const { output, text } = await outputOf(`
+    const screen = Term.renderer({ inline: true });
+    yield* screen.render(frameOf("frame"));
+    for (let n = 0; n < 100; n++) console.log(n);
+    yield* Lwt.sleep(1);
+    screen.close();`);
+  expect([output.split("frame").length - 2, text.endsWith("98\n99\nframe")]).toEqual([2, true]);
+});
+
 test("lines printed while an inline frame is live appear above it, and erase takes it away", async () => {
   const terminal = await startApp(["inline"], { columns: 20, rows: 4 });
   terminal.send("all");

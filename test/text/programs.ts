@@ -7,7 +7,7 @@ export function program(body: string): string[] {
   const source = `
     import { Clock, Lwt } from "lwt-ts";
     import { ReadLine, Term } from "lwt-ts/text";
-    import { Io, Log, Main, Unix } from "lwt-ts/unix";
+    import { Io, Log, Main, Process, Unix } from "lwt-ts/unix";
     const nextKey = (name) => {
       const [key, wakener] = Lwt.wait();
       const subscription = Term.keys.subscribe((each) => {

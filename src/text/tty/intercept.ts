@@ -5,23 +5,32 @@ import { flushNow, StandardWriter, terminalNumber } from "../../unix/internal.js
 
 export type Written = string | Uint8Array;
 
-/** Is told of a write before it happens. By giving a thread it takes the write over, which then ends as that does. */
-export type Interceptor = (data: Written, isStream: boolean) => Thread<void> | undefined;
+/** Stands between a program and its output. */
+export interface Interceptor {
+  /** Is told of a write before it happens. By giving a thread it takes the write over, which then ends as that does. */
+  take(data: Written, isStream: boolean): Thread<void> | undefined;
+  /** What it has taken is wanted now: by a flush, or ahead of a child. */
+  letOut?(): void;
+}
 
 /** Those of each channel's buffer, the newest first. */
 const lists = new WeakMap<object, Interceptor[]>();
 
 function listOf(channel: Io.OutputChannel): Interceptor[] {
-  const { writer } = channel as unknown as { writer: { write: (data: Written) => Thread<void> } };
+  const { writer } = channel as unknown as {
+    writer: { write: (data: Written) => Thread<void>; flush: () => Thread<void> };
+  };
   if (lists.has(writer)) return lists.get(writer)!;
   const list: Interceptor[] = [];
   lists.set(writer, list);
   const ask = (data: Written, isStream: boolean): Thread<void> | undefined =>
-    list.reduce<Thread<void> | undefined>((taken, interceptor) => taken ?? interceptor(data, isStream), undefined);
-  const { write } = writer;
+    list.reduce<Thread<void> | undefined>((taken, interceptor) => taken ?? interceptor.take(data, isStream), undefined);
+  const letOut = (): void => list.forEach((interceptor) => interceptor.letOut?.());
+  const { write, flush } = writer;
   const standard = writer instanceof StandardWriter ? writer : undefined;
-  standard?.offerStreamTo((data) => ask(data, true) !== undefined);
+  standard?.offerTo({ take: (data) => ask(data, true) !== undefined, letOut });
   writer.write = (data) => (standard?.takeQueued(), ask(data, false) ?? write.call(writer, data));
+  writer.flush = () => (letOut(), flush.call(writer));
   return list;
 }
 

@@ -1,7 +1,7 @@
 import { Lwt, type Thread } from "../../lwt/index.js";
 import { checkOptions, ignoreFailure, misuse, unit } from "../../lwt/internal.js";
 import { Io, Unix } from "../../unix/index.js";
-import { isTerminal, realPause } from "../../unix/internal.js";
+import { flushNow, isTerminal, realPause } from "../../unix/internal.js";
 import { toCells } from "../check.js";
 import { Display, type Frame } from "../draw/display.js";
 import type { Point } from "../draw/grid.js";
@@ -98,6 +98,7 @@ function toScreen(output: Io.OutputChannel, inline: boolean, depth: Depth, owner
   let frame: Frame | undefined;
   const above = new Above();
   let isPrintDue = false;
+  let isInBurst = false;
   let sending = unit;
   /** The one update that waits for `sending`. It will draw whichever frame is the newest by then. */
   let queued: Thread<void> | undefined;
@@ -112,24 +113,41 @@ function toScreen(output: Io.OutputChannel, inline: boolean, depth: Depth, owner
   }
 
   /** A failed write fails the channel, so without an owner the next `render` tells of it. */
-  function printAbove(): Thread<void> {
-    const codes = printed();
-    if (codes.length === 0) return unit;
+  function printAbove(withFrame: boolean): Thread<void> {
+    const codes = withFrame ? synchronized(join(printed(), draw())) : printed();
     return Lwt.catch(
-      () => send(output, synchronized(join(codes, draw()))),
+      () => send(output, codes),
       (error) => Lwt.return(owner?.fail(error)),
     );
   }
 
-  /** Inline, a burst of output waits for the end of the turn, so that the frame is drawn once. */
-  function hold(data: Written): Thread<void> | undefined {
+  /** Prints what is held. In a burst, the frame is drawn with the first write, and when the turn ends. */
+  function letOut(): void {
+    if (!inline || above.length === 0) return;
+    const withFrame = !isInBurst;
+    isInBurst = true;
+    void printAbove(withFrame);
+    // Whoever asks goes on to wait for a standard channel, and knows of no other.
+    if (terminal !== Io.stdout) flushNow(output);
+  }
+
+  function endTurn(): void {
+    isPrintDue = isInBurst = false;
+    void printAbove(true);
+  }
+
+  /** Inline, output keeps its ways: a channel's waits for the end of the turn, and that of Node's streams goes at once. */
+  function take(data: Written, isStream: boolean): Thread<void> | undefined {
     if (isDrawing(data) || !isApplied() || (inline && !frame)) return undefined;
     above.hold(data);
     if (!inline) return unit;
-    if (above.length >= MOST_HELD) return Lwt.protected(printAbove());
-    if (!isPrintDue) Lwt.onSuccess(realPause(), () => ((isPrintDue = false), void printAbove()));
+    if (!isPrintDue) Lwt.onSuccess(realPause(), endTurn);
     isPrintDue = true;
-    return unit;
+    if (isStream) {
+      letOut();
+      flushNow(output);
+    }
+    return above.length >= MOST_HELD ? Lwt.protected(printAbove(true)) : unit;
   }
 
   function update(): Thread<void> {
@@ -153,7 +171,7 @@ function toScreen(output: Io.OutputChannel, inline: boolean, depth: Depth, owner
     apply: () => sendNow(draw(), output),
     undo: () => sendNow(join(printed(), inline ? draw() : "", leave(true), above.drain()), output),
   });
-  const stopHolding = inline || owner ? interceptTerminal(output, hold) : undefined;
+  const stopHolding = inline || owner ? interceptTerminal(output, { take, letOut }) : undefined;
   // A failed write fails the channel, so the next `render` tells of it.
   const resizing = Unix.onSignal("SIGWINCH", () => ignoreFailure(redraw()), { keepAlive: false });
 

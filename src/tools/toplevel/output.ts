@@ -8,7 +8,7 @@ export class Output {
   isMidLine = false;
 
   constructor() {
-    for (const channel of [Io.stdout, Io.stderr]) intercept(channel, (data) => this.notice(data));
+    for (const channel of [Io.stdout, Io.stderr]) intercept(channel, { take: (data) => this.notice(data) });
   }
 
   /** Writes `lines`, starting on a line of their own. */

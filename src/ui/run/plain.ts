@@ -23,7 +23,7 @@ export class PlainSurface implements Surface {
     this.output = output;
     this.owner = owner;
     this.renderer = Term.renderer({ inline: owner.inline, output });
-    this.release = intercept(output, (data, isStream) => this.take(data, isStream));
+    this.release = intercept(output, { take: (data, isStream) => this.take(data, isStream) });
     process.prependListener("exit", this.onExit);
   }
 

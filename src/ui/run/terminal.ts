@@ -24,7 +24,7 @@ export class TerminalSurface implements Surface {
     this.releases = [
       makeChange({ apply() {}, undo: () => owner.catchUp() }),
       this.renderer.close,
-      interceptTerminal(output, () => (this.isGone ? unit : undefined)),
+      interceptTerminal(output, { take: () => (this.isGone ? unit : undefined) }),
     ];
   }
 

@@ -28,6 +28,14 @@ function identify(fd: number): string | undefined {
   }
 }
 
+/** Whoever keeps output back, as a live frame does. */
+interface Holder {
+  /** Is shown each write to Node's stream, and says whether it has taken it over. */
+  take(data: Data): boolean;
+  /** Writes what it has kept back. */
+  letOut(): void;
+}
+
 /** The buffer of `Io.stdout` or `Io.stderr`. It looks at nothing until it is first needed. */
 export class StandardWriter extends Writer {
   private static readonly byNumber = new Map<number, StandardWriter>();
@@ -37,7 +45,7 @@ export class StandardWriter extends Writer {
   private twin: StandardWriter | undefined = undefined;
   /** Node's stream on the same descriptor, once it exists. */
   private tap: Tap | undefined = undefined;
-  private isTaken: (data: Data) => boolean = () => false;
+  private holder: Holder | undefined = undefined;
   /** The value of `sent` at which the reader last let its grace pass. A stuck one costs it only once. */
   private stuckAt = -1;
 
@@ -70,6 +78,7 @@ export class StandardWriter extends Writer {
 
   /** `catchUp`, but a child cannot be made to queue, so a reader that is keeping up is waited for. */
   catchUpForChild(): void {
+    this.holder?.letOut();
     const { carrier } = this;
     const deadline = realTimeline.now() + PATIENCE;
     pushAll([carrier], () => {
@@ -97,9 +106,8 @@ export class StandardWriter extends Writer {
     this.twin?.followNode();
   }
 
-  /** From now on, `take` is shown each write to Node's stream, and says whether it has taken it over. */
-  offerStreamTo(take: (data: Data) => boolean): void {
-    this.isTaken = take;
+  offerTo(holder: Holder): void {
+    this.holder = holder;
     this.followNode();
   }
 
@@ -148,7 +156,7 @@ export class StandardWriter extends Writer {
   }
 
   private takeOwnQueued(): void {
-    if (this.canDivert) this.tap!.takeQueued((data) => this.isTaken(data) || this.divert(data));
+    if (this.canDivert) this.tap!.takeQueued((data) => this.holder?.take(data) || this.divert(data));
   }
 
   private onWritten(): void {
@@ -159,7 +167,7 @@ export class StandardWriter extends Writer {
 
   private onBatch({ fresh, size, pass, done }: Batch): void {
     if (fresh.length > 0) this.twin?.takeOwnQueued();
-    const left = fresh.filter((data) => !this.isTaken(data));
+    const left = fresh.filter((data) => !this.holder?.take(data));
     if (left.length === 0 && fresh.length === size) return done();
     this.catchUp();
     if (left.length === size && !(this.canDivert && this.mustDivert)) return pass();
