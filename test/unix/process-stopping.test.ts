@@ -1,5 +1,5 @@
 // Children that start others: groups, grace periods, and pipes that outlive the child.
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { Clock, Lwt, Stream, type Thread } from "lwt-ts";
 import { Io, Process } from "lwt-ts/unix";
@@ -8,7 +8,7 @@ import { realTimeline } from "../../src/lwt/internal.js";
 import { native } from "../../src/unix/addon.js";
 import { children, isAlive, killLater, stateOf } from "../support/processes.js";
 import { fixture, runInShell, runProgram, startProgram } from "../support/program.js";
-import { checkForLeaks, failureOf, tempFile, testBothWays, until } from "../support/unix.js";
+import { checkForLeaks, failureOf, tempDir, tempFile, testBothWays, until } from "../support/unix.js";
 
 const PROGRAMS = fixture(import.meta.url, "groups.mjs");
 const signaled = (signal) => ({ kind: "Signaled", signal });
@@ -348,4 +348,22 @@ test("a shortage of descriptors fails a start cleanly, stops no group from being
     stderr: "",
     stdout: "EMFILE ok\nCanceled\nleft: 0 descriptors, 0 children\n",
   });
+});
+
+test.each([
+  ["whose main thread has ended", "headless", 1],
+  ["that forks and exits while the group is looked at", "hopping", 20],
+])("a member %s is stopped with its group", async (_, kind, rounds) => {
+  const program = `${tempDir()}/members`;
+  execFileSync("cc", ["-pthread", "-o", program, fixture(import.meta.url, "members.c")]);
+  for (let round = 0; round < rounds; round++) {
+    const child = Process.openProcessIn([program, kind], { group: true });
+    await child.status;
+    const member = killLater(Number(await Io.readLine(child.stdout)));
+    child.kill();
+    // The state of a headless member tells nothing, but its end closes the pipe.
+    const rest = await Lwt.pick([Io.read(child.stdout), Lwt.map(() => `${member} lives on`, Lwt.sleep(5000))]);
+    await child.close();
+    expect(rest).toBe("");
+  }
 });
