@@ -49,3 +49,20 @@ test("under Jest's fakes", async () => {
   const { status, stderr } = await runProgram([...jest, `--config=${JSON.stringify(config)}`], { env: { FOLDER } });
   expect([status, stderr]).toEqual([0, expect.stringContaining(`${names.length} passed`)]);
 });
+
+describe.each(["before", "after"])("under @sinonjs/fake-timers, which come %s the import", (when) => {
+  // Node's own streams stand still without `process.nextTick`, and node:tls is made of them.
+  const withoutStreams = names.filter((name) => !/TLS|Node's streams/.test(name));
+
+  test.each([
+    ["real", names],
+    ["run", names],
+    ["held", withoutStreams],
+  ])("with ticks that are %s", async (ticks, chosen) => {
+    const program = [fixture(import.meta.url, "faked-io-sinon.mjs"), when, ticks, ...chosen];
+    expect(await runProgram(program, { env: { FOLDER } })).toMatchObject({
+      status: 0,
+      stdout: chosen.map((name) => `${name}: ping\n`).join(""),
+    });
+  });
+});

@@ -71,6 +71,21 @@ export const realNextTick: <Args extends unknown[]>(f: (...args: Args) => unknow
 // If fakes came first, the real clock has seen no other timers.
 if (isFake(setTimeout)) setRealTimers(realSetTimeout, (alarm) => alarm.close());
 
+/**
+ * Newer releases of @sinonjs/fake-timers also hang their `now` on the real `performance`, which would stop the real clock.
+ * Its class still has the true one. Any other stand-in is obeyed, since fakes of an unknown make end sleeps that way.
+ */
+function unmaskNow(source: { now: () => number }): void {
+  const real: { readonly now: () => number } = process.getBuiltinModule("node:perf_hooks").performance;
+  const { now: trueNow } = Object.getPrototypeOf(real) as typeof real;
+  const { now } = source;
+  const sinonNow = (): unknown =>
+    (globalThis.performance as { clock?: { performance?: typeof real } }).clock?.performance?.now;
+  source.now = () => (real.now !== trueNow && real.now === sinonNow() ? trueNow.call(real) : now());
+}
+
+unmaskNow(realTimeline.source);
+
 const paused = new WaitQueue<void>();
 
 /** As `Lwt.pause`, but fakes neither hold it up nor hurry it. */
