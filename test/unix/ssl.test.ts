@@ -272,6 +272,18 @@ test("an idle connection lets the process end, and output that has gone is not c
   await vi.waitFor(() => expect(heard).toEqual(["bye", "bye"]));
 });
 
+test("the tail of a write that is too long for one transfer is called lost at exit", async () => {
+  await using server = await Ssl.establishServer(LOOPBACK, ({ input }) => Io.read(input), { ...local, onError() {} });
+  // The tail is shorter than what encryption adds to the first mebibyte.
+  const source = `
+    import { Io, Ssl } from "lwt-ts/unix";
+    const { output } = await Ssl.openConnection(${JSON.stringify(server.address)}, { verify: false });
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    Io.write(output, new Uint8Array(2 ** 20 + 100));
+    process.exit();`;
+  expect((await runProgram(["--input-type=module", "--eval", source])).stderr).toMatch(/bytes/);
+});
+
 test("under runSync a handshake fails with Deadlock, even while a server listens", async () => {
   await using server = await Ssl.establishServer(LOOPBACK, secureEcho, { ...local, onError() {} });
   const error = Main.runSync(() => failureOf(Ssl.openConnection(server.address, trust)));

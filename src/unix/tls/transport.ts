@@ -78,7 +78,8 @@ export class TlsTransport implements Transport {
     if (this.socket.destroyed) return Lwt.fail(this.refusal("write"));
     const sent = sleeping<number>(undefined);
     const count = Math.min(length, LARGEST_WRITE);
-    this.due = this.wire.sent + length;
+    // What encryption adds must not be counted towards a rest that node:tls has not been given.
+    this.due = count < length ? Infinity : this.wire.sent + count;
     this.socket.write(buffer.subarray(offset, offset + count), (error) => {
       if (!error) return this.wire.writeFailure ? reject(sent, this.wire.writeFailure) : resolve(sent, count);
       // The socket has yet to tell why, and a write that was merely cut short does not know.
