@@ -272,6 +272,16 @@ test("an idle connection lets the process end, and output that has gone is not c
   await vi.waitFor(() => expect(heard).toEqual(["bye", "bye"]));
 });
 
+test("writers wait once more than 128 KiB is buffered", async () => {
+  const [client, server] = await pair();
+  const reading = Io.read(server.input);
+  const writes = [64 * 1024, 64 * 1024, 1].map((size) => Io.write(client.output, "x".repeat(size)));
+  expect(writes.map((write) => Lwt.isSleeping(write))).toEqual([false, false, true]);
+  await Io.close(client.output);
+  expect((await reading).length).toBe(128 * 1024 + 1);
+  await Promise.all([client, server].map((socket) => socket[Symbol.asyncDispose]()));
+});
+
 test("the tail of a write that is too long for one transfer is called lost at exit", async () => {
   await using server = await Ssl.establishServer(LOOPBACK, ({ input }) => Io.read(input), { ...local, onError() {} });
   // The tail is shorter than what encryption adds to the first mebibyte.

@@ -15,6 +15,8 @@ export interface Room {
 
 /** What a channel is built on. A channel makes one transfer at a time. */
 export interface Device {
+  /** How many bytes of output may be buffered before writers wait, where the usual amount would make too many transfers. */
+  readonly capacity?: number;
   /** Reads or writes some of the range, and gives the count. A read gives 0 at the end, and takes nothing if canceled. */
   transfer(buffer: Uint8Array, offset: number, length: number): Thread<number>;
   /** Whether it touches a buffer only inside a system call. Its channel then holds one only while that holds bytes. */

@@ -71,9 +71,9 @@ export function writeLineAs(who: string, channel: OutputChannel, line: string): 
 }
 
 /**
- * Writes bytes, or text as UTF-8, and waits while more than 64 KiB is buffered. Writes never interleave and are never
- * torn: one that is canceled while it waits for its turn writes nothing, and one that has begun goes out whole.
- * Bytes must stay as they are until the write has returned.
+ * Writes bytes, or text as UTF-8, and waits while more than 64 KiB is buffered, or 128 KiB over TLS. Writes never
+ * interleave and are never torn: one that is canceled while it waits for its turn writes nothing, and one that has begun
+ * goes out whole. Bytes must stay as they are until the write has returned.
  */
 export function write(channel: OutputChannel, data: string | Uint8Array): Thread<void> {
   return writeAs("Io.write", channel, data);

@@ -25,7 +25,7 @@ import { allocate, nextPause } from "./shortage.js";
 
 export type { Data };
 
-/** Writers wait while more than this is buffered. */
+/** Writers wait while more than this is buffered, unless the device has a capacity of its own. */
 const CAPACITY = 64 * 1024;
 const FIRST_SIZE = 1024;
 
@@ -54,6 +54,7 @@ export class Writer implements Errand {
   private buffer: Buffer = NO_BYTES;
   private start = 0;
   private end = 0;
+  private readonly capacity: number;
   private readonly waiting = new Requests();
   private isTransferring = false;
   /** The transfer, if it had to wait, and our interest in it. */
@@ -70,6 +71,7 @@ export class Writer implements Errand {
 
   constructor(device: Device) {
     this.device = device;
+    this.capacity = device.capacity ?? CAPACITY;
   }
 
   /** Whether something that was written has yet to be taken by the device. */
@@ -110,7 +112,7 @@ export class Writer implements Errand {
   }
 
   write(data: Data): Thread<void> {
-    return this.closing.hasBegun ? Lwt.fail(new UnixError(BAD_DESCRIPTOR, "write")) : this.submit(data, CAPACITY);
+    return this.closing.hasBegun ? Lwt.fail(new UnixError(BAD_DESCRIPTOR, "write")) : this.submit(data, this.capacity);
   }
 
   flush(): Thread<void> {
@@ -163,9 +165,9 @@ export class Writer implements Errand {
 
   private submit(data: Data, slack: number): Thread<void> {
     let due: number | undefined;
-    if (!this.failure && this.waiting.size === 0 && (data.length === 0 || this.end - this.start < CAPACITY)) {
+    if (!this.failure && this.waiting.size === 0 && (data.length === 0 || this.end - this.start < this.capacity)) {
       due = this.append(data) - slack;
-      if (this.sent < due || this.end - this.start >= CAPACITY) this.send();
+      if (this.sent < due || this.end - this.start >= this.capacity) this.send();
       else if (this.end > this.start) this.schedule();
       if (this.sent >= due && !this.failure) return unit;
     }
@@ -295,7 +297,7 @@ export class Writer implements Errand {
     if (this.start < this.end) return;
     this.start = this.end = 0;
     if (this.device.isDirect) giveBack(this.buffer);
-    if (this.device.isDirect || this.buffer.length > 4 * CAPACITY) this.buffer = NO_BYTES;
+    if (this.device.isDirect || this.buffer.length > 4 * this.capacity) this.buffer = NO_BYTES;
     if (!this.failure || harmless.has(this.failure.error as object)) unfinished.delete(this);
   }
 
@@ -303,8 +305,8 @@ export class Writer implements Errand {
   private advance(): void {
     for (let place; !this.failure && (place = this.waiting.first);) {
       const request = place.data;
-      if (request.due === undefined && this.end - this.start >= CAPACITY) this.send();
-      if (this.failure || (request.due === undefined && this.end - this.start >= CAPACITY)) break;
+      if (request.due === undefined && this.end - this.start >= this.capacity) this.send();
+      if (this.failure || (request.due === undefined && this.end - this.start >= this.capacity)) break;
       const due = this.admit(request);
       if (this.sent < due) this.send();
       if (this.failure || this.sent < due) break;

@@ -16,6 +16,8 @@ export interface Transport {
   send(buffer: Uint8Array, offset: number, length: number): Thread<number>;
   /** As a device's `receive`. A transport that has it is direct in both directions. */
   receiveInto?(room: Room): Thread<number>;
+  /** As a device's `capacity`. */
+  readonly capacity?: number;
   /** As a device's `push`. */
   push?(timeout: number): void;
   /** As a device's `hasSent`. */
@@ -83,6 +85,10 @@ class Outlet extends Half implements Device {
     const { transport } = this.connection;
     const ended = this.isCutShort && transport.prepareReset() ? quietly(transport.destroy()) : transport.end();
     return Lwt.bind(ended, () => this.connection.release());
+  }
+
+  get capacity(): number | undefined {
+    return this.connection.transport.capacity;
   }
 
   get push(): Device["push"] {

@@ -10,6 +10,8 @@ import type { Wire } from "./wire.js";
 const LARGEST_WRITE = 1 << 20;
 
 export class TlsTransport implements Transport {
+  /** Each write through node:tls costs a turn of the loop and a new buffer, so it pays to gather more for one. */
+  readonly capacity = 128 * 1024;
   private readonly socket: TLSSocket;
   private readonly wire: Wire;
   private readonly closed: Thread<void> = sleeping(undefined);
