@@ -10,6 +10,8 @@ import type { Wire } from "./wire.js";
 const LARGEST_WRITE = 1 << 20;
 
 export class TlsTransport implements Transport {
+  /** Each write through node:tls costs a turn of the loop and a new buffer, so it pays to gather more for one. */
+  readonly capacity = 128 * 1024;
   private readonly socket: TLSSocket;
   private readonly wire: Wire;
   private readonly closed: Thread<void> = sleeping(undefined);
@@ -78,7 +80,8 @@ export class TlsTransport implements Transport {
     if (this.socket.destroyed) return Lwt.fail(this.refusal("write"));
     const sent = sleeping<number>(undefined);
     const count = Math.min(length, LARGEST_WRITE);
-    this.due = this.wire.sent + length;
+    // What encryption adds must not be counted towards a rest that node:tls has not been given.
+    this.due = count < length ? Infinity : this.wire.sent + count;
     this.socket.write(buffer.subarray(offset, offset + count), (error) => {
       if (!error) return this.wire.writeFailure ? reject(sent, this.wire.writeFailure) : resolve(sent, count);
       // The socket has yet to tell why, and a write that was merely cut short does not know.
