@@ -11,12 +11,13 @@ export interface Target {
   askedAt: number;
 }
 
-/** For each name of a key, what to do. A handler may give a thread, which ends with its layer. */
+/** For each name of a key (see `Ui.keys`), what to do. A handler may give a thread, which ends with its layer. */
 export type Bindings = Readonly<Record<string, (key: Term.Keystroke | Term.Paste) => unknown>>;
 
 /** The bindings of one `Ui.keys`, as drawn. */
 export interface Keymap {
-  readonly bindings: Bindings;
+  /** By the names that terminals give. */
+  readonly handlers: ReadonlyMap<string, Bindings[string]>;
   readonly outer: Keymap | undefined;
   hasTarget: boolean;
 }
@@ -27,21 +28,48 @@ export interface Placed {
   readonly keymap: Keymap | undefined;
 }
 
+export type Axis = "rows" | "columns";
+
+/** How many rows there are. */
+export interface Bounds {
+  /** The most that a view gets for filling whatever it has. */
+  readonly window: number;
+  /** The most that the frame can have. */
+  readonly most: number;
+}
+
+/** A drawing that only finds out how far a view reaches along an axis, in a zone that ends at `end`. */
+export interface Trial {
+  readonly axis: Axis;
+  readonly end: number;
+  reach: number;
+}
+
 export class Drawing {
   /** The target that is drawn as having the focus. */
   readonly focus: Target | undefined;
+  readonly bounds: Bounds;
+  readonly trial: Trial | undefined;
   /** In the order they were drawn. */
   readonly placed: Placed[] = [];
+  /** What takes a click, but not the focus. */
+  readonly buttons: { readonly zone: Term.Zone; readonly press: () => void }[] = [];
   /** The inner before the outer. */
   readonly keymaps: Keymap[] = [];
   /** The innermost that is being drawn. */
   keymap: Keymap | undefined = undefined;
+  /** Whether the zone that is being drawn in was made as large as its views need. */
+  isFitted: Readonly<Record<Axis, boolean>> = { rows: false, columns: false };
   cursor: Term.Point | undefined = undefined;
+  /** Where the selection is. */
+  rest: Term.Point | undefined = undefined;
   /** When it goes out of date by itself. */
   staleAt = Infinity;
 
-  constructor(focus: Target | undefined) {
+  constructor(focus: Target | undefined, bounds: Bounds, trial?: Trial) {
     this.focus = focus;
+    this.bounds = bounds;
+    this.trial = trial;
   }
 
   run(draw: () => void): this {
@@ -61,7 +89,7 @@ let present: Drawing | undefined;
 
 /** A view that is called by hand, outside any screen, draws as one without the focus. */
 export function drawing(): Drawing {
-  return present ?? new Drawing(undefined);
+  return present ?? new Drawing(undefined, { window: Infinity, most: Infinity });
 }
 
 /** In a view: shows the terminal's cursor at this cell of `zone`. */

@@ -2,8 +2,10 @@
 import { signal } from "@preact/signals-core";
 import { checkFunction, checkOptions } from "../lwt/internal.js";
 import type { Term } from "../text/index.js";
-import { drawing, type Bindings, type Drawing, type Keymap, type Placed, type Target } from "./drawing.js";
-import { checkView, type View } from "./view.js";
+import { namesOfKey } from "../text/internal.js";
+import { drawing, type Bindings, type Drawing, type Keymap, type Target } from "./drawing.js";
+import { sizedAs } from "./size.js";
+import { checkView, draw, type View } from "./view.js";
 
 /** A view that can have the focus. */
 export interface Focusable extends View {
@@ -34,8 +36,8 @@ function askForFocus(target: Target): void {
  *       onKey: ({ name }) => name === "up" && (setCount(count.value + 1), true),
  *     });
  */
-export function focusable(draw: (zone: Term.Zone, isFocused: boolean) => void, handlers: Handlers = {}): Focusable {
-  checkView("Ui.focusable", draw as View);
+export function focusable(paint: (zone: Term.Zone, isFocused: boolean) => void, handlers: Handlers = {}): Focusable {
+  checkView("Ui.focusable", paint as View);
   checkOptions("Ui.focusable", handlers);
   const { onKey, onMouse } = handlers;
   for (const [name, handler] of Object.entries({ onKey, onMouse }))
@@ -45,7 +47,7 @@ export function focusable(draw: (zone: Term.Zone, isFocused: boolean) => void, h
     const { placed, keymap, focus } = drawing();
     placed.push({ target, zone, keymap });
     for (let outer = keymap; outer; outer = outer.outer) outer.hasTarget = true;
-    draw(zone, focus === target);
+    draw((inside) => paint(inside, focus === target), zone);
   };
   return Object.assign(view, { focus: () => askForFocus(target) });
 }
@@ -55,19 +57,34 @@ export function focusable(draw: (zone: Term.Zone, isFocused: boolean) => void, h
  * those that no one else has taken. A handler that throws or fails, fails the UI.
  *
  *     Ui.keys({ q: () => done(), "ctrl+r": reload }, view)
+ *
+ * A name is a character (`"q"`, `"Q"`, `"?"`), `"paste"`, or one of `space`, `enter`, `tab`, `backspace`, `escape`, `up`,
+ * `down`, `left`, `right`, `home`, `end`, `pageup`, `pagedown`, `insert`, `delete` and `f1` to `f20`, after any of `ctrl+`,
+ * `alt+` and `shift+`. Other common spellings work too: `"esc"`, `"return"`, `"pgup"`, `"ArrowUp"`, `"C-s"`, `"Ctrl+S"`,
+ * `"meta+x"`, `" "`. A name that no key has throws. Terminals send Ctrl-I as Tab, Ctrl-M as Enter and Ctrl-[ as Escape.
  */
 export function keys(bindings: Bindings, view: View): View {
   checkOptions("Ui.keys", bindings);
-  for (const [name, handler] of Object.entries(bindings)) checkFunction(`Ui.keys (${name})`, handler);
+  const handlers = new Map<string, Bindings[string]>();
+  for (const [spelling, handler] of Object.entries(bindings)) {
+    checkFunction(`Ui.keys (${spelling})`, handler);
+    for (const name of namesOfKey("Ui.keys", spelling))
+      if (name === spelling || !handlers.has(name)) handlers.set(name, (key) => bindings[spelling]?.(key));
+  }
   checkView("Ui.keys", view);
-  return (zone) => {
+  return sizedAs(view, (zone) => {
     const frame = drawing();
-    const keymap: Keymap = { bindings, outer: frame.keymap, hasTarget: false };
+    const keymap: Keymap = { handlers, outer: frame.keymap, hasTarget: false };
     frame.keymap = keymap;
-    view(zone);
+    draw(view, zone);
     frame.keymap = keymap.outer;
     frame.keymaps.push(keymap);
-  };
+  });
+}
+
+/** In a view: has a click on `zone` call `press`, and leave the focus where it is. */
+export function onClick(zone: Term.Zone, press: () => void): void {
+  drawing().buttons.push({ zone, press });
 }
 
 /** Which of the targets in `frame` should have the focus. Whoever asks then follows the requests. */
@@ -79,9 +96,11 @@ export function rightfulFocus({ placed }: Drawing): Target | undefined {
   return best;
 }
 
-function point({ placed }: Drawing, mouse: Term.Mouse): boolean {
-  const isUnder = ({ zone }: Placed): boolean =>
+function point({ placed, buttons }: Drawing, mouse: Term.Mouse): boolean {
+  const isUnder = ({ zone }: { zone: Term.Zone }): boolean =>
     mouse.x >= zone.x && mouse.x < zone.x + zone.columns && mouse.y >= zone.y && mouse.y < zone.y + zone.rows;
+  const button = mouse.action === "press" && mouse.button === "left" && buttons.findLast(isUnder);
+  if (button) return (button.press(), true);
   const under = placed.filter(isUnder).reverse();
   if (under[0] && mouse.action === "press") askForFocus(under[0].target);
   return under.some(({ target, zone }) => target.onMouse?.({ ...mouse, x: mouse.x - zone.x, y: mouse.y - zone.y }));
@@ -96,8 +115,8 @@ export function dispatch(frame: Drawing, key: Term.Key, start: (handler: () => u
   const route: Keymap[] = [];
   for (let keymap = placed[index]?.keymap; keymap; keymap = keymap.outer) route.push(keymap);
   route.push(...keymaps.filter(({ hasTarget }) => !hasTarget));
-  const taker = route.find(({ bindings }) => Object.hasOwn(bindings, key.name));
-  if (taker) start(() => taker.bindings[key.name]!(key));
+  const taker = route.find(({ handlers }) => handlers.has(key.name));
+  if (taker) start(() => taker.handlers.get(key.name)!(key));
   else if (placed.length > 0 && (key.name === "tab" || key.name === "shift+tab"))
     askForFocus(placed.at((index + (key.name === "tab" ? 1 : -1)) % placed.length)!.target);
   else return false;

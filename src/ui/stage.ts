@@ -4,13 +4,16 @@
  *   signals that the views read --> picture --S.limit--> host.show
  *   key --> the top layer's views --> S.flush, so that the answer does not wait for the gate
  */
-import { computed, type ReadonlySignal } from "@preact/signals-core";
+import { computed, untracked, type ReadonlySignal } from "@preact/signals-core";
 import { Clock, Lwt, type Awaitable, type Thread } from "../lwt/index.js";
 import { backgroundSleep, call, checkFunction, current, orUnit, resolve, unit, withOwner } from "../lwt/internal.js";
 import { S, scope, spawn } from "../react/index.js";
-import { Term } from "../text/index.js";
-import { Drawing, type Target } from "./drawing.js";
-import { dispatch, rightfulFocus } from "./focus.js";
+import type { Term } from "../text/index.js";
+import { MOST_CELLS } from "../text/internal.js";
+import { Io } from "../unix/index.js";
+import { dispatch } from "./focus.js";
+import { Loan, type Lender } from "./loan.js";
+import { paint, type Frame, type Layer, type Picture, type Sheet } from "./picture.js";
 import { checkView, type View } from "./view.js";
 
 /** What `main` draws on. */
@@ -23,33 +26,38 @@ export interface Screen {
    *     const sure = yield* screen.show<boolean>((done) => Ui.keys({ y: () => done(true), n: () => done(false) }, ask));
    */
   show<T = void>(make: (done: (value: T) => void) => View): Thread<T>;
-}
-
-export interface Frame {
-  readonly zone: Term.Zone;
-  readonly cursor: Term.Point | undefined;
+  /**
+   * `show`, for a question. The user sees it before a key is taken: where the output is no screen, it is printed on the terminal
+   * as plain text, and again when it has changed. Fails with `Io.EndOfFile` if no answer can come, as when standard input is not
+   * a terminal.
+   */
+  ask<T = void>(make: (done: (value: T) => void) => View): Thread<T>;
+  /**
+   * Lends the terminal to `body`, and ends as that does. Meanwhile nothing is drawn and no key is read, and Ctrl-C is left to
+   * whatever runs in the terminal. However `body` ends, the terminal is taken back and the frame drawn afresh.
+   *
+   *     yield* screen.suspend(() => Process.exec([process.env.EDITOR ?? "vi", path]));
+   */
+  suspend<T>(body: () => Awaitable<T>): Thread<T>;
 }
 
 /** Where a stage's frames go. */
-export interface Host {
-  /** The size to draw at. It may read signals. */
+export interface Host extends Lender {
+  readonly inline: boolean | number;
+  /** The size of the window. It may read signals. */
   size(): Term.Size;
   /** The least time between two frames that no key has asked for. */
   readonly gate: () => Awaitable<unknown>;
   /** Ends when the frame has been taken. The next waits for that. */
   show(frame: Frame): Thread<void>;
+  /** Is called for each frame, once `show` has it. */
+  readonly onFrame: (() => void) | undefined;
+  /** Returns when no more keys can come. */
+  endOfKeys(): Thread<void>;
 }
 
-interface Layer {
-  readonly view: View;
-  /** Runs a handler, for as long as the layer lasts. */
-  readonly start: (handler: () => unknown) => void;
-  focus: Target | undefined;
-}
-
-type Picture =
-  | (Frame & { readonly top: Layer; readonly drawing: Drawing; readonly staleAt: number })
-  | { error: unknown };
+/** The last frame of an inline UI is cut only at so many rows. */
+const MOST_ROWS = 10_000;
 
 export class Stage<T> {
   /** Ends as `main` does, once the last frame has been taken; or with what a view or a handler has thrown. */
@@ -59,7 +67,8 @@ export class Stage<T> {
   private readonly ticks = S.create(0);
   /** The bottom layer, also once it has ended. */
   private backdrop: Layer | undefined = undefined;
-  private pictures!: ReadonlySignal<Picture | undefined>;
+  private readonly loan: Loan;
+  private pictures!: ReadonlySignal<Picture | { readonly error: unknown } | undefined>;
   private main: Thread<T> | undefined = undefined;
   private failure: { readonly error: unknown } | undefined = undefined;
   private showing = unit;
@@ -68,14 +77,20 @@ export class Stage<T> {
 
   constructor(who: string, main: (screen: Screen) => Awaitable<T>, host: Host) {
     this.host = host;
+    this.loan = new Loan(host, () => this.flush());
     const parts = scope(() => {
       const gate = (): Thread<unknown> => Lwt.bind(call(who, host.gate), () => Lwt.protected(this.showing));
       this.pictures = S.limit(
         gate,
-        computed(() => this.paint()),
+        computed(() => this.paint(false)),
       );
       S.notify((picture) => this.present(picture), this.pictures);
-      return owned(() => call(who, main, { show: (make) => this.show(make) } satisfies Screen));
+      const screen: Screen = {
+        show: (make) => this.show("screen.show", make),
+        ask: (make) => this.ask(make),
+        suspend: (body) => this.suspend(body),
+      };
+      return owned(() => call(who, main, screen));
     });
     this.main = parts.value;
     if (this.failure) Lwt.cancel(this.main);
@@ -86,7 +101,9 @@ export class Stage<T> {
         this.isOver = true;
         Lwt.cancel(this.alarm);
         parts.dispose();
-        return Lwt.bind(this.showing, () => (this.failure ? Lwt.fail(this.failure.error) : unit));
+        return Lwt.bind(Lwt.join([this.showing, this.loan.recall()]), () =>
+          this.failure ? Lwt.fail(this.failure.error) : unit,
+        );
       },
     );
   }
@@ -94,6 +111,12 @@ export class Stage<T> {
   /** Draws now whatever has changed. */
   flush(): void {
     S.flush(this.pictures);
+  }
+
+  /** The frame that an inline UI leaves behind, with all its rows, though the window has fewer. */
+  last(): Frame | undefined {
+    const picture = this.host.inline !== false && !this.failure && untracked(() => this.paint(true));
+    return picture && !("error" in picture) ? picture : undefined;
   }
 
   /** Hands a key to the top layer, draws the answer, and says whether the key was taken. */
@@ -112,15 +135,33 @@ export class Stage<T> {
     if (this.main) Lwt.cancel(this.main);
   }
 
-  private show<R>(make: (done: (value: R) => void) => View): Thread<R> {
-    checkFunction("screen.show", make);
-    if (this.isOver) throw new Lwt.InvalidArgument("screen.show: the UI has ended");
+  private checkCall(who: string, f: unknown): void {
+    checkFunction(who, f);
+    if (this.isOver) throw new Lwt.InvalidArgument(`${who}: the UI has ended`);
+  }
+
+  private ask<R>(make: (done: (value: R) => void) => View): Thread<R> {
+    const message = "screen.ask: no answer can come, since standard input is not a terminal";
+    const answer = this.show("screen.ask", make);
+    return Lwt.pick([
+      answer,
+      Lwt.bind(this.host.endOfKeys(), () => (Lwt.isSleeping(answer) ? Lwt.fail(new Io.EndOfFile(message)) : answer)),
+    ]);
+  }
+
+  private suspend<R>(body: () => Awaitable<R>): Thread<R> {
+    this.checkCall("screen.suspend", body);
+    return this.loan.to(body);
+  }
+
+  private show<R>(who: "screen.show" | "screen.ask", make: (done: (value: R) => void) => View): Thread<R> {
+    this.checkCall(who, make);
     const [result] = Lwt.task<R>();
     const [layers, setLayers] = this.layers;
     const parts = scope((): Layer => {
       const view = make((value) => resolve(result, value));
-      checkView("screen.show (the function's result)", view);
-      return { view, start: starter((error) => this.fail(error)), focus: undefined };
+      checkView(`${who} (the function's result)`, view);
+      return { view, isQuestion: who === "screen.ask", start: starter((error) => this.fail(error)), focus: undefined };
     });
     const layer = parts.value;
     const change = (next: readonly Layer[]): void => {
@@ -139,31 +180,34 @@ export class Stage<T> {
     );
   }
 
-  private paint(): Picture | undefined {
+  private sheet(isLast: boolean): Sheet {
+    const { inline } = this.host;
+    const window = this.host.size();
+    const most = isLast ? Math.min(MOST_ROWS, Math.floor(MOST_CELLS / (window.columns || 1))) : window.rows;
+    return { window, isFitted: inline === true, rows: typeof inline === "number" ? Math.min(inline, most) : most };
+  }
+
+  private paint(isLast: boolean): Picture | { readonly error: unknown } | undefined {
     const shown = this.ticks[0].value >= 0 ? this.layers[0].value : [];
-    const top = shown.at(-1) ?? this.backdrop;
-    if (!top) return undefined;
+    if (!this.backdrop || this.loan.isOut.value) return undefined;
     try {
-      // Who has the focus depends on what is drawn, so a frame that changes that is drawn twice.
-      for (let isSecond = false; ; isSecond = true) {
-        const zone = Term.zone(this.host.size());
-        const below = new Drawing(undefined).run(() => shown.slice(0, -1).forEach(({ view }) => view(zone)));
-        const drawing = new Drawing(top.focus).run(() => top.view(zone));
-        top.focus = rightfulFocus(drawing);
-        if (top.focus !== drawing.focus && !isSecond) continue;
-        const cursor = shown.length > 0 ? drawing.cursor : undefined;
-        return { zone, cursor, top, drawing, staleAt: Math.min(below.staleAt, drawing.staleAt) };
-      }
+      if (shown.length > 0) return paint(shown, this.sheet(isLast));
+      return { ...paint([this.backdrop], this.sheet(isLast)), cursor: undefined, isQuestion: false };
     } catch (error) {
       return { error };
     }
   }
 
-  private present(picture: Picture | undefined): void {
+  private present(picture: Picture | { readonly error: unknown } | undefined): void {
     if (!picture || this.failure) return;
     if ("error" in picture) return this.fail(picture.error);
     const failed = (error: unknown): Thread<void> => Lwt.return(this.fail(error));
     this.showing = Lwt.noCancel(Lwt.catch(() => this.host.show(picture), failed));
+    try {
+      this.host.onFrame?.();
+    } catch (error) {
+      this.fail(error);
+    }
     Lwt.cancel(this.alarm);
     if (picture.staleAt === Infinity) return;
     const [ticks, setTicks] = this.ticks;

@@ -2,12 +2,14 @@ import { Lwt, type Awaitable, type Thread } from "../lwt/index.js";
 import { checkFunction, misuse, unit } from "../lwt/internal.js";
 import { S } from "../react/index.js";
 import { Term } from "../text/index.js";
+import { parseKeyName } from "../text/internal.js";
+import type { Frame } from "./picture.js";
 import { cancelable } from "./run/promised.js";
-import { Stage, type Frame, type Screen } from "./stage.js";
+import { Stage, type Screen } from "./stage.js";
 
 /** A UI that runs with no terminal. Its functions need no `this`. Disposing it cancels `main`. */
 export interface Test<T> extends Disposable {
-  /** Presses a key, by its name (`"q"`, `"enter"`, `"ctrl+c"`), or gives any input that a terminal could. */
+  /** Presses a key, by the name that a terminal gives it (`"q"`, `"enter"`, `"ctrl+c"`), or gives any input that a terminal could. */
   readonly press: (key: string | Term.Key) => void;
   /** Presses the key of each character. */
   readonly type: (text: string) => void;
@@ -19,16 +21,12 @@ export interface Test<T> extends Disposable {
   readonly result: Thread<T>;
 }
 
-const NAMED = /^(space|enter|tab|backspace|escape|up|down|left|right|home|end|pageup|pagedown|insert|delete|f\d\d?)$/;
-
 function keystroke(name: string): Term.Keystroke {
-  const [, ctrl, alt, shift, key = ""] =
-    /^(ctrl\+)?(alt\+)?(shift\+)?(.+)$/su.exec(typeof name === "string" ? name : "") ?? [];
-  const isCharacter = key !== " " && Term.graphemes(key).length === 1;
-  if (!isCharacter && !NAMED.test(key))
-    throw misuse("Ui.test (press)", 'the name of a key, such as "q", "space" or "ctrl+up"', name);
-  const text = ctrl || alt ? "" : key === "space" ? " " : isCharacter ? key : "";
-  return { kind: "key", name, text, ctrl: !!ctrl, alt: !!alt, shift: !!shift };
+  const parsed = typeof name === "string" && parseKeyName(name);
+  if (!parsed) throw misuse("Ui.test (press)", 'the name of a key, such as "q", "space" or "ctrl+up"', name);
+  const { ctrl, alt, shift, key } = parsed;
+  const text = ctrl || alt ? "" : key === "space" ? " " : Term.graphemes(key).length === 1 ? key : "";
+  return { kind: "key", name, text, ctrl, alt, shift };
 }
 
 /**
@@ -44,6 +42,11 @@ export function test<T>(main: (screen: Screen) => Awaitable<T>, size: Term.Size 
   const [sizes, setSize] = S.create(checkSize(size));
   let last: Frame | undefined;
   const stage = new Stage("Ui.test", cancelable(main), {
+    inline: false,
+    onFrame: undefined,
+    endOfKeys: () => Lwt.task<void>()[0],
+    lend: () => () => {},
+    settle: () => unit,
     size: () => sizes.value,
     gate: () => Lwt.task()[0],
     show: (frame) => ((last = frame), unit),

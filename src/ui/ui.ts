@@ -1,6 +1,7 @@
 export { cursor, tick, type Bindings } from "./drawing.js";
 export { focusable, keys, type Focusable, type Handlers } from "./focus.js";
 export { run, type RunOptions } from "./run.js";
+export type { Extent } from "./size.js";
 export type { Screen } from "./stage.js";
 export { test, type Test } from "./test.js";
 export { read, type Data, type View } from "./view.js";
@@ -9,6 +10,10 @@ export { gauge, spinner, type GaugeOptions } from "./views/gauge.js";
 export { input, type Input, type InputOptions } from "./views/input.js";
 export { box, center, columns, rows, type Part } from "./views/layout.js";
 export { list, type List } from "./views/list.js";
+export { pager, type Pager, type PagerOptions } from "./views/pager.js";
+export { plot, type Series } from "./views/plot.js";
+export type { ScaleOptions } from "./views/scale.js";
 export type { ListOptions } from "./views/selection.js";
 export { table, type Column, type TableOptions } from "./views/table.js";
+export { tabs, type Tabs } from "./views/tabs.js";
 export { text, type TextOptions } from "./views/text.js";

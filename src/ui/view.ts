@@ -1,10 +1,13 @@
 import { Signal, type ReadonlySignal } from "@preact/signals-core";
+import { Lwt } from "../lwt/index.js";
 import { misuse } from "../lwt/internal.js";
 import type { Term } from "../text/index.js";
 
 /**
  * A function that draws in a zone. The screen draws again when a signal that it has read changes, so it must write none.
- * Make a view that has a state, such as a list, once, and not inside another's drawing.
+ * Make a view that has a state, such as a list, once, and not inside another's drawing. One that returns a view draws that:
+ *
+ *     () => (isReady.value ? table : Ui.text("Loading"))
  */
 export type View = (zone: Term.Zone) => void;
 
@@ -19,4 +22,23 @@ export function read<T>(data: Data<T>): T {
 
 export function checkView(who: string, view: View): void {
   if (typeof view !== "function") throw misuse(who, "a view: a function that draws in a zone", view);
+}
+
+/** More views in a row than this are taken for a circle. */
+const MOST_RETURNS = 100;
+
+export function draw(view: View, zone: Term.Zone): void {
+  for (let count = 0; count < MOST_RETURNS; count++) {
+    const result = (view as (zone: Term.Zone) => unknown)(zone);
+    if (typeof result !== "function") return checkResult(view, result);
+    view = result as View;
+  }
+  throw new Lwt.InvalidArgument("Ui: a view returns views without end");
+}
+
+/** A function that takes no zone cannot have drawn, so it must have meant its result to be. */
+function checkResult(view: View, result: unknown): void {
+  const isContent = typeof result === "string" || Array.isArray(result) ? result.length > 0 : result instanceof Promise;
+  if (isContent && view.length === 0)
+    throw misuse("Ui", "a view to draw, or to return one, such as Ui.text gives", result);
 }

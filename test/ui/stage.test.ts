@@ -185,7 +185,7 @@ describe("the views", () => {
 
   test("a chart has a scale, the newest on the right, and a gap for what is not a number", () => {
     expect(lines(showing(Ui.chart([1, 0, 500, NaN, 1000, 1900]), 8, 2))).toEqual(["2K     ▇", " 0  ▄ ██"]);
-    expect(lines(showing(Ui.chart([-1, 0, 1]), 6, 2))).toEqual([" 1   █", "-1  ██"]);
+    expect(lines(showing(Ui.chart([-1, 0, 1]), 6, 2))).toEqual([" 1   █", "-1 █"]);
   });
 
   test.each([

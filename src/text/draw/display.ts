@@ -3,10 +3,11 @@ import { EMPTY_ROW, type Point, type Row, type Size } from "./grid.js";
 import { Painter } from "./painter.js";
 import { distance, findScroll, scrolled } from "./scroll.js";
 
-/** What to show: cells, and the cursor if it is to be seen. */
+/** What to show: cells, and the cursor if it has a place. */
 export interface Frame {
   readonly rows: readonly Row[];
   readonly cursor: Point | undefined;
+  readonly isCursorHidden?: boolean | undefined;
 }
 
 const HIDE_CURSOR = "\x1b[?25l";
@@ -61,12 +62,23 @@ export class Display {
     this.paint(rows);
 
     const changes = painter.take();
-    const hides = this.cursorShown && (changes !== "" || !cursor);
-    // An unseen cursor waits at the top left, the one place that rewrapping after a resize does not move.
+    const shows = cursor !== undefined && !frame.isCursorHidden;
+    const hides = this.cursorShown && (changes !== "" || !shows);
+    // A cursor with no place waits at the top left, the one place that rewrapping after a resize does not move.
     if (cursor || this.inline) painter.moveTo((cursor ?? ORIGIN).x, (cursor ?? ORIGIN).y);
-    if (cursor && (hides || !this.cursorShown)) painter.send(SHOW_CURSOR);
-    this.cursorShown = cursor !== undefined;
+    if (shows && (hides || !this.cursorShown)) painter.send(SHOW_CURSOR);
+    this.cursorShown = shows;
     return (hides ? HIDE_CURSOR : "") + changes + painter.take();
+  }
+
+  /** The codes that leave an inline `frame` behind whole, a window at a time, and give the terminal back. */
+  leaveWhole(frame: Frame, size: Size): string {
+    const height = Math.max(size.rows, 1);
+    let codes = "";
+    for (let top = 0; top < frame.rows.length; top += height)
+      codes +=
+        this.draw({ rows: frame.rows.slice(top, top + height), cursor: undefined }, size) + this.leave(size, true);
+    return codes;
   }
 
   /** Makes the next `draw` start afresh, for when something else has written to the terminal. */

@@ -14,7 +14,10 @@ import { borderOf, DOWN, junction, LEFT, RIGHT, UP, type LineOptions } from "./l
 const SEE_THROUGH = -1;
 const OVERLAY: Pen = { ...PLAIN, bg: SEE_THROUGH };
 
-const MOST_CELLS = 2 ** 24;
+export const MOST_CELLS = 2 ** 24;
+
+/** For a grid whose bottom edge has been drawn past, the rows that it would have taken. */
+const overflows = new WeakMap<readonly Row[], number>();
 
 /** How to place a line of text. */
 export interface TextOptions extends FitOptions {
@@ -47,8 +50,7 @@ function roundRectangle(who: string, { x, y, columns, rows }: Rectangle): Rectan
 
 /**
  * A rectangle of cells to draw in, with (0, 0) at its top left. Whatever falls outside is dropped, and fractions are rounded.
- * A zone made from
- * another is a view of the same cells. Drawing keeps the background that a cell has, unless the style names one.
+ * A zone made from another is a view of the same cells. Drawing keeps the background that a cell has, unless the style names one.
  */
 export class Zone implements Size {
   /** The column of the outermost zone at which this one starts. */
@@ -172,6 +174,11 @@ export class Zone implements Size {
     return { x: this.x + x, y: this.y + y };
   }
 
+  /** @internal How many rows the outermost zone would have needed, if it had too few; otherwise 0. */
+  get overflow(): number {
+    return overflows.get(this.grid) ?? 0;
+  }
+
   /** @internal A copy of the cells that can be seen. */
   snapshot(): Row[] {
     const { x, y, columns, rows } = this.clip;
@@ -216,6 +223,8 @@ export class Zone implements Size {
     const { clip } = this;
     const line = this.y + y;
     const row = line >= clip.y && line < clip.y + clip.rows ? this.grid[line] : undefined;
+    if (line >= this.grid.length && clip.y + clip.rows >= this.grid.length)
+      overflows.set(this.grid, Math.max(this.overflow, line + 1));
     const end = clip.x + clip.columns;
     let at = this.x + x;
     for (const run of runs) {

@@ -9,8 +9,8 @@ import { countHandlers, flushNow, hasCode, hasRescuer, isatty } from "../../unix
 
 export interface Change {
   apply(): void;
-  /** Must not throw. */
-  undo(): void;
+  /** Must not throw. `isPause` says that it will be applied again, as after a suspension. */
+  undo(isPause: boolean): void;
 }
 
 const FATAL = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
@@ -27,8 +27,8 @@ export function isApplied(): boolean {
   return state === "applied";
 }
 
-function undoAll(next: "away" | "idle" | "exiting"): void {
-  if (state === "applied") for (const change of changes.toReversed()) change.undo();
+function undoAll(next: "away" | "idle" | "exiting", isPause = false): void {
+  if (state === "applied") for (const change of changes.toReversed()) change.undo(isPause);
   if (state !== "exiting") state = next;
 }
 
@@ -46,7 +46,7 @@ function applyAll(): void {
 
 /** Lets `signal` do to `target` what it would have done without us, on a restored terminal. */
 function raise(signal: NodeJS.Signals, target: number): void {
-  undoAll("away");
+  undoAll("away", signal === "SIGTSTP");
   flushNow(Io.stdout);
   flushNow(Io.stderr);
   handlers.get(signal)?.disable();
@@ -84,7 +84,7 @@ function stop(target: number): void {
 /** SIGSTOP cannot be caught, so we learn of it only now, when a shell may have reset the terminal and written on it. */
 function onContinue(): void {
   if (!expectsContinue && state === "applied") {
-    undoAll("away");
+    undoAll("away", true);
     applyAll();
   }
   expectsContinue = false;
@@ -145,7 +145,7 @@ export function makeChange(change: Change): () => void {
   }
   return () => {
     if (!changes.includes(change)) return;
-    if (state === "applied") change.undo();
+    if (state === "applied") change.undo(false);
     changes.splice(changes.indexOf(change), 1);
     if (changes.length === 0) stopListening();
   };

@@ -23,6 +23,7 @@ let reading: Thread<number> | undefined;
 /** Why the input has stopped, until that has been passed on. */
 let ended: { readonly error: unknown } | undefined;
 let isServing = false;
+let pauses = 0;
 
 function isWanted(): boolean {
   return readers.size > 0 || subscribers.size > 0;
@@ -79,8 +80,9 @@ function serve(): void {
   try {
     for (;;) {
       const needsByte = parsed.length === 0 && !ended && (isWanted() || parser.patience !== undefined);
-      if (isWanted() && parsed.length > 0) deliver(parsed.shift()!);
-      else if (isWanted() && ended) deliverEnd(ended.error);
+      const isOpen = isWanted() && pauses === 0;
+      if (isOpen && parsed.length > 0) deliver(parsed.shift()!);
+      else if (isOpen && ended) deliverEnd(ended.error);
       else if (needsByte && !reading) read();
       else if (!needsByte && reading && Lwt.isSleeping(reading)) Lwt.cancel(reading);
       else return;
@@ -88,6 +90,15 @@ function serve(): void {
   } finally {
     isServing = false;
   }
+}
+
+/** No key is handed out until the result is called, once. Those that come meanwhile stay for whoever wants them then. */
+export function pauseKeys(): () => void {
+  pauses++;
+  return () => {
+    pauses--;
+    serve();
+  };
 }
 
 /**

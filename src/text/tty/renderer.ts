@@ -29,6 +29,11 @@ export interface RenderOptions {
   readonly cursor?: Point | undefined;
 }
 
+/** A UI may also have the cursor put in its place, and not shown. */
+export interface Placing extends RenderOptions {
+  readonly isCursorHidden?: boolean | undefined;
+}
+
 /** Shows frames on its output. Its functions need no `this`, and once it is closed only `print` does anything. */
 export interface Renderer extends Disposable {
   /**
@@ -49,7 +54,7 @@ export interface Renderer extends Disposable {
 
 /** A renderer behind its checks. */
 interface Target extends Omit<Renderer, "render" | "print" | keyof Disposable> {
-  render(frame: Zone, cursor: Point | undefined): Thread<void>;
+  render(frame: Zone, options: Placing): Thread<void>;
   print(line: string): Thread<void>;
 }
 
@@ -167,17 +172,24 @@ function toScreen(output: Io.OutputChannel, inline: boolean, depth: Depth, owner
     return update();
   }
 
+  /** The codes that give the terminal back. The last frame of a UI may be higher than that, and is not clipped. */
+  function giveBack(): string {
+    const size = measureOutput(output);
+    if (inline && owner && frame && frame.rows.length > size.rows) return display.leaveWhole(frame, size);
+    return (inline ? draw() : "") + leave(true);
+  }
+
   const release = makeChange({
     apply: () => sendNow(draw(), output),
-    undo: () => sendNow(join(printed(), inline ? draw() : "", leave(true), above.drain()), output),
+    undo: () => sendNow(join(printed(), giveBack(), above.drain()), output),
   });
   const stopHolding = inline || owner ? interceptTerminal(output, { take, letOut }) : undefined;
   // A failed write fails the channel, so the next `render` tells of it.
   const resizing = Unix.onSignal("SIGWINCH", () => ignoreFailure(redraw()), { keepAlive: false });
 
   return {
-    render(zone, cursor) {
-      frame = { rows: zone.snapshot(), cursor };
+    render(zone, { cursor, isCursorHidden }) {
+      frame = { rows: zone.snapshot(), cursor, isCursorHidden };
       wake();
       return update();
     },
@@ -247,10 +259,10 @@ export function rendererFor(owner: Owner | undefined, options: RendererOptions):
     target = undefined;
   }
   const opened: Renderer = {
-    render(frame, placing = {}) {
+    render(frame, placing: Placing = {}) {
       if (!(frame instanceof Zone)) throw misuse("Renderer.render", "a zone, such as Term.zone gives", frame);
       const cursor = checkCursor(placing);
-      return target?.render(frame, cursor) ?? unit;
+      return target?.render(frame, { cursor, isCursorHidden: placing.isCursorHidden }) ?? unit;
     },
     print: (line) => {
       const codes = toEscapes("Renderer.print", line, depth);

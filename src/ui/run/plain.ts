@@ -1,12 +1,22 @@
-// A UI whose output is no screen. Full-screen, each new frame is printed; inline, only the last.
+// A UI whose output is no screen. Full-screen, each new frame is printed; inline, only the last. A question goes to the terminal.
 import { Lwt, type Thread } from "../../lwt/index.js";
 import { ignoreFailure, unit } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
 import { intercept, type Written } from "../../text/internal.js";
 import { Io } from "../../unix/index.js";
-import { flushNow } from "../../unix/internal.js";
-import type { Frame } from "../stage.js";
+import { flushNow, isTerminal } from "../../unix/internal.js";
+import type { Frame } from "../picture.js";
 import type { Owner, Surface } from "./surface.js";
+
+/** Says whether the process has a terminal that took `text`. */
+function writeToTerminal(text: string): boolean {
+  try {
+    process.getBuiltinModule("node:fs").writeFileSync("/dev/tty", text, { flag: "r+" });
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 export class PlainSurface implements Surface {
   private readonly output: Io.OutputChannel;
@@ -15,6 +25,8 @@ export class PlainSurface implements Surface {
   private readonly release: () => void;
   /** The inline frame that is still to be printed. */
   private last: Frame | undefined = undefined;
+  /** The question, as the user last saw it. */
+  private asked: string | undefined = undefined;
   private isMidLine = false;
   private isWriting = false;
   private isGone = false;
@@ -28,6 +40,7 @@ export class PlainSurface implements Surface {
   }
 
   show(frame: Frame): Thread<void> {
+    if (frame.isQuestion) this.ask(frame.zone.toString().trimEnd());
     if (!this.owner.inline) return this.isGone ? unit : this.renderer.render(frame.zone);
     this.last = frame;
     return unit;
@@ -41,14 +54,35 @@ export class PlainSurface implements Surface {
     this.isGone = true;
   }
 
+  lend(): () => void {
+    flushNow(this.output);
+    this.asked = undefined;
+    return () => {};
+  }
+
   close(): void {
-    const text = this.last?.zone.toString().trimEnd();
+    const text = this.last && (this.owner.last() ?? this.last).zone.toString().trimEnd();
     this.last = undefined;
-    if (text) ignoreFailure(Io.write(this.output, `${this.isMidLine ? "\n" : ""}${text}\n`));
+    if (text && !(text === this.asked && isTerminal("Ui.run", this.output))) this.print(text);
     flushNow(this.output);
     process.off("exit", this.onExit);
     this.renderer.close();
     this.release();
+  }
+
+  private print(text: string): void {
+    ignoreFailure(Io.write(this.output, `${this.isMidLine ? "\n" : ""}${text}\n`));
+  }
+
+  /** A pipe or a file may never reach the user, so a question is written where the keys come from, before any is taken. */
+  private ask(text: string): void {
+    if (text === this.asked || !this.owner.hasKeys) return;
+    const shown = this.asked === undefined ? text : `\n${text}`;
+    this.asked = text;
+    flushNow(this.output);
+    const isSeen = !isTerminal("Ui.run", this.output) && writeToTerminal(`${shown}\n`);
+    if (!isSeen && this.owner.inline) this.print(shown);
+    flushNow(this.output);
   }
 
   private readonly onExit = (): void => {

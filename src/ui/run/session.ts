@@ -6,10 +6,10 @@ import { signal as makeSignal, type Signal } from "@preact/signals-core";
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
 import { backgroundSleep, resolve, unit } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
-import { die, holdRawMode, isHandled, isScreen, measureOutput, usedRows } from "../../text/internal.js";
+import { die, holdRawMode, isHandled, isScreen, measureOutput } from "../../text/internal.js";
 import { Io, Unix } from "../../unix/index.js";
 import { armExit, exitQuietlyOn, hasCode, isatty, onStuck, realPause } from "../../unix/internal.js";
-import { Stage, type Frame, type Screen } from "../stage.js";
+import { Stage, type Screen } from "../stage.js";
 import { Input } from "./input.js";
 import { PlainSurface } from "./plain.js";
 import type { Owner, Surface } from "./surface.js";
@@ -20,10 +20,14 @@ export interface Settings {
   /** In milliseconds. */
   readonly interval: () => number;
   readonly mouse: boolean | undefined;
+  readonly onFrame: (() => void) | undefined;
   readonly output: Io.OutputChannel;
 }
 
 type Ending = () => Thread<never>;
+
+/** Where frames cannot replace one another, a question that changes by itself is printed no more often than this. */
+const QUESTION_INTERVAL = 1000;
 
 const STATUS = { SIGHUP: 129, SIGINT: 130 };
 
@@ -41,11 +45,6 @@ function bySignal(signal: keyof typeof STATUS, target: number): Ending {
     );
 }
 
-/** Down to the last row that has anything in it. */
-function trim({ zone, cursor }: Frame): Frame {
-  return { zone: zone.sub({ rows: Math.max(usedRows(zone), cursor ? cursor.y + 1 : 0) }), cursor };
-}
-
 export class Session<T> {
   readonly result: Thread<T>;
   private readonly settings: Settings;
@@ -56,6 +55,10 @@ export class Session<T> {
   private readonly releases: (() => void)[] = [];
   /** Returns when the cleanup of `main` is no longer waited for. */
   private readonly givenUp = Lwt.wait<void>()[0];
+  private readonly keysEnded = Lwt.wait<void>()[0];
+  /** Stops reading keys, and leaves raw mode. */
+  private releaseKeys = (): void => {};
+  private isAsking = false;
   private stage: Stage<T> | undefined = undefined;
   private ending: Ending | undefined = undefined;
   private isGone = false;
@@ -67,8 +70,10 @@ export class Session<T> {
     this.size = makeSignal(measureOutput(output));
     const owner: Owner = {
       inline: inline !== false,
+      hasKeys: isatty(Unix.stdin),
       size: () => measureOutput(output),
       catchUp: () => this.catchUp(),
+      last: () => this.stage?.last(),
       fail: (error) => this.onWriteFailure(error),
     };
     const surface = (this.surface = new (this.isScreen ? TerminalSurface : PlainSurface)(output, owner));
@@ -88,28 +93,32 @@ export class Session<T> {
   }
 
   private start(main: (screen: Screen) => Awaitable<T>): Thread<T | void> {
-    const { inline, interval } = this.settings;
+    const { inline, interval, onFrame } = this.settings;
     this.listen();
     const stage = (this.stage = new Stage("Ui.run", main, {
-      size: () => {
-        const { columns, rows } = this.size.value;
-        if (typeof inline !== "number") return this.size.value;
-        return { columns, rows: this.isScreen ? Math.min(inline, rows) : inline };
-      },
+      inline,
+      onFrame,
+      size: () =>
+        typeof inline === "number" && !this.isScreen ? { ...this.size.value, rows: inline } : this.size.value,
       // The last frame does not wait for the gate, so a spinner need not keep the process alive through it.
-      gate: () => backgroundSleep(interval()).thread,
-      show: (frame) =>
-        Lwt.catch(
-          () => (this.isGone ? unit : this.surface.show(inline === true ? trim(frame) : frame)),
+      gate: () => backgroundSleep(Math.max(interval(), this.isAsking && !this.isScreen ? QUESTION_INTERVAL : 0)).thread,
+      show: (frame) => {
+        this.isAsking = frame.isQuestion;
+        return Lwt.catch(
+          () => (this.isGone ? unit : this.surface.show(frame)),
           (error) => Lwt.return(this.onWriteFailure(error)),
-        ),
+        );
+      },
+      endOfKeys: () => Lwt.protected(this.keysEnded),
+      lend: () => this.lend(),
+      // The Ctrl-C that ended a child has been sent to us too, and may be handled only after its end.
+      settle: () => Lwt.bind(realPause(), realPause),
     }));
     return Lwt.choose([stage.result, this.givenUp]);
   }
 
   private listen(): void {
     const { releases } = this;
-    const { mouse, output } = this.settings;
     const onSignal = (signal: NodeJS.Signals, handler: () => void): void => {
       const installed = Unix.onSignal(signal, () => isHandled(signal, 1) || handler(), { keepAlive: false });
       function release(): void {
@@ -129,14 +138,40 @@ export class Session<T> {
     }
     armExit();
     releases.push(onStuck(() => this.end(() => process.exit())));
-    if (!isatty(Unix.stdin)) return;
+    releases.push(() => this.releaseKeys());
+    this.takeKeys();
+  }
 
-    releases.push(holdRawMode({ mouse }, output));
-    const onEnd = (): void => {
-      if (!isatty(Unix.stdin)) this.onHangUp();
-    };
+  private takeKeys(): void {
+    if (!isatty(Unix.stdin)) return resolve(this.keysEnded, undefined);
+    const { mouse, output } = this.settings;
+    const leaveRawMode = holdRawMode({ mouse }, output);
+    const onEnd = (): void => (isatty(Unix.stdin) ? resolve(this.keysEnded, undefined) : this.onHangUp());
     const typing = Term.keys.subscribe({ next: (key) => this.input.push(key), error: onEnd, complete: onEnd });
-    releases.push(() => typing.unsubscribe());
+    this.releaseKeys = () => {
+      this.releaseKeys = () => {};
+      typing.unsubscribe();
+      leaveRawMode();
+    };
+  }
+
+  /**
+   * Out of raw mode, the terminal signals the whole job for Ctrl-C and Ctrl-\. They are meant for the borrower, and
+   * a second handler makes ours stand back, as it does for the program's own.
+   */
+  private lend(): () => void {
+    const ignored = (["SIGINT", "SIGQUIT"] as const).map((signal) =>
+      Unix.onSignal(signal, () => {}, { keepAlive: false }),
+    );
+    this.releaseKeys();
+    const reopen = this.surface.lend();
+    return () => {
+      for (const handler of ignored) handler.disable();
+      if (this.isGone || this.releases.length === 0) return;
+      reopen();
+      this.takeKeys();
+      this.onResize();
+    };
   }
 
   private onKey(key: Term.Key): void {

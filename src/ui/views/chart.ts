@@ -1,59 +1,70 @@
-import { checkFunction, checkOptions, misuse } from "../../lwt/internal.js";
+import { misuse } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
 import { isAscii } from "../../text/internal.js";
+import { sized } from "../size.js";
 import { read, type Data, type View } from "../view.js";
+import { arrow, Scale, type Range, type ScaleOptions } from "./scale.js";
 
-export interface ChartOptions {
-  /** The values at the bottom and at the top. By default 0, or the least if that is lower, and a round number above the rest. */
-  readonly min?: Data<number> | undefined;
-  readonly max?: Data<number> | undefined;
-  /** Writes a number of the scale. By default as in "1.5K". */
-  readonly format?: ((value: number) => string) | undefined;
+/** What `Ui.chart` takes. */
+export interface ChartOptions extends ScaleOptions {
   /** By default cyan. */
   readonly color?: Data<Term.Color> | undefined;
 }
 
-let compact: Intl.NumberFormat | undefined;
+const USUAL_ROWS = 5;
 
-function short(value: number): string {
-  return (compact ??= new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 })).format(value);
+/** Columns start at the edge of a cell, so zero lies between two rows. This is how many are above it. */
+function rowsAboveZero({ min, max }: Range, rows: number): number {
+  if (min >= 0 || max <= 0) return min >= 0 ? rows : 0;
+  return Math.max(Math.min(Math.round((rows * max) / (max - min)), rows - 1), 1);
 }
 
-/** The least of 1, 2 and 5 times a power of ten that is at least `value`, so that the scale seldom jumps. */
-function roundUp(value: number): number {
-  if (value <= 0) return 0;
-  const power = 10 ** Math.floor(Math.log10(value));
-  return [1, 2, 5, 10].map((factor) => factor * power).find((round) => round >= value) ?? value;
+/** The cells of the column for `value`, from the top. */
+function columnOf(value: number, range: Range, rows: number): string[] {
+  const [rising, hanging, halves] = isAscii() ? [" ...ooo##", " '''ooo##", "'."] : [" ▁▂▃▄▅▆▇█", " ▔▔▀▀▀▀██", "▀▄"];
+  const cells = Array<string>(rows).fill(" ");
+  if (!Number.isFinite(value) || rows === 0) return cells;
+  const { min, max } = range;
+  const zero = Math.min(Math.max(0, min), max);
+  const above = rowsAboveZero(range, rows);
+  const [span, room] = value > zero ? [max - zero, above] : [min - zero, rows - above];
+  // Anything but zero shows, however little.
+  const eighths = value === zero ? 0 : Math.max(Math.round(((value - zero) / span) * room * 8), 1);
+  for (let step = 0; step < room; step++) {
+    const level = Math.min(Math.max(eighths - step * 8, 0), 8);
+    if (value > zero) cells[above - 1 - step] = rising[level]!;
+    else cells[above + step] = hanging[level]!;
+  }
+  if (rows === 1 && min < 0 && max > 0 && value !== 0) cells[0] = halves[value > 0 ? 0 : 1]!;
+  const beyond = arrow(value, range);
+  if (beyond) cells[value > max ? 0 : rows - 1] = beyond;
+  return cells;
 }
 
-/** A column for each of the latest `values`, the newest on the right, beside a scale. A value that is not finite is a gap. */
+/** Widens the side of `range` whose rows would stand for less, so that equal lengths mean equal values. */
+function evened(range: Range, rows: number, options: ScaleOptions): Range {
+  const above = rowsAboveZero(range, rows);
+  if (above === 0 || above >= rows) return range;
+  const perRow = Math.max(range.max / above, -range.min / (rows - above));
+  return { min: read(options.min) ?? -perRow * (rows - above), max: read(options.max) ?? perRow * above };
+}
+
+/**
+ * A column for each of the latest `values` that fit, the newest on the right, beside a scale. Columns rise from zero, or hang
+ * from it. A value that is not finite is a gap.
+ */
 export function chart(values: Data<readonly number[]>, options: ChartOptions = {}): View {
-  checkOptions("Ui.chart", options);
-  const { format = short } = options;
-  checkFunction("Ui.chart (format)", format);
-  return (zone) => {
+  const scale = new Scale("Ui.chart", options);
+  return sized({ rows: () => USUAL_ROWS }, (zone: Term.Zone) => {
     const all = read(values);
     if (typeof all?.slice !== "function") throw misuse("Ui.chart", "an array of numbers", all);
     const recent = Array.from(all.slice(Math.max(all.length - zone.columns, 0)));
-    const finite = recent.filter(Number.isFinite);
-    const min = read(options.min) ?? 0 - roundUp(-Math.min(0, ...finite));
-    const max = read(options.max) ?? (roundUp(Math.max(0, ...finite)) || (min < 0 ? 0 : 1));
-    const labels = zone.rows > 1 ? [format(max), format(min)] : [format(max)];
-    const margin = Math.max(...labels.map((label) => Term.width(label)));
-    const [scale, plot] = zone.splitColumns([margin, "*"], { gap: 1 });
-    labels.forEach((label, index) => scale.text(0, index * (zone.rows - 1), [Term.dim, label], { align: "right" }));
-
-    const levels = isAscii() ? " ...ooo##" : " ▁▂▃▄▅▆▇█";
-    // Anything above the bottom shows, however little.
-    const eighths = recent
-      .slice(Math.max(recent.length - plot.columns, 0))
-      .map((value) =>
-        value > min && value < Infinity ? Math.max(Math.round(((value - min) / (max - min)) * plot.rows * 8), 1) : 0,
-      );
+    const range = evened(scale.rangeOf([recent]), zone.rows, options);
+    const area = scale.label(zone, range);
+    const shown = recent.slice(Math.max(recent.length - area.columns, 0));
+    const columns = shown.map((value) => columnOf(value, range, area.rows));
     const pen = Term.fg(read(options.color) ?? "cyan");
-    for (let row = 0; row < plot.rows; row++) {
-      const line = eighths.map((height) => levels[Math.min(Math.max(height - row * 8, 0), 8)]).join("");
-      plot.text(plot.columns - eighths.length, plot.rows - 1 - row, [pen, line]);
-    }
-  };
+    for (let y = 0; y < area.rows; y++)
+      area.text(area.columns - columns.length, y, [pen, columns.map((cells) => cells[y]).join("")]);
+  });
 }

@@ -1,8 +1,11 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { checkOptions, misuse } from "../../lwt/internal.js";
-import { ReadLine, Term } from "../../text/index.js";
+import { Term } from "../../text/index.js";
+import { field } from "../../text/internal.js";
 import { cursor } from "../drawing.js";
 import { focusable, type Focusable } from "../focus.js";
+import { ellipsis } from "../marks.js";
+import { sized } from "../size.js";
 import { read, type Data } from "../view.js";
 
 /** What `Ui.input` takes. */
@@ -11,6 +14,10 @@ export interface InputOptions {
   readonly initial?: string | undefined;
   /** Earlier inputs, oldest first, for Up, Down and Ctrl-R. It is read once. */
   readonly history?: Iterable<string> | undefined;
+  /** For a secret: what to show for each character, or `true` for `"*"`. Nothing that is erased goes to the kill ring. */
+  readonly mask?: string | boolean | undefined;
+  /** Shown dim while there is no text. */
+  readonly placeholder?: Data<Term.Styled> | undefined;
 }
 
 /** A field of one line. */
@@ -46,7 +53,8 @@ function oneLine(who: string, text: string): string {
 }
 
 /**
- * A line to type in, after `prompt`, with the editing keys of `ReadLine`. Text that is too long scrolls sideways. A line end,
+ * A line to type in, after `prompt`, with the editing keys of `ReadLine`. Text that is too long scrolls sideways, and fades
+ * where there is more. A line end,
  * pasted or set, becomes a space. Enter, Escape, Tab, Ctrl-C and every key that it has no use for bubble up:
  *
  *     const name = Ui.input("Name: ");
@@ -56,23 +64,26 @@ function oneLine(who: string, text: string): string {
  */
 export function input(prompt: Data<Term.Styled> = "", options: InputOptions = {}): Input {
   checkOptions("Ui.input", options);
-  const { initial = "", history = [] } = options;
+  const { initial = "", history = [], mask = false, placeholder } = options;
+  if (typeof mask !== "string" && typeof mask !== "boolean")
+    throw misuse("Ui.input", "a string or a boolean as mask", mask);
   if (typeof history !== "object" || typeof history?.[Symbol.iterator] !== "function")
     throw misuse("Ui.input", "history to be an array of strings", history);
   const entries = Array.from(history, (entry) => oneLine("Ui.input (history)", entry));
-  const editor = ReadLine.Control.headless({
-    initial: oneLine("Ui.input (initial)", initial),
-    history: entries,
-    bindings: { "ctrl+d": "deleteChar" },
-  });
+  const { editor, draw: drawText } = field(
+    "Ui.input",
+    { initial: oneLine("Ui.input (initial)", initial), history: entries, bindings: { "ctrl+d": "deleteChar" } },
+    typeof mask === "string" ? oneLine("Ui.input", mask) : mask ? "*" : undefined,
+  );
 
   const draw = (zone: Term.Zone, isFocused: boolean): void => {
     if (zone.rows === 0 || zone.columns === 0) return;
     const label = read(prompt);
     const x = Math.min(Term.width(label), Math.max(0, zone.columns - LEAST_ROOM));
-    zone.text(0, 0, label, { columns: x });
-    const at = editor.draw(zone.sub({ x, rows: 1 }));
-    if (isFocused) cursor(zone, at.x - zone.x, 0);
+    zone.text(0, 0, label, { columns: x, ellipsis: ellipsis() });
+    const at = drawText(zone.sub({ x, rows: 1 }));
+    if (editor.text.value === "") zone.text(x, 0, [Term.dim, read(placeholder)], { ellipsis: ellipsis() });
+    if (isFocused) cursor(zone, x + at.x, 0);
   };
   const onKey = (key: Term.Keystroke | Term.Paste): boolean => {
     if (LEAVING.includes(key.name)) {
@@ -87,5 +98,5 @@ export function input(prompt: Data<Term.Styled> = "", options: InputOptions = {}
     return isTaken;
   };
   const setText = (text: string): void => editor.setText(oneLine("Input.setText", text));
-  return Object.assign(focusable(draw, { onKey }), { text: editor.text, setText });
+  return Object.assign(sized({ rows: () => 1 }, focusable(draw, { onKey })), { text: editor.text, setText });
 }

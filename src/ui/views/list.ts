@@ -1,13 +1,17 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { checkFunction } from "../../lwt/internal.js";
+import type { Term } from "../../text/index.js";
 import { focusable, type Focusable } from "../focus.js";
-import { checkView, type Data, type View } from "../view.js";
-import { Selection, type ListOptions } from "./selection.js";
+import { needOf, sized } from "../size.js";
+import { checkView, draw, type Data, type View } from "../view.js";
+import { readings, Selection, type ListOptions } from "./selection.js";
 
 /** A list or a table. */
 export interface List<T> extends Focusable {
   /** The selected item, or `undefined` while there are none. */
   readonly selected: ReadonlySignal<T | undefined>;
+  /** Selects the item that has the key of `item`, and scrolls it into sight. If there is none, it gives `false` and does nothing. */
+  select(this: void, item: T): boolean;
 }
 
 /**
@@ -18,7 +22,7 @@ export interface List<T> extends Focusable {
  *     Ui.keys({ enter: () => open(files.selected.value) }, files)
  *
  * The selected row is marked `>` and inverse while the list has the focus, and otherwise `-` and bold. When not all rows
- * fit, a bar in the last column shows which do.
+ * fit, a bar in the last column shows which do. The terminal's cursor rests on the selection, unseen, for screen readers.
  *
  * When the items change, the selection stays with its item, and falls to a neighbour if that has gone, which takes a search
  * of them all. Equal items are told apart by their neighbours. Until the user has moved it, a selection whose item leaves
@@ -31,18 +35,27 @@ export function list<T>(
   row: (item: T, isSelected: boolean) => View,
   options: ListOptions<T> = {},
 ): List<T> {
-  const selection = new Selection("Ui.list", items, options);
+  const selection = new Selection("Ui.list", readings("Ui.list", items), options);
   checkFunction("Ui.list", row);
+  const lineOf = (item: T, isSelected: boolean): View => {
+    const line = row(item, isSelected);
+    checkView("Ui.list (a row)", line);
+    return line;
+  };
   const view = focusable(
     (zone, isFocused) => {
       const inside = zone.sub(selection.inside(zone));
-      selection.draw(zone, isFocused, (item, y, isSelected) => {
-        const line = row(item, isSelected);
-        checkView("Ui.list (a row)", line);
-        line(inside.sub({ y, rows: 1 }));
-      });
+      selection.draw(zone, isFocused, (item, y, isSelected) =>
+        draw(lineOf(item, isSelected), inside.sub({ y, rows: 1 })),
+      );
     },
     { onKey: (key) => selection.onKey(key), onMouse: (mouse) => selection.onMouse(mouse) },
   );
-  return Object.assign(view, { selected: selection.selected });
+  const widthIn = ({ columns, rows }: Term.Size): number => {
+    const widthOf = (item: T): number =>
+      needOf(lineOf(item, item === selection.selected.value), { columns, rows: 1 }, "columns");
+    return selection.around(Math.max(0, ...selection.inSight(rows).map(widthOf)), rows);
+  };
+  const { selected, select } = selection;
+  return Object.assign(sized({ rows: () => selection.length, columns: widthIn }, view), { selected, select });
 }

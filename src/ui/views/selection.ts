@@ -1,9 +1,11 @@
 // What a list and a table share: which row is selected, which rows show, and the input that moves both.
 import { computed, signal, Signal, type ReadonlySignal } from "@preact/signals-core";
-import { checkFlag, checkFunction, misuse } from "../../lwt/internal.js";
+import { checkFunction, checkOptions, misuse } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
+import { drawing } from "../drawing.js";
+import { scrollBar } from "../marks.js";
 import { read, type Data } from "../view.js";
-import { bookmark, find, type Bookmark } from "./bookmark.js";
+import { bookmark, find, type Bookmark, type Rows } from "./bookmark.js";
 
 const WHEEL_ROWS = 3;
 /** The mark of the selected row, and a space. */
@@ -11,8 +13,11 @@ const GUTTER = 2;
 
 /** What `Ui.list` and `Ui.table` take. */
 export interface ListOptions<T> {
-  /** Selects the last row as rows are added, until the user moves away, and again once they are back at the end. */
-  readonly follow?: boolean | undefined;
+  /**
+   * `true` selects the last row as rows are added, until the user moves away, and again once they are back at the end. For a
+   * ranking, `"first"` selects whichever row is first, until the user moves, and again after Home.
+   */
+  readonly follow?: boolean | "first" | undefined;
   /** What stays the same when an item is replaced by a newer copy, such as its id. By default, the item itself. */
   readonly key?: ((item: T) => unknown) | undefined;
 }
@@ -27,13 +32,22 @@ export function readings<T>(who: string, items: Data<readonly T[]>): ReadonlySig
   return computed(() => ({ items: check(read(items)) }));
 }
 
+/** How far a key or the wheel moves what shows `page` rows, if it does. */
+export function rowsMoved(input: Term.Key, page: number): number | undefined {
+  if (input.kind === "mouse") {
+    const isWheel = input.action === "scroll" && (input.button === "up" || input.button === "down");
+    return isWheel ? (input.button === "up" ? -WHEEL_ROWS : WHEEL_ROWS) : undefined;
+  }
+  return { up: -1, down: 1, pageup: -page, pagedown: page, home: -Infinity, end: Infinity }[input.name];
+}
+
 export class Selection<T> {
   readonly selected: ReadonlySignal<T | undefined>;
   /** The items, once `mark` has caught up with them and with the user. Read it before any of the plain fields. */
-  private readonly current: ReadonlySignal<{ readonly items: readonly T[] }>;
+  private readonly current: ReadonlySignal<{ readonly items: Rows<T> }>;
   private readonly moves = signal(0);
   private readonly key: (item: T) => unknown;
-  private readonly follow: boolean;
+  private readonly follow: boolean | "first";
   // These change while drawing, so they cannot be signals.
   private mark: Bookmark = { index: 0, keys: [] };
   private top = 0;
@@ -42,42 +56,67 @@ export class Selection<T> {
   private isFollowing: boolean;
   private hasMoved = false;
 
-  constructor(who: string, items: Data<readonly T[]>, options: ListOptions<T>) {
-    this.isFollowing = this.follow = checkFlag(who, options, "follow");
-    const { key = (item: T): unknown => item } = options;
+  constructor(who: string, source: ReadonlySignal<{ readonly items: Rows<T> }>, options: ListOptions<T>) {
+    checkOptions(who, options);
+    const { follow = false, key = (item: T): unknown => item } = options;
+    if (typeof follow !== "boolean" && follow !== "first")
+      throw misuse(who, 'follow to be true, false or "first"', follow);
+    this.follow = follow;
+    this.isFollowing = follow !== false;
     checkFunction(`${who} (key)`, key);
     this.key = key;
-    const source = readings(who, items);
     const located = computed(() => {
       this.relocate(source.value.items);
       return source.value;
     });
     this.current = computed(() => ({ ...located.value, moves: this.moves.value }));
-    this.selected = computed(() => this.current.value.items[this.mark.index]);
+    this.selected = computed(() => this.current.value.items.at(this.mark.index));
   }
 
-  onKey({ name }: Term.Key): boolean {
-    const page = this.height ?? 1;
-    if (name === "up" || name === "down") this.move(name === "up" ? -1 : 1);
-    else if (name === "pageup" || name === "pagedown") this.move(name === "pageup" ? -page : page, true);
-    else if (name === "home" || name === "end") this.move(name === "home" ? -Infinity : Infinity);
-    else return false;
+  get length(): number {
+    return this.current.value.items.length;
+  }
+
+  readonly select = (item: T): boolean => {
+    const { items } = this.current.peek();
+    const wanted = this.key(item);
+    const { at } = find(items, { index: this.mark.index, keys: [[0, wanted]] }, this.key);
+    if (at >= items.length || !Object.is(this.key(items.at(at)!), wanted)) return false;
+    this.move(at - this.mark.index);
     return true;
+  };
+
+  onKey(key: Term.Key): boolean {
+    const by = rowsMoved(key, this.height ?? 1);
+    if (by !== undefined) this.move(by, key.kind === "mouse" || key.name.startsWith("page"));
+    return by !== undefined;
   }
 
   /** `y` counts from the first row that shows. */
-  onMouse({ action, button, y }: Term.Mouse): boolean {
-    const { length } = this.current.peek().items;
-    if (action === "scroll") this.move(button === "up" ? -WHEEL_ROWS : WHEEL_ROWS, true);
-    else if (action !== "press" || button !== "left" || this.top + y >= length) return false;
-    else this.move(this.top + y - this.mark.index);
+  onMouse(mouse: Term.Mouse): boolean {
+    const { action, button, y } = mouse;
+    if (action === "scroll") return this.onKey(mouse);
+    if (action !== "press" || button !== "left" || this.top + y >= this.current.peek().items.length) return false;
+    this.move(this.top + y - this.mark.index);
     return true;
+  }
+
+  /** The items that would show in so many rows. */
+  inSight(rows: number): T[] {
+    const { items } = this.current.value;
+    const top = this.topFor(rows);
+    return Array.from({ length: Math.min(rows, items.length) }, (_, y) => items.at(top + y)!);
+  }
+
+  /** The columns that items of this width need, with the mark and the scroll bar. */
+  around(columns: number, rows: number): number {
+    return GUTTER + Math.max(columns, 2) + Number(this.length > rows);
   }
 
   /** The columns of `zone` that are left for the items, beside the mark and the scroll bar. */
   inside(zone: Term.Zone): { x: number; columns: number } {
     if (zone.columns <= GUTTER + 1) return { x: 0, columns: zone.columns };
-    const hasBar = this.current.value.items.length > zone.rows;
+    const hasBar = this.length > zone.rows;
     return { x: GUTTER, columns: zone.columns - GUTTER - Number(hasBar) };
   }
 
@@ -87,37 +126,41 @@ export class Selection<T> {
     const { rows } = zone;
     if (rows === 0 || zone.columns === 0 || items.length === 0) return;
     const { index } = this.mark;
-    const hidden = Math.max(0, items.length - rows);
-    const top = Math.max(0, Math.min(Math.max(this.top, index + 1 - rows), index, hidden));
-    this.top = top;
+    const top = (this.top = this.topFor(rows));
     this.height = rows;
-    for (let y = 0; y < Math.min(rows, items.length); y++) row(items[top + y]!, y, top + y === index);
+    this.inSight(rows).forEach((item, y) => row(item, y, top + y === index));
 
     const { x, columns } = this.inside(zone);
     if (x > 0) zone.text(0, index - top, isFocused ? ">" : "-");
     zone.sub({ y: index - top, rows: 1, columns: x + columns }).style(isFocused ? Term.inverse : Term.bold);
-    if (x + columns === zone.columns) return;
-    const length = Math.max(1, Math.floor((rows * rows) / items.length));
-    const y = Math.round(((rows - length) * top) / hidden);
-    zone.vline(x + columns, y, length, { border: "heavy", style: Term.dim });
+    if (isFocused) drawing().rest = { x: zone.x, y: zone.y + index - top };
+    if (x + columns < zone.columns) scrollBar(zone, top, rows, items.length);
+  }
+
+  /** It scrolls no more than it must to show the selection. */
+  private topFor(rows: number): number {
+    const { length } = this;
+    const { index } = this.mark;
+    return Math.max(0, Math.min(Math.max(this.top, index + 1 - rows), index, length - rows));
   }
 
   private move(by: number, scrolls = false): void {
     const { items } = this.current.peek();
     if (items.length === 0) {
-      this.isFollowing ||= this.follow && by > 0;
+      this.isFollowing ||= this.follow === true && by > 0;
       return;
     }
     const index = Math.max(0, Math.min(this.mark.index + by, items.length - 1));
     if (scrolls) this.top += by;
     this.mark = bookmark(items, index, this.key);
-    this.isFollowing = this.follow && index === items.length - 1;
+    this.isFollowing = this.follow === "first" ? by === -Infinity : this.follow && index === items.length - 1;
     this.hasMoved = true;
     this.moves.value = this.moves.peek() + 1;
   }
 
-  private relocate(items: readonly T[]): void {
-    let index = this.isFollowing ? Math.max(0, items.length - 1) : find(items, this.mark, this.key);
+  private relocate(items: Rows<T>): void {
+    const followed = this.follow === "first" ? 0 : Math.max(0, items.length - 1);
+    let index = this.isFollowing ? followed : find(items, this.mark, this.key).at;
     // A row that nobody chose must not drag the list away from its start, as it would in a ranking that keeps changing.
     if (!this.hasMoved && !this.isFollowing && index >= (this.height ?? Infinity)) index = 0;
     // The selected row holds still on screen, except that a list that shows its start goes on showing it.

@@ -1,10 +1,13 @@
-import { signal } from "@preact/signals-core";
+import { computed, signal } from "@preact/signals-core";
 import { checkFlag, checkFunction, checkOptions, misuse } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
-import { isAscii } from "../../text/internal.js";
+import { isAscii, namesOfKey } from "../../text/internal.js";
 import { focusable } from "../focus.js";
+import { ellipsis, markCut } from "../marks.js";
+import { sized, type Extent } from "../size.js";
 import type { Data } from "../view.js";
 import type { List } from "./list.js";
+import { Ranking } from "./ranking.js";
 import { readings, Selection, type ListOptions } from "./selection.js";
 
 /** A column of `Ui.table`. */
@@ -12,8 +15,8 @@ export interface Column<T> {
   readonly title: string;
   /** One line. It may read signals. */
   readonly cell: (item: T) => Term.Styled;
-  /** The default is `"*"`: a share of what the others leave. */
-  readonly width?: Term.Extent | undefined;
+  /** The default is `"*"`: a share of what the others leave. `"auto"` fits the title and the cells that are in sight. */
+  readonly width?: Extent | undefined;
   readonly align?: "left" | "center" | "right" | undefined;
   /** Leaves the column out while the table is narrower than this many cells. */
   readonly hideBelow?: number | undefined;
@@ -21,7 +24,7 @@ export interface Column<T> {
   readonly by?: ((item: T) => number | string | bigint) | undefined;
   /** Whether the greatest come first, until the user reverses that. */
   readonly descending?: boolean | undefined;
-  /** The name of a key that sorts by this column while the table has the focus. */
+  /** The name of a key, as for `Ui.keys`, that sorts by this column while the table has the focus. */
   readonly key?: string | undefined;
 }
 
@@ -45,18 +48,16 @@ function checkColumns<T>(columns: readonly Column<T>[]): void {
     checkFunction(who, cell);
     if (by !== undefined || key !== undefined) checkFunction(`${who}, by`, by);
     checkFlag(who, column, "descending");
-    if (key !== undefined && typeof key !== "string") throw misuse(who, "the name of a key", key);
+    if (key !== undefined) namesOfKey(who, key);
     if (!["left", "center", "right"].includes(align)) throw misuse(who, "align to be left, center or right", align);
     if (typeof hideBelow !== "number") throw misuse(who, "hideBelow to be a number of cells", hideBelow);
   }
 }
 
-function sorted<T>(items: readonly T[], { column, isDescending }: Order<T>): T[] {
-  const sign = isDescending ? -1 : 1;
-  return items
-    .map((item) => ({ item, rank: column.by!(item) }))
-    .sort(({ rank: a }, { rank: b }) => (a < b ? -sign : a > b ? sign : +Number.isNaN(a) - +Number.isNaN(b)))
-    .map(({ item }) => item);
+function widthOf<T>({ width = "*", title, cell, by }: Column<T>, inSight: () => readonly T[]): Term.Extent {
+  if (width !== "auto") return width;
+  // With a cell for the arrow.
+  return Math.max(Term.width(title) + (by ? 1 : 0), ...inSight().map((item) => Term.width(cell(item))));
 }
 
 /**
@@ -68,8 +69,10 @@ function sorted<T>(items: readonly T[], { column, isDescending }: Order<T>): T[]
  *     ], { sort: "CPU", key: (p) => p.pid })
  *
  * A column that has `by` sorts on a click on its title or on its `key`, and a second reverses the order, which an arrow in
- * the title shows. Equal rows keep the order of `items` either way. It sorts a copy, and only when the items, the order or
- * a signal that `by` reads has changed.
+ * the title shows. Equal rows keep the order of `items` either way. When the items, the order or a signal that `by` reads
+ * has changed, `by` is called once for each item, and only the rows in sight are put in order. `items` is left as it is.
+ *
+ * An ellipsis at the end of the header tells of columns that got no room.
  */
 export function table<T>(
   items: Data<readonly T[]>,
@@ -88,22 +91,31 @@ export function table<T>(
   };
   if (options.sort !== undefined && !sortBy(columns.find(({ title }) => title === options.sort)))
     throw misuse("Ui.table", "sort to be the title of a column that has `by`", options.sort);
-  const inOrder = (): readonly T[] => (order.value ? sorted(source.value.items, order.value) : source.value.items);
-  const selection = new Selection("Ui.table", inOrder, options);
+  const inOrder = computed(() => {
+    const { column, isDescending = false } = order.value ?? {};
+    return column ? { items: new Ranking(source.value.items, column.by!, isDescending) } : source.value;
+  });
+  const selection = new Selection<T>("Ui.table", inOrder, options);
+  const shownIn = (room: Term.Size): Column<T>[] => columns.filter(({ hideBelow = 0 }) => room.columns >= hideBelow);
+  const widthsIn = (room: Term.Size): Term.Extent[] =>
+    shownIn(room).map((column) => widthOf(column, () => selection.inSight(room.rows - 1)));
   /** Where each column was last drawn. */
   let fields: readonly { column: Column<T>; x: number; fit: Term.TextOptions & { columns: number } }[] = [];
 
   const draw = (zone: Term.Zone, isFocused: boolean): void => {
     const body = zone.sub({ y: 1 });
-    const shown = columns.filter(({ hideBelow = 0 }) => zone.columns >= hideBelow);
-    const widths = shown.map(({ width = "*" }) => width);
-    const [ellipsis, up, down] = isAscii() ? "~^v" : "…▲▼";
+    const [shown, widths] = [shownIn(zone), widthsIn(zone)];
+    const [up, down] = isAscii() ? "^v" : "▲▼";
     fields = zone
       .sub(selection.inside(body))
       .splitColumns(widths, { gap: 1 })
       .map((part, index) => {
         const column = shown[index]!;
-        return { column, x: part.x - zone.x, fit: { columns: part.columns, align: column.align, ellipsis } };
+        return {
+          column,
+          x: part.x - zone.x,
+          fit: { columns: part.columns, align: column.align, ellipsis: ellipsis() },
+        };
       })
       .filter(({ fit }) => fit.columns > 0);
     for (const { column, x, fit } of fields) {
@@ -111,17 +123,31 @@ export function table<T>(
       const arrow = order.value?.column === column ? [Term.fg("cyan"), order.value.isDescending ? down! : up!] : [];
       zone.text(x, 0, [Term.bold, ...arrow, column.title], fit);
     }
+    const isCut =
+      fields.length < widths.filter((width) => width !== 0).length || (body.rows === 0 && selection.length > 0);
+    if (isCut) markCut(zone.sub({ rows: Math.min(zone.rows, 1) }));
     selection.draw(body, isFocused, (item, y) => {
       for (const { column, x, fit } of fields) body.text(x, y, column.cell(item), fit);
     });
   };
+  const columnOf = ({ name }: Term.Key): Column<T> | undefined =>
+    columns.find(({ key }) => key !== undefined && namesOfKey("Ui.table", key).includes(name));
   const view = focusable(draw, {
-    onKey: (key) => sortBy(columns.find((column) => column.key === key.name)) || selection.onKey(key),
+    onKey: (key) => sortBy(columnOf(key)) || selection.onKey(key),
     onMouse(mouse) {
       if (mouse.y > 0 || mouse.action !== "press") return selection.onMouse({ ...mouse, y: mouse.y - 1 });
       const field = fields.find(({ x, fit }) => mouse.x >= x && mouse.x < x + fit.columns);
       return mouse.button === "left" && sortBy(field?.column);
     },
   });
-  return Object.assign(view, { selected: selection.selected });
+  const widthIn = (room: Term.Size): number => {
+    const widths = widthsIn(room);
+    if (!widths.every((width) => typeof width === "number")) return room.columns;
+    return selection.around(
+      widths.reduce((sum, width) => sum + width + 1, -1),
+      room.rows - 1,
+    );
+  };
+  const { selected, select } = selection;
+  return Object.assign(sized({ rows: () => selection.length + 1, columns: widthIn }, view), { selected, select });
 }

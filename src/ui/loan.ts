@@ -1,0 +1,59 @@
+// The terminal, while `screen.suspend` has lent it.
+import { signal } from "@preact/signals-core";
+import { Lwt, type Awaitable, type Thread } from "../lwt/index.js";
+import { callGuarded, ensure, unit } from "../lwt/internal.js";
+
+export interface Lender {
+  /** Gives the terminal up. The result takes it back. */
+  lend(): () => void;
+  /** Returns when all that was typed at the borrower has had its effect on this process. */
+  settle(): Thread<void>;
+}
+
+/** Bodies that overlap share one loan. */
+export class Loan {
+  readonly isOut = signal(false);
+  private readonly lender: Lender;
+  private readonly onChange: () => void;
+  private readonly borrowers = new Set<Thread<unknown>>();
+  private count = 0;
+  private takeBack = (): void => {};
+
+  constructor(lender: Lender, onChange: () => void) {
+    this.lender = lender;
+    this.onChange = onChange;
+  }
+
+  to<T>(body: () => Awaitable<T>): Thread<T> {
+    if (this.count === 0) this.takeBack = this.lender.lend();
+    if (this.count++ === 0) this.set(true);
+    const result = ensure(callGuarded("screen.suspend", body), () =>
+      Lwt.map(() => this.giveBack(), Lwt.noCancel(this.lender.settle())),
+    );
+    this.borrowers.add(result);
+    Lwt.onTermination(result, () => void this.borrowers.delete(result));
+    return result;
+  }
+
+  /** Cancels the borrowers, and returns when the terminal is back. */
+  recall(): Thread<void> {
+    const ends = [...this.borrowers].map((borrower) => {
+      const [ended, wakener] = Lwt.wait<void>();
+      Lwt.onTermination(borrower, () => Lwt.wakeup(wakener, undefined));
+      Lwt.cancel(borrower);
+      return ended;
+    });
+    return ends.length > 0 ? Lwt.join(ends) : unit;
+  }
+
+  private giveBack(): void {
+    if (--this.count > 0) return;
+    this.takeBack();
+    this.set(false);
+  }
+
+  private set(isOut: boolean): void {
+    this.isOut.value = isOut;
+    this.onChange();
+  }
+}
