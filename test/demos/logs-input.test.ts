@@ -60,6 +60,13 @@ test.each([1, 4, 3e6])("%d NULs around lines lose none", async (count) => {
   expect(await texts(joined(pad, "one\n", pad, "two\nthree", pad))).toEqual(["one", "two", "three"]);
 });
 
+test.each([1, 5, Infinity])("UTF-8 and Latin-1 are both read, even in one line, in reads of %d", async (step) => {
+  const latin1 = (text) => Buffer.from(text, "latin1");
+  const bytes = joined("\uFEFF/voilà\nplain\n", latin1("/café\n/cafè\n"), "/日本 ", latin1("Müller\n"), "/é");
+  for (const form of [bytes, gzipSync(bytes)])
+    expect(await texts(form, step)).toEqual(["/voilà", "plain", "/café", "/cafè", "/日本 Müller", "/é"]);
+});
+
 test("padding ends a line that was cut, and a single NUL does not", async () => {
   expect(await texts(joined("half", zeros(9), "one\0two\n"), 1)).toEqual(["half", "one\0two"]);
 });
