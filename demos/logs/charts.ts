@@ -2,14 +2,17 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { Term } from "lwt-ts/text";
 import { Ui } from "lwt-ts/ui";
-import { duration, grouped, percent } from "../common/format.js";
+import { duration, grouped } from "../common/format.js";
 import type { Controls } from "./controls.js";
-import { resample } from "./counters.js";
+import { eachSeries, resample } from "./counters.js";
+import { share } from "./format.js";
 import { perSecondAt, type Report } from "./report.js";
+import type { Series } from "./snapshot.js";
 
 const CLASS_COLORS: Readonly<Record<string, Term.Color>> = { 2: "green", 3: "blue", 4: "yellow", 5: "red" };
 /** The width of the chart's scale. It is fixed, so that a span can be fitted to the columns beside it. */
 const SCALE = 5;
+const LABEL = 4;
 
 /** The local time, as "2025-10-10 13:55:36". */
 export function localTime(time: number): string {
@@ -19,34 +22,54 @@ export function localTime(time: number): string {
 
 function short(rate: number): string {
   if (rate >= 1000) return rate >= 1e6 ? `${Math.round(rate / 1e6)}M` : `${Math.round(rate / 1000)}K`;
-  return String(Number(rate.toPrecision(3)));
+  return rate > 0 && rate < 0.001 ? "<.001" : String(Number(rate.toPrecision(3)));
 }
 
-function plot(title: Term.Styled, values: readonly number[], from: string, to: string): Ui.View {
-  const chart = Ui.chart(values, { format: (value) => short(value).padStart(SCALE) });
+/** The colour of a status's class. */
+export function statusPen(status: number): Term.Style {
+  return Term.fg(CLASS_COLORS[Math.min(Math.floor(status / 100), 5)] ?? "gray");
+}
+
+/** The errors have scales of their own: beside all requests, a few in a hundred would be flat. */
+function plot(title: Term.Styled, series: Series, from: string, to: string): Ui.View {
+  const format = (value: number): string => short(value).padStart(SCALE);
+  const strip = (label: string, values: readonly number[], color: Term.Color): Ui.View =>
+    Ui.columns([LABEL, Ui.text([Term.fg(color), label])], Ui.chart(values, { format, color }));
   const axis = Ui.columns([from.length + 1, Ui.text([Term.dim, from])], Ui.text([Term.dim, to], { align: "right" }));
-  return Ui.box(title, Ui.rows(chart, [1, axis]));
+  return Ui.box(title, ({ rows }) => {
+    const height = Math.max(Math.floor(rows / 5), 1);
+    return Ui.rows(
+      strip("all", series.counts, "cyan"),
+      [height, strip("4xx", series.clientErrors, "yellow")],
+      [height, strip("5xx", series.serverErrors, "red")],
+      [1, axis],
+    );
+  });
 }
 
 /** The last seconds of a live log, or the whole of any other. */
 export function rateChart({ shown, pausedAt }: Controls): Ui.View {
   return (zone) => {
     const { live, span } = shown.value;
-    const width = Math.max(zone.columns - SCALE - 3, 1);
+    const width = Math.max(zone.columns - LABEL - SCALE - 3, 1);
     if (span && !live) {
       const seconds = span.end - span.start;
       const [unit, length] = seconds > 86_400 ? ["h", 3600] : seconds > 3600 ? ["min", 60] : ["s", 1];
-      const rates = resample(span, Math.min(width, seconds)).map((rate) => rate * length);
+      const rates = eachSeries((name) =>
+        resample({ ...span, counts: span[name] }, Math.min(width, seconds)).map((rate) => rate * length),
+      );
       const title = [`Requests/${unit}`, Term.dim, ` over ${duration(seconds)}`];
-      return plot(title, rates, localTime(span.start * 1000), localTime((span.end - 1) * 1000))(zone);
+      return plot(title, rates, localTime(span.start * 1000), localTime((span.end - 1) * 1000));
     }
-    const recent = perSecondAt(shown.value, pausedAt.value ?? Date.now()).counts.slice(-width - 1);
+    const recent = perSecondAt(shown.value, pausedAt.value ?? Date.now());
     // Once the last request has left the chart, time changes nothing.
-    if (live && pausedAt.value === undefined && recent.some((count) => count > 0)) Ui.tick(1000);
+    if (live && pausedAt.value === undefined && recent.counts.slice(-width - 1).some((count) => count > 0))
+      Ui.tick(1000);
     // The present second is not over, and would always look like a drop.
-    const counts = live ? recent.slice(0, -1) : recent.slice(1);
+    const series = eachSeries((name) => (live ? recent[name].slice(-width - 1, -1) : recent[name].slice(-width)));
+    const { counts } = series;
     const title = [`Requests/s ${grouped(counts.at(-1) ?? 0)}`, Term.dim, `  peak ${grouped(Math.max(...counts))}`];
-    plot(title, counts, `-${counts.length}s`, live ? "now" : "end")(zone);
+    return plot(title, series, `-${counts.length}s`, live ? "now" : "end");
   };
 }
 
@@ -55,9 +78,8 @@ export function statusBars(shown: ReadonlySignal<Report>): Ui.View {
   return Ui.box("Status", (zone) => {
     const { status, requests } = shown.value;
     const row = (y: number, name: string, count: number): void => {
-      const share = count / Math.max(requests, 1);
-      const label = [grouped(count).padStart(grouped(requests).length), Term.dim, percent(share).padStart(5)];
-      const bar = Ui.gauge(share, { label, color: CLASS_COLORS[name[0]!] ?? "gray" });
+      const label = [grouped(count).padStart(grouped(requests).length), Term.dim, share(count, requests).padStart(7)];
+      const bar = Ui.gauge(count / requests, { label, color: CLASS_COLORS[name[0]!] ?? "gray" });
       Ui.columns([4, Ui.text(name)], bar)(zone.sub({ y, rows: 1 }));
     };
     const codes = Object.entries(status).sort(([, a], [, b]) => b - a);

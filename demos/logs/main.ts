@@ -2,19 +2,20 @@
 /*
  * A live dashboard of access logs: a flood of input, a calm screen.
  *
- *   lines (Stream) --> arrivals (event) --S.collect--> report --S.limit--> views --Ui.run--> terminal
+ *   lines (Stream) --> arrivals (event) --S.collect--> report --> views --Ui.run, at most `fps` a second--> terminal
  */
 import { isatty } from "node:tty";
 import { computed, type ReadonlySignal } from "@preact/signals-core";
 import { Lwt, Stream, type Thread } from "lwt-ts";
-import { E, S, scope } from "lwt-ts/react";
+import { E, S } from "lwt-ts/react";
 import { Ui } from "lwt-ts/ui";
 import { Io, Unix } from "lwt-ts/unix";
 import { parseFlags, runCommand, usageError, UserError } from "../common/cli.js";
 import { toJson } from "../common/format.js";
-import { FRAME_FLAGS, MAX_FPS } from "../common/rate.js";
+import { FRAME_FLAGS } from "../common/rate.js";
 import { createControls } from "./controls.js";
 import { openInput, type Input } from "./input.js";
+import { KEYS } from "./keys.js";
 import type { Line } from "./lines.js";
 import { toSnapshot, toSummary, type Report } from "./report.js";
 import { Tally } from "./tally.js";
@@ -38,11 +39,7 @@ standard input. With no file and no pipe, it shows built-in demo traffic.
   --help       show this text
 
 Keys
-  /            filter the tables; Enter keeps the filter, Escape clears it
-  Tab          go to the next table; arrows, PgUp, PgDn, Home and End scroll it
-  space        pause and resume the screen
-  + -          raise and lower the frame rate
-  q, Ctrl-C    quit`;
+${KEYS.map(([key, action]) => `  ${key.padEnd(13)}${action}`).join("\n")}`;
 
 /** The first frame waits this many milliseconds, to have something to show. */
 const WARM_UP = 200;
@@ -66,30 +63,33 @@ function watch({ name, lines }: Input): Log {
   return { report, reading: Lwt.map(() => setEnded(true), Stream.iter(arrive, lines)) };
 }
 
-function* showInTerminal({ report, reading }: Log, fps: number, frameLimit: number): Lwt.Steps<void> {
+function* showInTerminal({ report, reading }: Log, rate: number, frameLimit: number): Lwt.Steps<void> {
   yield* Lwt.choose([reading, Lwt.sleep(WARM_UP)]);
+  const [fps, setFps] = S.create(rate);
+  const [ended, end] = Lwt.task();
+  const quit = (): void => {
+    if (Lwt.isSleeping(ended)) Lwt.wakeup(end);
+  };
+  // No signal: a view reads it, so each frame would ask for the next.
+  let frames = 0;
+  const onFrame = (): void => {
+    if (++frames === frameLimit) quit();
+  };
+  // The UI draws once more as it ends. With no new number, that frame is printed only if its figures are new.
+  const frame = (): number => (Lwt.isSleeping(ended) ? frames + 1 : frames);
+
   const main = Lwt.fn(function* (screen: Ui.Screen) {
-    const [ended, end] = Lwt.task();
-    const quit = (): void => {
-      if (Lwt.isSleeping(ended)) Lwt.wakeup(end);
-    };
-    // Left running, its gate would keep the process alive after the last frame.
-    using controls = scope(() => createControls(screen, report, fps, quit));
-    let frames = 0;
-    const view = dashboard(controls.value, () => frames + 1);
-    const counted: Ui.View = (zone) => {
+    const view = dashboard(createControls(screen, report, [fps, setFps], quit), frame);
+    const paced: Ui.View = () => {
       // A quiet log changes nothing, and would never reach the limit.
-      if (frameLimit < Infinity) Ui.tick(Math.max(1000 / fps, 1000));
-      // A view may run twice for one frame, and must write no signal, so the frame is counted afterwards.
-      const frame = frames + 1;
-      queueMicrotask(() => (frame < frameLimit ? (frames = frame) : quit()));
-      view(zone);
+      if (frameLimit < Infinity) Ui.tick(Math.max(1000 / rate, 1000));
+      return view;
     };
-    // No one can ask a pipe to quit, so it ends with the input, and its last figures wait for no gate.
-    const afterInput = (): Thread<void> => (isatty(1) ? ended : Lwt.return(controls.value.flush()));
-    yield* Lwt.pick([screen.show(() => counted), ended, Lwt.bind(reading, afterInput)]);
+    // No one can ask a pipe to quit, so it ends with the input.
+    const afterInput = (): Thread<void> => (isatty(1) ? ended : Lwt.return(quit()));
+    yield* Lwt.pick([screen.show(() => paced), ended, Lwt.bind(reading, afterInput)]);
   });
-  yield* Ui.run(main, { fps: MAX_FPS });
+  yield* Ui.run(main, { fps, onFrame });
 }
 
 function* showOnWeb({ report, reading }: Log, port: number): Lwt.Steps<void> {

@@ -1,6 +1,7 @@
 // Finds out which format a line of a log is in. Each line is judged alone, since a collector mixes servers.
 import { parseCommon } from "./formats/common.js";
 import { parseJson, readEntry, unwrap } from "./formats/json.js";
+import { latencyOfGroups } from "./formats/latency.js";
 import { findTime, type Parsed, type Request, toRequest } from "./formats/request.js";
 import { LAYOUTS, OTHER_LINES, OTHER_LOGGERS } from "./formats/table.js";
 import { W3cReader } from "./formats/w3c.js";
@@ -55,7 +56,9 @@ export function parseLine(text: string): Request | undefined {
 function parseLayout(text: string): Parsed {
   for (const layout of Object.values(LAYOUTS)) {
     const fields = layout.exec(text)?.groups;
-    if (fields) return fields.request?.trim() === "- - -" && !Number(fields.status) ? "other" : toRequest(fields);
+    if (!fields) continue;
+    if (fields.request?.trim() === "- - -" && !Number(fields.status)) return "other";
+    return toRequest(fields, latencyOfGroups(fields));
   }
   return undefined;
 }

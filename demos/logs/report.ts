@@ -1,10 +1,14 @@
 // All that is kept of a log, and the smaller parts of it that are given out as JSON.
-import { WINDOW, type SpanCounts } from "./counters.js";
-import type { Snapshot } from "./snapshot.js";
+import { eachSeries, WINDOW, type SpanCounts } from "./counters.js";
+import { byErrors, byLatency, type PathRow, type Row, type Snapshot } from "./snapshot.js";
+
+export interface ClientRow extends Row {
+  readonly client: string;
+}
 
 /** A snapshot with its tables at full length. */
 export interface Report extends Snapshot {
-  readonly topClients: readonly { readonly client: string; readonly count: number }[];
+  readonly topClients: readonly ClientRow[];
   /** Absent until a request has a time. */
   readonly span: SpanCounts | undefined;
   /** Entries of a server that are not requests. */
@@ -20,20 +24,44 @@ export interface Report extends Snapshot {
 export function perSecondAt({ perSecond, live }: Snapshot, now: number): Snapshot["perSecond"] {
   const passed = live ? Math.max(Math.floor(now / 1000) - perSecond.end, 0) : 0;
   const quiet = Array.from({ length: Math.min(passed, WINDOW) }, () => 0);
-  return { end: perSecond.end + passed, counts: [...perSecond.counts.slice(quiet.length), ...quiet] };
+  return { end: perSecond.end + passed, ...eachSeries((name) => [...perSecond[name].slice(quiet.length), ...quiet]) };
+}
+
+function failingPaths({ topPaths }: Report): PathRow[] {
+  const failing = topPaths.filter(({ figures }) => figures.serverErrors + figures.clientErrors > 0);
+  return failing.sort((a, b) => byErrors(a.figures, b.figures));
+}
+
+function slowestPaths({ topPaths }: Report): PathRow[] {
+  return topPaths.filter(({ figures }) => figures.latency).sort((a, b) => byLatency(a.figures, b.figures));
 }
 
 export function toSnapshot(report: Report, now: number): Snapshot {
-  const { source, requests, bytes, status, live = false, malformed, firstMalformed } = report;
+  const {
+    source,
+    requests,
+    bytes,
+    clientErrors,
+    serverErrors,
+    status,
+    latency,
+    live = false,
+    malformed,
+    firstMalformed,
+  } = report;
   const notice = [report.notice ?? "", ...report.caveats].join(" ").trim();
+  const notable = new Set([...failingPaths(report).slice(0, 50), ...slowestPaths(report).slice(0, 20)]);
   return {
     source,
     requests,
     bytes,
+    clientErrors,
+    serverErrors,
     status,
+    latency,
     perSecond: perSecondAt(report, now),
     live,
-    topPaths: report.topPaths.slice(0, 100),
+    topPaths: report.topPaths.filter((row, rank) => rank < 100 || notable.has(row)),
     recentErrors: report.recentErrors.slice(0, 100),
     malformed,
     ...(firstMalformed && { firstMalformed }),
@@ -50,8 +78,23 @@ export function toSummary(report: Report): object {
     malformed,
     firstMalformed,
     status,
-    topPaths: report.topPaths.slice(0, 10),
-    topClients: report.topClients.slice(0, 10),
+    topPaths: report.topPaths.slice(0, 10).map(({ path, count }) => ({ path, count })),
+    topClients: report.topClients.slice(0, 10).map(({ client, count }) => ({ client, count })),
+    failingPaths: failingPaths(report)
+      .slice(0, 10)
+      .map(({ path, count, figures: { serverErrors, clientErrors, status: codes } }) => ({
+        path,
+        count,
+        serverErrors,
+        clientErrors,
+        status: Object.fromEntries(codes),
+      })),
+    ...(report.latency && {
+      latency: report.latency,
+      slowestPaths: slowestPaths(report)
+        .slice(0, 10)
+        .map(({ path, count, figures }) => ({ path, count, latency: figures.latency })),
+    }),
     otherEntries,
     withoutSize,
     withoutTime,

@@ -1,83 +1,187 @@
 // The lower half of the screen: paths, errors and clients, through the filter.
-import { computed } from "@preact/signals-core";
-import { S } from "lwt-ts/react";
+import { computed, type ReadonlySignal } from "@preact/signals-core";
 import { Term } from "lwt-ts/text";
 import { Ui } from "lwt-ts/ui";
-import { grouped, percent } from "../common/format.js";
-import { localTime } from "./charts.js";
+import { grouped } from "../common/format.js";
+import { abridger } from "./abridge.js";
+import { localTime, statusPen } from "./charts.js";
 import type { Controls } from "./controls.js";
+import { clientPage, errorPage, pathPage } from "./details.js";
+import { filterErrors, filterRows, parseFilter } from "./filter.js";
+import { fitted, latency, share } from "./format.js";
 import type { Report } from "./report.js";
-import { matches } from "./snapshot.js";
+import type { Failure, Row } from "./snapshot.js";
 
-export function tables({ shown, filter }: Controls): Ui.View {
-  /** `text` is what the filter searches, and `key` what the selection stays with. */
-  function panel<T>(
-    title: string,
-    select: (report: Report) => readonly T[],
-    text: (row: T) => string,
-    columns: Ui.Column<T>[],
-    key: (row: T) => unknown = text,
+type Fixed<T> = Ui.Column<T> & { readonly width: number };
+
+interface Panel<T> {
+  readonly title: string;
+  /** Follows the title while there is a filter. */
+  readonly note?: () => Term.Styled;
+  /** The title of the last column, which takes the room that is left, and of the page that Enter opens. */
+  readonly noun: string;
+  readonly all: (report: Report) => readonly T[];
+  readonly rows: ReadonlySignal<readonly T[]>;
+  readonly columns: readonly Fixed<T>[];
+  /** The last column has `lead`, and then `name`, which is abridged to fit. */
+  readonly lead?: (row: T) => Term.Styled;
+  readonly name: (row: T) => string;
+  readonly page: (row: T, report: Report) => Term.Styled[];
+  readonly options: Ui.TableOptions<T>;
+}
+
+/** What a table takes for the mark of its selection, and for its scroll bar. */
+const MARGINS = 3;
+
+function panel<T>({ shown, filter, open }: Controls, spec: Panel<T>): Ui.View {
+  const { title, noun, rows, columns, lead = () => "", name } = spec;
+  const abridge = computed(() => abridger(rows.value.map(name)));
+  let room = 0;
+  const cell = (row: T): Term.Styled => [lead(row), abridge.value(name(row), room - Term.width(lead(row)))];
+  const table = Ui.table(rows, [...columns, { title: noun, cell }], { ...spec.options, follow: "first" });
+  // The figures run ahead of the screen between two frames, and Enter is meant for the row that was seen.
+  let seen: T | undefined;
+  const view: Ui.View = (zone) => {
+    const beside = columns.filter(({ hideBelow = 0 }) => zone.columns >= hideBelow);
+    room = beside.reduce((left, { width }) => left - width - 1, zone.columns - MARGINS);
+    seen = table.selected.value;
+    return table;
+  };
+  const enter = (row = seen): unknown => row && open(noun, () => spec.page(row, shown.value));
+  const heading = (): Term.Styled =>
+    filter.value
+      ? [`${title} ${grouped(rows.value.length)} of ${grouped(spec.all(shown.value).length)}`, Term.dim, spec.note?.()]
+      : title;
+  return Ui.box(heading, Ui.keys({ enter: () => enter() }, view));
+}
+
+/** A column of numbers that `key` sorts, the greatest first. */
+function ranked(
+  title: string,
+  key: string,
+  width: number,
+  by: (row: Row) => number,
+  cell: Fixed<Row>["cell"],
+): Fixed<Row> {
+  return { title, key, width, by, cell, align: "right", descending: true };
+}
+
+function errorCount(status: number, count: number): Term.Styled {
+  return count > 0 ? [statusPen(status), fitted(count, 5)] : [Term.dim, "-"];
+}
+
+const SERVER_ERRORS = ranked(
+  "5xx",
+  "e",
+  5,
+  (row) => row.figures.serverErrors,
+  (row) => errorCount(500, row.figures.serverErrors),
+);
+const CLIENT_ERRORS = ranked(
+  "4xx",
+  "w",
+  5,
+  (row) => row.figures.clientErrors,
+  (row) => errorCount(400, row.figures.clientErrors),
+);
+const COUNT = ranked(
+  "Count",
+  "n",
+  7,
+  (row) => row.count,
+  (row) => [Term.bold, fitted(row.count, 7)],
+);
+const P95 = ranked(
+  "p95",
+  "l",
+  6,
+  (row) => row.figures.latency?.p95 ?? NaN,
+  ({ figures }) => (figures.latency ? latency(figures.latency.p95) : [Term.dim, "-"]),
+);
+const FAILED: Fixed<Row> = {
+  title: "Failed",
+  width: 6,
+  align: "right",
+  hideBelow: 70,
+  cell: ({ figures: { serverErrors, clientErrors, requests } }) =>
+    serverErrors + clientErrors > 0 ? share(serverErrors + clientErrors, requests) : [Term.dim, "-"],
+};
+
+export function tables(controls: Controls): Ui.View {
+  const { shown } = controls;
+  const filter = computed(() => parseFilter(controls.filter.value, shown.value.status));
+  const isTimed = computed(() => shown.value.latency !== undefined);
+
+  /** A log without latencies leaves that column's room to the names. */
+  function ranking<R extends Row>(
+    noun: "Path" | "Client",
+    all: (report: Report) => readonly R[],
+    name: (row: R) => string,
+    page: typeof pathPage,
   ): Ui.View {
-    const all = S.map(select, shown);
-    const rows = computed(() =>
-      filter.value ? all.value.filter((row) => matches(filter.value, text(row))) : all.value,
-    );
-    const heading = (): string =>
-      filter.value ? `${title} ${grouped(rows.value.length)} of ${grouped(all.value.length)}` : title;
-    return Ui.box(heading, Ui.table(rows, columns, { key }));
-  }
-
-  const counts: Ui.Column<{ count: number }>[] = [
-    {
+    const ofAll: Fixed<Row> = {
       title: "Share",
       width: 6,
       align: "right",
-      hideBelow: 50,
-      cell: ({ count }) => [Term.dim, percent(count / shown.value.requests, 1)],
-    },
-    {
-      title: "Count",
-      width: 10,
-      align: "right",
-      cell: ({ count }) => [Term.bold, count < 1e8 ? grouped(count) : `${grouped(count / 1e6)}M`],
-    },
-  ];
-  const paths = panel(
-    "Top paths",
-    (report) => report.topPaths,
-    ({ path }) => path,
-    [...counts, { title: "Path", cell: ({ path }) => path }],
-  );
-  const clients = panel(
-    "Top clients",
-    (report) => report.topClients,
-    ({ client }) => client,
-    [...counts, { title: "Client", cell: ({ client }) => client }],
-  );
-  const errors = panel(
-    "Recent errors",
-    (report) => report.recentErrors,
-    ({ status, method, path, client }) => `${status} ${method} ${path} ${client}`,
-    [
-      { title: "Time", width: 8, cell: ({ time }) => [Term.dim, localTime(time).slice(-8)] },
-      { title: "Client", width: 15, hideBelow: 60, cell: ({ client }) => [Term.dim, client] },
-      {
-        title: "Request",
-        cell: ({ status, method, path }) => [
-          [Term.fg(status < 500 ? "yellow" : "red"), `${status} `],
-          method.padEnd(4),
-          " ",
-          path,
+      hideBelow: 90,
+      cell: ({ count }) => [Term.dim, share(count, shown.value.requests)],
+    };
+    const [timed, untimed] = [[{ ...P95, hideBelow: 50 }], []].map((times) =>
+      panel<R>(controls, {
+        title: `Top ${noun.toLowerCase()}s`,
+        note: () => filter.value.statuses.length > 0 && `, counting ${filter.value.statuses.join(" ")}`,
+        noun,
+        all,
+        rows: computed(() => filterRows(filter.value, all(shown.value), name)),
+        columns: [
+          { ...SERVER_ERRORS, hideBelow: 32 },
+          { ...CLIENT_ERRORS, hideBelow: 42 },
+          FAILED,
+          ...times,
+          ofAll,
+          COUNT,
         ],
-      },
-    ],
-    (error) => error,
-  );
+        name,
+        page: (row, report) => page(name(row), report),
+        options: { key: name, sort: "Count" },
+      }),
+    );
+    return () => (isTimed.value ? timed! : untimed!);
+  }
 
-  const wide = Ui.columns(["3*", paths], ["2*", clients], ["4*", errors]);
-  const medium = Ui.columns(["45%", paths], Ui.rows(errors, clients));
-  const [page, setPage] = S.create(0);
-  const pages = [paths, errors, clients];
-  const small = Ui.keys({ tab: () => setPage((page.value + 1) % pages.length) }, (zone) => pages[page.value]!(zone));
-  return (zone) => (zone.columns >= 140 ? wide : zone.columns >= 60 && zone.rows >= 10 ? medium : small)(zone);
+  const paths = ranking(
+    "Path",
+    (report) => report.topPaths,
+    (row) => row.path,
+    pathPage,
+  );
+  const clients = ranking(
+    "Client",
+    (report) => report.topClients,
+    (row) => row.client,
+    clientPage,
+  );
+  const errors = panel<Failure>(controls, {
+    title: "Recent errors",
+    noun: "Request",
+    all: (report) => report.recentErrors,
+    rows: computed(() => filterErrors(filter.value, shown.value.recentErrors)),
+    columns: [
+      { title: "Time", width: 8, hideBelow: 38, cell: ({ time }) => [Term.dim, localTime(time).slice(-8)] },
+      { title: "Client", width: 15, hideBelow: 70, cell: ({ client }) => [Term.dim, client] },
+    ],
+    lead: ({ status, method }) => [[statusPen(status), `${status} `], `${method.padEnd(4)} `],
+    name: ({ path }) => path,
+    page: errorPage,
+    options: {},
+  });
+
+  const wide = Ui.columns(["55%", paths], Ui.rows(errors, clients));
+  const medium = Ui.rows(["55%", paths], Ui.columns(["56%", errors], clients));
+  const pages = Ui.tabs({ Paths: paths, Errors: errors, Clients: clients });
+  const titles = ["Paths", "Errors", "Clients"] as const;
+  const turn = (by: number) => (): void =>
+    pages.select(titles.at((titles.indexOf(pages.selected.value) + by) % titles.length)!);
+  const small = Ui.keys({ tab: turn(1), "shift+tab": turn(-1) }, pages);
+  return ({ columns, rows }) => (columns >= 140 ? wide : columns >= 70 && rows >= 10 ? medium : small);
 }

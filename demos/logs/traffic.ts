@@ -9,18 +9,18 @@ const HOST = "127.0.0.1";
 /** Requests are sent one at a time, and at most this many a second. */
 const HIGHEST_RATE = 120;
 
-/** The most visited first. `fails` is the share of requests that get a 502 or a 503. */
+/** The most visited first. `fails` is the share of requests that get a 502 or a 503, and `takes` the usual milliseconds. */
 const SITE = [
   { request: "GET /", status: 200, size: 9000 },
-  { request: "GET /api/products", status: 200, size: 4000, fails: 0.02 },
+  { request: "GET /api/products", status: 200, size: 4000, takes: 35, fails: 0.02 },
   { request: "GET /assets/app.js", status: 304, size: 0 },
-  { request: "GET /search?q=#", status: 200, size: 6000, fails: 0.05 },
+  { request: "GET /search?q=#", status: 200, size: 6000, takes: 180, fails: 0.05 },
   { request: "GET /assets/style.css", status: 200, size: 12_000 },
-  { request: "GET /products/#", status: 200, size: 7000 },
-  { request: "POST /api/cart", status: 201, size: 200, fails: 0.04 },
+  { request: "GET /products/#", status: 200, size: 7000, takes: 20 },
+  { request: "POST /api/cart", status: 201, size: 200, takes: 50, fails: 0.04 },
   { request: "GET /images/hero.webp", status: 200, size: 48_000 },
   { request: "POST /login", status: 302, size: 0 },
-  { request: "POST /api/checkout", status: 200, size: 500, fails: 0.25 },
+  { request: "POST /api/checkout", status: 200, size: 500, takes: 600, fails: 0.25 },
   { request: "GET /account", status: 401, size: 120 },
   { request: "GET /blog/#", status: 404, size: 150 },
   { request: "GET /admin", status: 403, size: 150 },
@@ -45,7 +45,11 @@ function answer(
   const fails = Math.random() < (page?.fails ?? 0);
   const status = fails ? 502 + random(2) : (page?.status ?? 404);
   const size = fails ? 150 : Math.round((page?.size ?? 150) * (0.8 + 0.4 * Math.random()));
-  log(`${HOST} - - [${timestamp()}] ${JSON.stringify(`${method} ${target} HTTP/1.1`)} ${status} ${size}`);
+  // The client and the latency are made up, like the rest: the real ones would all be alike.
+  const client = `203.0.113.${1 + random(1 + random(60))}`;
+  const seconds = ((page?.takes ?? 4) / 1000) * (0.6 - 0.5 * Math.log(1 - Math.random()));
+  const request = JSON.stringify(`${method} ${target} HTTP/1.1`);
+  log(`${client} - - [${timestamp()}] ${request} ${status} ${size} rt=${seconds.toFixed(3)}`);
   response.writeHead(status, { Connection: "close", "Content-Length": size }).end(new Uint8Array(size));
 }
 

@@ -2,8 +2,10 @@ import { Term } from "lwt-ts/text";
 import { Ui } from "lwt-ts/ui";
 import { bytes, grouped } from "../common/format.js";
 import { footer, throughput } from "../common/views.js";
-import { rateChart, statusBars } from "./charts.js";
+import { rateChart, statusBars, statusPen } from "./charts.js";
 import { PROMPT, type Controls } from "./controls.js";
+import { percentiles } from "./details.js";
+import { share } from "./format.js";
 import type { Report } from "./report.js";
 import { tables } from "./tables.js";
 
@@ -11,7 +13,7 @@ const CUT = { ellipsis: "…" } as const;
 
 /** `frame` gives the number of the frame that is being drawn. */
 export function dashboard(controls: Controls, frame: () => number): Ui.View {
-  const { shown, filter, isEditing } = controls;
+  const { shown, filter, isEditing, hasCharts } = controls;
   const rate = rateChart(controls);
   const charts = Ui.columns(["2*", rate], [{ min: 32, max: 50 }, statusBars(shown)]);
   const lower = tables(controls);
@@ -22,15 +24,28 @@ export function dashboard(controls: Controls, frame: () => number): Ui.View {
   });
   return Ui.keys(controls.bindings, (zone) => {
     const notes = notesOn(shown.value);
-    Ui.rows(
+    return Ui.rows(
       [1, header(controls)],
-      [zone.rows < 14 ? 0 : Math.max(Math.round(zone.rows * 0.3), 6), zone.columns < 60 ? rate : charts],
+      [zone.rows < 10 ? 0 : 1, (area) => void area.text(1, 0, health(shown.value), CUT)],
+      [
+        zone.rows < 18 || !hasCharts.value ? 0 : Math.max(Math.round(zone.rows * 0.3), 7),
+        zone.columns < 70 ? rate : charts,
+      ],
       lower,
       [notes.length, (area) => notes.forEach((note, y) => area.sub({ x: 1 }).text(0, y, note, CUT))],
       [isEditing.value || filter.value !== "" ? 1 : 0, prompt],
       [1, foot],
-    )(zone);
+    );
   });
+}
+
+function health({ requests, serverErrors, clientErrors, latency }: Report): Term.Styled {
+  const part = (status: number, count: number): Term.Styled => [
+    [Term.dim, `${status / 100}xx `],
+    [count > 0 && statusPen(status), share(count, requests)],
+    "  ",
+  ];
+  return [part(500, serverErrors), part(400, clientErrors), latency && [" ", percentiles(latency)]];
 }
 
 function notesOn({ notice, caveats, malformed, firstMalformed: first }: Report): Term.Styled[] {

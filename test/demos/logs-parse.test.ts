@@ -12,7 +12,7 @@ const PLAIN = { time: TIME, client: "192.0.2.1", method: "GET", path: "/a", stat
 describe("parsing", () => {
   test.each([
     [`192.0.2.1 - - ${AT} "GET /a HTTP/1.0" 200 12`, {}],
-    [`192.0.2.1 - - ${AT} "GET /a?b=c HTTP/2.0" 200 12 "-" "x \\" 500 1" 0.003 up=1`, {}],
+    [`192.0.2.1 - - ${AT} "GET /a?b=c HTTP/2.0" 200 12 "-" "x \\" 500 1" 0.003 up=1`, { latency: 3 }],
     [`192.0.2.1 - - [11/Oct/2025:02:25:36 +0530] "GET /a" 200 12`, {}],
     [`192.0.2.1 - - [2025-10-10T22:55:36+02:00] "GET /a HTTP/1.1" 200 12`, {}],
     [`example.com:443 192.0.2.1 - - ${AT} "GET /a HTTP/1.1" 200 12`, {}],
@@ -118,6 +118,7 @@ describe("formats", () => {
       `2025-10-10\t20:55:36\t12\t${ip}\tGET\t/a\t200`,
     ],
   };
+  const latencies = { Envoy: 5, Istio: 5, HAProxy: 4 };
   const collectors = {
     nothing: (line) => line,
     "docker compose": (line) => `web-1  | ${line}`,
@@ -130,8 +131,9 @@ describe("formats", () => {
   };
 
   describe.each(Object.entries(collectors))("behind %s", (_, wrap) => {
-    test.each(Object.entries(logs))("%s is read", (_, lines) => {
-      expect(lines.map(wrap).map(createParser())).toEqual([...lines.slice(1).map(() => "other"), PLAIN]);
+    test.each(Object.entries(logs))("%s is read", (name, lines) => {
+      const expected = { ...PLAIN, latency: latencies[name] };
+      expect(lines.map(wrap).map(createParser())).toEqual([...lines.slice(1).map(() => "other"), expected]);
     });
 
     test.each([

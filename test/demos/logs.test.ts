@@ -132,6 +132,16 @@ describe("piped", () => {
     expect([status, stdout.match(/\d+(?= frames$)/gm)]).toEqual([0, ["1", "2"]]);
   });
 
+  test("--frames 1 prints one frame, even under a flood", async () => {
+    const { stdout } = await runInShell(`yes '${line("/")}' | head -n 50000000 | "$@"`, [LOGS, "--frames", "1"]);
+    expect(stdout.match(/\d+(?= frames$)/gm)).toEqual(["1"]);
+  });
+
+  test("an input that has ended already is printed once", async () => {
+    const { stdout } = await runProgram([LOGS], { input: CLEAN });
+    expect(stdout.match(/has ended/g)).toHaveLength(1);
+  });
+
   test.each(["--nope", "--port 1", "--web --summary"])("bad flags get one line and status 2: %s", async (flags) => {
     const { status, stderr } = await runProgram([LOGS, ...flags.split(" ")]);
     expect([status, stderr]).toEqual([2, expect.stringMatching(/^lwt-logs: .*--help\)\n$/)]);
@@ -174,6 +184,44 @@ describe("in a terminal", () => {
       await quit(terminal);
     },
   );
+
+  const LONG = `/api/${"x".repeat(150)}/whole/${"y".repeat(150)}`;
+  const MIXED = [...Array(5).fill(line("/fine")), `${line(LONG, 502)} rt=1.500`, line("/gone", 404), ""].join("\n");
+
+  test("it says which paths fail, and Enter opens one whole", async () => {
+    const terminal = new Terminal([LOGS, logFile(MIXED)]);
+    await terminal.waitFor(/5xx 14.3% +4xx 14.3% +p50 1.5s[^]*> .* 5 \/fine/);
+    terminal.send("e");
+    await terminal.waitFor(/▼5xx.*\n.*> +1 +- +100.0% +1.5s +1 \/api\/x+…y+ /);
+    terminal.send("\r");
+    await terminal.waitFor(/502 +100.0%[^]*esc close/);
+    expect(terminal.text.replace(/[\s│]/g, "")).toMatch(/x\/whole\/y/);
+    terminal.send("\r/4xx\r");
+    await terminal.waitFor(/Top paths 1 of 3[^]*1 \/gone[^]*Top clients 1 of 1[^]* 1 ::1[^]*q quit/);
+    await quit(terminal);
+  });
+
+  test("? lists the keys, and a narrow window keeps the hint of it", async () => {
+    const terminal = new Terminal([LOGS, logFile(CLEAN)]);
+    await terminal.waitFor("3 requests");
+    terminal.resize(40, 24);
+    await terminal.waitFor(() => /q quit +\? help/.test(terminal.text) && !terminal.text.includes("frames"));
+    terminal.send("\t");
+    await terminal.waitFor(/\[Errors\][^]*404 GET/);
+    terminal.send("?");
+    await terminal.waitFor("clear the filter");
+    terminal.send("?");
+    await quit(terminal);
+  });
+
+  test("a selection that no one has moved stays on the first row", async () => {
+    const path = logFile(CLEAN);
+    const terminal = new Terminal([LOGS, path]);
+    await terminal.waitFor(/> .* 2 \/café/);
+    appendFileSync(path, `${line("/new")}\n`.repeat(3));
+    await terminal.waitFor(/> .* 3 \/new/);
+    await quit(terminal);
+  });
 
   test("a flood shuts out neither frames nor keys, and a pause holds the figures", async () => {
     const terminal = inShell(`yes '${line("/flood")}' | head -n 50000000 | "$@"`);

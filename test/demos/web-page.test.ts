@@ -77,6 +77,19 @@ describe.skipIf(!executable)("the dashboard in Chromium", () => {
     expect(await rows(page, "Recent errors").allTextContents()).toEqual(["GET /cake"]);
   });
 
+  test("the paths sort by errors, and a status in the filter gives those that had it", async () => {
+    const { server, page } = await open();
+    const paths = () => rows(page, "Top paths").allTextContents();
+    for (const status of [200, 200, 404]) server.log("/tea", status);
+    server.write('{"path":"/cake","status":502,"request_time":1.5}');
+    await eventually(paths).toEqual(["/tea", "/cake"]);
+    expect(await figure(page, "Latency, p95").textContent()).toBe("1.5s");
+    await page.getByRole("button", { name: "Errors" }).click();
+    await eventually(paths).toEqual(["/cake", "/tea"]);
+    await page.getByRole("searchbox", { name: "Filter" }).fill("4xx");
+    await eventually(paths).toEqual(["/tea"]);
+  });
+
   test("the slider sets how many renders the same snapshots cause", async () => {
     const { server, page } = await open(async (page) => {
       await page.clock.install({ time: 0 });

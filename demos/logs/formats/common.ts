@@ -1,5 +1,6 @@
 // Common and Combined Log Format. Most lines are in it, so it is tried first and has a reader of its own.
 import { isIP } from "node:net";
+import { latencyOfTail } from "./latency.js";
 import { firstAddress, parseTime, type Request, splitRequest } from "./request.js";
 import { LAYOUTS } from "./table.js";
 
@@ -15,7 +16,8 @@ export function parseCommon(text: string): Request | undefined {
   if (time === undefined) return undefined;
   const [method, path] = splitRequest(match[2]!.includes("\\") ? match[2]!.replace(/\\(["\\])/g, "$1") : match[2]!);
   const client = findClient(text.slice(0, match.index));
-  return { time, client, method, path, status: Number(match[3]), bytes: Number(match[4]) || 0 };
+  const latency = latencyOfTail(text, match.index + match[0].length);
+  return { time, client, method, path, status: Number(match[3]), bytes: Number(match[4]) || 0, latency };
 }
 
 /**

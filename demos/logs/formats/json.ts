@@ -1,4 +1,5 @@
 // A line of JSON: a server's entry, or a collector's wrapper round another line.
+import { latencyOfEntry } from "./latency.js";
 import { findFields, isSet, type Parsed, parseTime, toRequest } from "./request.js";
 import { MESSAGES, NAMES, OTHER_LOGGERS, WRAPPERS } from "./table.js";
 
@@ -40,8 +41,9 @@ export function readEntry(entry: Entry): Parsed {
   const fields = findFields((name) => get(entry, name));
   // An entry that names a request is never a remark: if its status is not found, a request would be lost in silence.
   const namesRequest = [fields.request, fields.target, fields.method].some(isSet) || (fields.path && fields.status);
-  if (!namesRequest && MESSAGES.some((name) => typeof entry[name] === "string") && !fields.bytes) return "other";
-  return toRequest(fields);
+  const isResponse = fields.bytes && fields.status;
+  if (!namesRequest && !isResponse && MESSAGES.some((name) => typeof entry[name] === "string")) return "other";
+  return toRequest(fields, latencyOfEntry(entry));
 }
 
 export function unwrap(entry: Entry): Wrapper | undefined {

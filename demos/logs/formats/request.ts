@@ -12,6 +12,8 @@ export interface Request {
   readonly status: number;
   /** `undefined` if the line has no such field. */
   readonly bytes: number | undefined;
+  /** How long it took, in milliseconds. `undefined` if the line does not say, or not in what unit. */
+  readonly latency: number | undefined;
 }
 
 export type Parsed = Request | "other" | undefined;
@@ -40,7 +42,7 @@ export function findFields(get: (name: string) => string | undefined): Fields {
 }
 
 /** Gives `undefined` unless the status and the size make sense. */
-export function toRequest(fields: Fields): Request | undefined {
+export function toRequest(fields: Fields, latency: number | undefined): Request | undefined {
   const { status = "", bytes, time, client } = fields;
   if (!/^(?:\d{1,3}|-1?)$/.test(status) || !/^(?:\d{1,15}|-)$/.test(bytes ?? "-")) return undefined;
   const [method, path] = splitRequest(fields.request ?? "-");
@@ -54,6 +56,7 @@ export function toRequest(fields: Fields): Request | undefined {
     path: withoutQuery(target ?? "-").replace(/^(?:https?|wss?):\/\/[^/]*\/?/, "/"),
     status: Math.max(0, Number(status) || 0),
     bytes: bytes === undefined ? undefined : Number(bytes) || 0,
+    latency,
   };
 }
 

@@ -10,9 +10,10 @@ export const NAMES = {
   status:  ["status", "status_code", "DownstreamStatus", "response_code", "EdgeResponseStatus", "sc-status",
             "statusCode", "response_status", "http_status", "response", "response.status", "res.statusCode"],
   bytes:   ["body_bytes_sent", "size", "bytes_sent", "bytes", "DownstreamContentSize", "EdgeResponseBytes", "sc-bytes",
-            "bytes_out", "response_size", "response.size", "res.headers.content-length"],
+            "bytes_out", "response_size", "response.size", "res.headers.content-length", "response_bytes",
+            "response_length", "responseSize", "sent_bytes", "body_bytes", "length"],
   time:    ["ts", "msec", "time_iso8601", "time_local", "StartUTC", "StartLocal", "start_time", "EdgeStartTimestamp",
-            "time", "timestamp", "@timestamp"],
+            "time", "timestamp", "@timestamp", "datetime", "date"],
   client:  ["request.client_ip", "request.remote_ip", "request.remote_addr", "remote_addr", "client_ip", "remote_ip",
             "ClientHost", "ClientAddr", "ClientIP", "c-ip", "clientip", "client", "ip", "req.remoteAddress",
             "http_x_forwarded_for", "x_forwarded_for", "x-forwarded-for", "downstream_remote_address"],
@@ -28,6 +29,23 @@ export const NAMES = {
 
 export type Field = keyof typeof NAMES;
 
+/**
+ * What JSON logs call the time that a request took, with the milliseconds in its unit. Where servers differ on the unit it
+ * is `NaN`, and the value counts only if it names its own, as "12ms" does.
+ */
+// prettier-ignore
+export const LATENCIES: Readonly<Record<string, number>> = {
+  // nginx. The second is Matomo's name for the same variable, which is in seconds all the same.
+  request_time: 1000, generation_time_milli: 1000,
+  // Traefik, Cloudflare, pino.
+  Duration: 1e-6, EdgeTimeToFirstByteMs: 1, responseTime: 1,
+  duration_ms: 1, latency_ms: 1, response_time_ms: 1, request_time_ms: 1,
+  duration: NaN, latency: NaN, response_time: NaN,
+};
+
+/** The unit of `duration`, by a field that only one server has: Envoy's, then Caddy's. */
+export const DURATION_UNITS: Readonly<Record<string, number>> = { response_code: 1, resp_headers: 1000, ts: 1000 };
+
 const QUOTED = String.raw`[^"\\]*(?:\\.[^"\\]*)*`;
 const ISO = String.raw`\d{4}-\d\d-\d\dT[\d:.]{8,18}(?:Z|[+-][\d:]{4,5})`;
 
@@ -36,22 +54,25 @@ function layout(...fields: string[]): RegExp {
   return new RegExp(String.raw`(?<!\S)` + fields.join(" +"));
 }
 
-/** Text formats beside Common and Combined. The groups have the names of the fields above. */
+/**
+ * Text formats beside Common and Combined. The groups have the names of the fields above, but for the latency: that is
+ * `milliseconds`, or `seconds`, where several are added up.
+ */
 export const LAYOUTS = {
   envoy: layout(
     String.raw`\[(?<time>${ISO})\] "(?<request>${QUOTED})" (?<status>\d{1,3})`,
     // The flags, then Istio's details of the response and of a failure.
     String.raw`(?:-|[A-Z][A-Za-z,]*)(?:(?: [^\s"]+){0,2} "[^"]*"){0,2}`,
-    String.raw`\d+ (?<bytes>\d+) (?:\d+|-) (?:\d+|-) "(?<client>[^"]*)"`,
+    String.raw`\d+ (?<bytes>\d+) (?<milliseconds>\d+|-) (?:\d+|-) "(?<client>[^"]*)"`,
   ),
   haproxy: layout(
     String.raw`(?<client>\S+:\d+) \[(?<time>[^\][]{20,34})\] \S+ \S+`,
-    String.raw`(?:-?\d+/){4}\+?\d+ (?<status>-1|\d{1,3}) \+?(?<bytes>\d+)`,
+    String.raw`(?:-?\d+/){4}\+?(?<milliseconds>\d+) (?<status>-1|\d{1,3}) \+?(?<bytes>\d+)`,
     // Cookies, state, connections, queues and captured headers. A long request is cut before its closing quote.
     String.raw`\S+ \S+ \S{4} \S+ \S+(?: \{[^}]*\}){0,2} "(?<request>[^"]*)`,
   ),
   alb: layout(
-    String.raw`(?<time>${ISO}) \S+ (?<client>\S+:\d+) \S+(?: -?[\d.]+){3}`,
+    String.raw`(?<time>${ISO}) \S+ (?<client>\S+:\d+) \S+ (?<seconds>-?[\d.]+ -?[\d.]+ -?[\d.]+)`,
     String.raw`(?<status>\d{3}|-) \S+ \d+ (?<bytes>\d+) "(?<request>${QUOTED})"`,
   ),
 };

@@ -1,4 +1,5 @@
 // The W3C Extended Log File Format, of IIS and CloudFront.
+import { toLatency } from "./latency.js";
 import { findFields, type Parsed, toRequest } from "./request.js";
 
 const DIRECTIVE = /(?<!\S)#(Fields|Version|Software|Date|Start-Date|End-Date|Remark):/;
@@ -31,7 +32,10 @@ export class W3cReader {
     if (words?.length !== this.width) return undefined;
     const get = (name: string): string | undefined => words[this.columns.get(name) ?? -1]?.replace(/^"(.*)"$/, "$1");
     const [date, time] = [get("date"), get("time")];
+    // The format and CloudFront have seconds, with decimals. IIS has whole milliseconds.
+    const taken = get("time-taken");
+    const latency = toLatency(taken, taken?.includes(".") || this.columns.has("x-edge-location") ? 1000 : 1);
     // The format's times are in UTC.
-    return toRequest({ ...findFields(get), time: date && time && `${date}T${time}Z` });
+    return toRequest({ ...findFields(get), time: date && time && `${date}T${time}Z` }, latency);
   }
 }

@@ -6,11 +6,11 @@ import { history, shown } from "./state.js";
 
 const LEAST_SECONDS = 30;
 
-const points = S.map(({ end, counts }): uPlot.AlignedData => {
+const points = S.map(({ end, counts, serverErrors }): uPlot.AlignedData => {
   // A young log fills the chart, instead of huddling at its right edge.
   const first = counts.findIndex((count) => count > 0);
   const recent = counts.slice(-Math.max(LEAST_SECONDS, counts.length - first));
-  return [recent.map((_count, index) => end - recent.length + 1 + index), recent];
+  return [recent.map((_count, index) => end - recent.length + 1 + index), recent, serverErrors.slice(-recent.length)];
 }, history);
 
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
@@ -56,6 +56,13 @@ function options(box: HTMLElement): uPlot.Options {
         width: 2,
         points: { show: false },
       },
+      {
+        label: "5xx",
+        value: (_plot, count) => (count === null ? "" : grouped(count)),
+        stroke: color("--bad"),
+        width: 1.5,
+        points: { show: false },
+      },
     ],
   };
 }
@@ -90,7 +97,9 @@ const oldDate = S.map(
 export function Chart(): JSX.Element {
   return (
     <section class="chart">
-      <h2>Requests a second{oldDate}</h2>
+      <h2>
+        Requests a second{oldDate}, and <span data-class="5">5xx</span>
+      </h2>
       <div ref={mount} role="img" aria-label={description} />
     </section>
   );

@@ -4,6 +4,7 @@ import type { ReadonlySignal } from "@preact/signals";
 import { S } from "lwt-ts/react";
 import { render, type JSX } from "preact";
 import { bytes, grouped, percent } from "../../../common/format.js";
+import { latency } from "../../format.js";
 import { Chart } from "./chart.js";
 import { ConfirmDialog } from "./confirm.js";
 import { Notices, RecentErrors, Statuses, TopPaths } from "./panels.js";
@@ -31,6 +32,7 @@ const FIGURES: Record<string, ReadonlySignal<string>> = {
   "Last second": S.map(({ counts }) => grouped(counts.at(-1) ?? 0), history),
   Sent: S.map((snapshot) => bytes(snapshot.bytes), shown),
   Errors: S.l2((count, { requests }) => percent(count / (requests || 1), 1), errorCount, shown),
+  "Latency, p95": S.map((snapshot) => (snapshot.latency ? latency(snapshot.latency.p95) : "–"), shown),
   "Malformed lines": S.map(({ malformed }) => grouped(malformed), shown),
 };
 
@@ -52,7 +54,7 @@ function App(): JSX.Element {
           <input
             type="search"
             aria-label="Filter"
-            placeholder="Filter paths and errors"
+            placeholder="Filter by words, a status (502) or a class (5xx)"
             spellcheck={false}
             value={filter}
             onInput={(event) => setFilter(event.currentTarget.value)}

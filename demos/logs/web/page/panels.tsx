@@ -2,9 +2,10 @@
 import { Lwt } from "lwt-ts";
 import type { JSX } from "preact";
 import { grouped, percent } from "../../../common/format.js";
+import { latency } from "../../format.js";
 import { timeOfDay } from "./chart.js";
 import { confirmClearing } from "./confirm.js";
-import { errorCount, errors, filter, paths, setCleared, shown } from "./state.js";
+import { errorCount, errors, filter, order, paths, setCleared, setOrder, shown, type Order } from "./state.js";
 
 const classOf = (code: string | number): string => String(code).charAt(0);
 
@@ -66,8 +67,17 @@ export function Statuses(): JSX.Element {
   );
 }
 
+function SortBy({ name }: { name: Order }): JSX.Element {
+  return (
+    <th class="count" aria-sort={order.value === name ? "descending" : undefined}>
+      <button onClick={() => setOrder(name)}>{name}</button>
+    </th>
+  );
+}
+
 export function TopPaths(): JSX.Element {
-  const most = shown.value.topPaths[0]?.count ?? 1;
+  const most = Math.max(1, ...paths.value.map(({ count }) => count));
+  const isTimed = shown.value.latency !== undefined;
   return (
     <section class="paths">
       <h2 id="paths">Top paths</h2>
@@ -76,15 +86,25 @@ export function TopPaths(): JSX.Element {
           <thead>
             <tr>
               <th>Path</th>
-              <th class="count">Requests</th>
+              <SortBy name="Errors" />
+              {isTimed && <SortBy name="p95" />}
+              <SortBy name="Requests" />
             </tr>
           </thead>
           <tbody>
-            {paths.value.map(({ path, count }) => (
+            {paths.value.map(({ path, count, figures }) => (
               <tr>
                 <td class="bar" title={path} style={{ "--share": percent(count / most, 1) }}>
                   <code>{path}</code>
                 </td>
+                <td
+                  class="count"
+                  data-class={figures.serverErrors > 0 ? "5" : figures.clientErrors > 0 ? "4" : ""}
+                  title={`${grouped(figures.serverErrors)} 5xx, ${grouped(figures.clientErrors)} 4xx`}
+                >
+                  {grouped(figures.serverErrors + figures.clientErrors)}
+                </td>
+                {isTimed && <td class="count">{figures.latency && latency(figures.latency.p95)}</td>}
                 <td class="count">{grouped(count)}</td>
               </tr>
             ))}

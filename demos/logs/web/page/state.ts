@@ -6,14 +6,18 @@
 import { Lwt, type Thread } from "lwt-ts";
 import { animationFrame, E, S } from "lwt-ts/react";
 import { feedAt } from "../../../common/feed.js";
-import { matches, type Snapshot } from "../../snapshot.js";
+import { filterErrors, filterRows, parseFilter } from "../../filter.js";
+import { byErrors, byLatency, type Row, type Snapshot } from "../../snapshot.js";
 
 const EMPTY: Snapshot = {
   source: "",
   requests: 0,
   bytes: 0,
+  clientErrors: 0,
+  serverErrors: 0,
   status: {},
-  perSecond: { end: 0, counts: [] },
+  latency: undefined,
+  perSecond: { end: 0, counts: [], clientErrors: [], serverErrors: [] },
   topPaths: [],
   recentErrors: [],
   malformed: 0,
@@ -39,12 +43,15 @@ export const rendersOut = S.fold((count) => count + 1, 0, S.changes(frame));
 
 /** The last second of a live log is still being counted, and would always look like a fall. */
 export const history = S.map(
-  ({ perSecond, live }) => (live ? { end: perSecond.end - 1, counts: perSecond.counts.slice(0, -1) } : perSecond),
+  ({ perSecond: { end, counts, serverErrors }, live }) =>
+    live
+      ? { end: end - 1, counts: counts.slice(0, -1), serverErrors: serverErrors.slice(0, -1) }
+      : { end, counts, serverErrors },
   shown,
 );
 
-function countErrors({ status }: Snapshot): number {
-  return Object.entries(status).reduce((sum, [code, count]) => (Number(code) >= 400 ? sum + count : sum), 0);
+function countErrors({ clientErrors, serverErrors }: Snapshot): number {
+  return clientErrors + serverErrors;
 }
 
 export const errorCount = S.map(countErrors, shown);
@@ -54,14 +61,27 @@ export const [cleared, setCleared] = S.create(0);
 // A new connection may be to a new server, whose errors no one has seen.
 S.notify(({ state }) => state === "live" && setCleared(0), link);
 
-export const paths = S.l2(({ topPaths }, words) => topPaths.filter(({ path }) => matches(words, path)), shown, filter);
+const ORDERS = {
+  Requests: (a: Row, b: Row) => b.count - a.count,
+  Errors: (a: Row, b: Row) => byErrors(a.figures, b.figures),
+  p95: (a: Row, b: Row) => byLatency(a.figures, b.figures),
+};
+export type Order = keyof typeof ORDERS;
+export const [order, setOrder] = S.create<Order>("Requests");
+
+const wanted = S.l2(({ status }, text) => parseFilter(text, status), shown, filter);
+
+export const paths = S.l3(
+  ({ topPaths }, words, name) => filterRows(words, topPaths, ({ path }) => path).toSorted(ORDERS[name]),
+  shown,
+  wanted,
+  order,
+);
 
 export const errors = S.l3(
   (snapshot, seen, words) =>
-    snapshot.recentErrors
-      .slice(0, Math.max(0, countErrors(snapshot) - seen))
-      .filter(({ status, method, path, client }) => matches(words, status, method, path, client)),
+    filterErrors(words, snapshot.recentErrors.slice(0, Math.max(0, countErrors(snapshot) - seen))),
   shown,
   cleared,
-  filter,
+  wanted,
 );

@@ -1,0 +1,46 @@
+// What was typed in the filter, as both dashboards read it.
+import type { Failure, Row, Snapshot } from "./snapshot.js";
+
+export interface Filter {
+  /** Codes and classes, as "502" and "5xx". A request must have one of them, if there are any. */
+  readonly statuses: readonly string[];
+  /** In lower case. A row must have them all. */
+  readonly words: readonly string[];
+}
+
+/** Three digits are a status only if the log has had it, so that "192" still finds an address. */
+export function parseFilter(text: string, seen: Snapshot["status"]): Filter {
+  const all = text.toLowerCase().match(/\S+/g) ?? [];
+  const isStatus = (word: string): boolean => /^\dxx$/.test(word) || (/^\d{3}$/.test(word) && Number(word) in seen);
+  return { statuses: all.filter(isStatus), words: all.filter((word) => !isStatus(word)) };
+}
+
+function hasWords({ words }: Filter, text: string): boolean {
+  const lower = text.toLowerCase();
+  return words.every((word) => lower.includes(word));
+}
+
+function hasStatus({ statuses }: Filter, code: number): boolean {
+  return statuses.some((each) =>
+    each.endsWith("x") ? Number(each[0]) === Math.floor(code / 100) : Number(each) === code,
+  );
+}
+
+/** The rows that pass. If the filter has a status, each counts only its requests with that. */
+export function filterRows<R extends Row>(filter: Filter, rows: readonly R[], name: (row: R) => string): readonly R[] {
+  const named = filter.words.length > 0 ? rows.filter((row) => hasWords(filter, name(row))) : rows;
+  if (filter.statuses.length === 0) return named;
+  return named.flatMap((row) => {
+    const count = row.figures.status.reduce((sum, [code, each]) => (hasStatus(filter, code) ? sum + each : sum), 0);
+    return count > 0 ? [{ ...row, count }] : [];
+  });
+}
+
+export function filterErrors(filter: Filter, errors: readonly Failure[]): readonly Failure[] {
+  if (filter.statuses.length + filter.words.length === 0) return errors;
+  return errors.filter(
+    ({ status, method, path, client }) =>
+      (filter.statuses.length === 0 || hasStatus(filter, status)) &&
+      hasWords(filter, `${status} ${method} ${path} ${client}`),
+  );
+}
