@@ -5,8 +5,16 @@ const FINENESS = 12;
 /** In milliseconds. What lies beyond shares the end bins, so there are 400 at most. */
 const [SHORTEST, LONGEST] = [0.001, 1e7];
 
-const binOf = (latency: number): number =>
-  Math.floor(Math.log2(Math.min(Math.max(latency, SHORTEST), LONGEST)) * FINENESS);
+/** A request is added to three histograms in a row, and the logarithm is most of the work. */
+const last = { latency: NaN, bin: 0 };
+
+function binOf(latency: number): number {
+  if (latency !== last.latency) {
+    last.latency = latency;
+    last.bin = Math.floor(Math.log2(Math.min(Math.max(latency, SHORTEST), LONGEST)) * FINENESS) | 0;
+  }
+  return last.bin;
+}
 
 /** Percentiles of any number of latencies. */
 export class Histogram {

@@ -21,6 +21,7 @@ function reportOf(entries) {
 describe("latency", () => {
   test.each([
     ["nginx", `${COMMON} "-" "curl" "10.0.0.1" 0.250 0.100`, 250],
+    ["nginx, alone", `${COMMON} "-" "curl \\\\" 12.050`, 12_050],
     ["nginx, by name", `${COMMON} "-" "curl" uct="0.001" 0.002 rt=0.250 urt="0.100"`, 250],
     ["ingress-nginx", `${COMMON} "-" "curl" 502 0.250 [web-80] [] 10.0.0.9:80 13 0.100 200 04f1`, 250],
     ["Traefik", `${COMMON} "-" "curl" 7 "web@docker" "http://10.0.0.9:80" 250ms`, 250],
@@ -68,6 +69,7 @@ describe("latency", () => {
 test("a size in `length` and a time in `date` are read, but a remark with a length is no request", () => {
   expect(parseLine(json({ length: 192, date: ISO }))).toMatchObject({ bytes: 192, time: Date.parse(ISO) });
   expect(parseLine(json({ length: 192, size: 7 }))!.bytes).toBe(7);
+  expect(parseLine(json({ size: "-", length: 192, "response.size": 9 }))!.bytes).toBe(9);
   expect(createParser()('{"msg":"queue","length":3}')).toBe("other");
 });
 

@@ -6,8 +6,27 @@ import { LAYOUTS } from "./table.js";
 
 /** From the time to the size. What comes before and after differs from server to server. */
 const COMMON = /[ \t]\[(\d[^\][]{18,34})\][ \t]+"([^"\\]*(?:\\.[^"\\]*)*)"[ \t]+(\d{3})[ \t]+(\d{1,15}|-)(?!\S)/;
+/** The usual line, whose fields all come from one match. */
+const USUAL =
+  /^([^\s,]+) - \S+ \[(\d\d\/[^\][]{16,32})\] "([A-Z]{3,7}) ([^ ?"\\]+)(?:\?[^"\\]*| HTTP\/[\d.]+)" (\d{3}) (\d{1,15})(?!\S)/;
 
 export function parseCommon(text: string): Request | undefined {
+  const match = USUAL.exec(text);
+  const time = match ? parseTime(match[2]!) : undefined;
+  if (!match || time === undefined) return parseUnusual(text);
+  const latency = latencyOfTail(text, match[0].length);
+  return {
+    time,
+    client: match[1]!,
+    method: match[3]!,
+    path: match[4]!,
+    status: Number(match[5]),
+    bytes: Number(match[6]),
+    latency,
+  };
+}
+
+function parseUnusual(text: string): Request | undefined {
   const match = COMMON.exec(text);
   if (!match) return undefined;
   // Envoy has its flags, mostly "-", where this format has the size. Its time starts with the year.

@@ -31,19 +31,23 @@ export function parseJson(text: string): Entry | undefined {
   }
 }
 
+const inside = (outer: unknown, key: string): unknown =>
+  typeof outer === "object" ? (outer as Entry | null)?.[key] : undefined;
+
 function get(entry: Entry, name: string): string | undefined {
-  const value = entry[name] ?? NESTED.get(name)?.reduce<unknown>((inner, key) => (inner as Entry | null)?.[key], entry);
+  const value = entry[name] ?? NESTED.get(name)?.reduce<unknown>(inside, entry);
   return typeof value === "string" || typeof value === "number" ? String(value) : undefined;
 }
 
 export function readEntry(entry: Entry): Parsed {
   if (OTHER_LOGGERS.test(get(entry, "logger") ?? "")) return "other";
-  const fields = findFields((name) => get(entry, name));
+  const keys = Object.keys(entry);
+  const fields = findFields(keys, (name) => get(entry, name));
   // An entry that names a request is never a remark: if its status is not found, a request would be lost in silence.
   const namesRequest = [fields.request, fields.target, fields.method].some(isSet) || (fields.path && fields.status);
   const isResponse = fields.bytes && fields.status;
   if (!namesRequest && !isResponse && MESSAGES.some((name) => typeof entry[name] === "string")) return "other";
-  return toRequest(fields, latencyOfEntry(entry));
+  return toRequest(fields, latencyOfEntry(entry, keys));
 }
 
 export function unwrap(entry: Entry): Wrapper | undefined {

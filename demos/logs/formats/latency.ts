@@ -12,15 +12,16 @@ export function toLatency(value: unknown, unit: number): number | undefined {
   return latency >= 0 && latency < 1e12 ? Math.round(latency * 1e6) / 1e6 : undefined;
 }
 
-const NAMES = Object.keys(LATENCIES);
+const UNIT_BY_NAME = new Map(Object.entries(LATENCIES));
 const MARKS = Object.keys(DURATION_UNITS);
 
-export function latencyOfEntry(entry: Readonly<Record<string, unknown>>): number | undefined {
-  for (const name of NAMES) {
-    const value = entry[name];
-    if (value === undefined) continue;
-    const mark = name === "duration" ? MARKS.find((each) => each in entry) : undefined;
-    const latency = toLatency(value, mark ? DURATION_UNITS[mark]! : LATENCIES[name]!);
+/** From the first of the entry's `keys` that has one. */
+export function latencyOfEntry(entry: Readonly<Record<string, unknown>>, keys: readonly string[]): number | undefined {
+  for (const key of keys) {
+    const unit = UNIT_BY_NAME.get(key);
+    if (unit === undefined) continue;
+    const mark = key === "duration" ? MARKS.find((each) => each in entry) : undefined;
+    const latency = toLatency(entry[key], mark ? DURATION_UNITS[mark]! : unit);
     if (latency !== undefined) return latency;
   }
   return undefined;
@@ -36,19 +37,47 @@ export function latencyOfGroups({ milliseconds, seconds }: Record<string, string
   );
 }
 
-/** The referrer and the user agent. They are a client's text, so no time is looked for in them. */
-const HEADERS = /(?:[ \t]+"[^"\\]*(?:\\.[^"\\]*)*"){0,2}/y;
+/** Passes the referrer and the user agent. They are a client's text, so no time is looked for in them. */
+function afterHeaders(text: string, from: number): number {
+  let at = from;
+  for (let count = 0; count < 2 && text[at + 1] === '"'; count++) {
+    at = text.indexOf('"', at + 2);
+    while (at > 0 && isEscaped(text, at)) at = text.indexOf('"', at + 1);
+    if (at++ < 0) return text.length;
+  }
+  return at;
+}
+
+function isEscaped(text: string, at: number): boolean {
+  let start = at;
+  while (text[start - 1] === "\\") start--;
+  return (at - start) % 2 === 1;
+}
+
 const NAMED = /\s(?:rt|request_time)[=:]"?(\d+\.\d+)/;
 /** nginx's seconds always have three decimals, and Traefik names its unit. A whole number alone could be anything. */
 const BARE = /\s"?(\d+\.\d{3}|\d+ms)"?(?!\S)/;
+/** The usual case of those two, which are slower. */
+const ALONE = / (?:rt=)?\d{1,6}\.\d{3}$/y;
 
 /** From what a server adds to a Common or Combined line, whose size ends at `from`. */
 export function latencyOfTail(text: string, from: number): number | undefined {
-  HEADERS.lastIndex = from;
-  HEADERS.test(text);
-  if (HEADERS.lastIndex === text.length) return undefined;
-  const tail = text.slice(HEADERS.lastIndex);
+  const start = afterHeaders(text, from);
+  if (start === text.length) return undefined;
+  ALONE.lastIndex = start;
+  if (ALONE.test(text)) return digitsFrom(text, start);
+  const tail = text.slice(start);
   const found = (NAMED.exec(tail) ?? BARE.exec(tail))?.[1];
   if (found === undefined) return undefined;
   return toLatency(parseFloat(found), found.endsWith("ms") ? 1 : 1000);
+}
+
+/** Without their point, seconds with three decimals are milliseconds. */
+function digitsFrom(text: string, start: number): number {
+  let number = 0;
+  for (let at = start; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit >= 0 && digit <= 9) number = number * 10 + digit;
+  }
+  return number;
 }

@@ -20,22 +20,35 @@ export type Parsed = Request | "other" | undefined;
 
 export type Fields = { [F in Field]?: string | undefined };
 
-const FIELDS = Object.keys(NAMES) as Field[];
-
 /** Servers write "" or "-" for a value that is not set. */
 export function isSet(value: string | undefined): value is string {
   return value !== undefined && value !== "" && value !== "-";
 }
 
-/** Looks each field up under its names. One that is there but not set is "-". */
-export function findFields(get: (name: string) => string | undefined): Fields {
+/** For each key that an entry may have, the names that start with it. Of a field's names, the lowest rank wins. */
+const NAMES_BY_KEY = new Map<string, { field: Field; name: string; rank: number }[]>();
+for (const field of Object.keys(NAMES) as Field[])
+  NAMES[field].forEach((name, rank) => {
+    // A flattened entry has the dots in its keys.
+    for (const key of new Set([name, name.split(".")[0]!]))
+      NAMES_BY_KEY.set(key, [...(NAMES_BY_KEY.get(key) ?? []), { field, name, rank }]);
+  });
+
+/** Goes by an entry's `keys`, since asking for all the names that it lacks is slow. A field that is there but not set is "-". */
+export function findFields(keys: Iterable<string>, get: (name: string) => string | undefined): Fields {
   const fields: Fields = {};
-  for (const field of FIELDS) {
-    for (const name of NAMES[field]) {
+  const ranks: { [F in Field]?: number } = {};
+  for (const key of keys) {
+    const names = NAMES_BY_KEY.get(key);
+    if (!names) continue;
+    for (const { field, name, rank } of names) {
       const value = get(name);
       if (value === undefined) continue;
-      fields[field] = value || "-";
-      if (isSet(value)) break;
+      if (!isSet(value)) fields[field] ??= "-";
+      else if (rank < (ranks[field] ?? Infinity)) {
+        fields[field] = value;
+        ranks[field] = rank;
+      }
     }
   }
   return fields;
@@ -77,6 +90,7 @@ function withoutQuery(target: string): string {
 
 /** The first address of a forwarded list, without its port. */
 export function firstAddress(list: string): string {
+  if (/^[\d.]+$/.test(list)) return list;
   const address = list.split(",", 1)[0]!.trim();
   const match = /^\[(.+)\](?::\d+)?$|^([^:]+):\d+$/.exec(address);
   return match ? (match[1] ?? match[2]!) : address || "-";

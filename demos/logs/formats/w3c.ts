@@ -36,6 +36,6 @@ export class W3cReader {
     const taken = get("time-taken");
     const latency = toLatency(taken, taken?.includes(".") || this.columns.has("x-edge-location") ? 1000 : 1);
     // The format's times are in UTC.
-    return toRequest({ ...findFields(get), time: date && time && `${date}T${time}Z` }, latency);
+    return toRequest({ ...findFields(this.columns.keys(), get), time: date && time && `${date}T${time}Z` }, latency);
   }
 }
