@@ -5,7 +5,7 @@ const FINENESS = 12;
 /** In milliseconds. What lies beyond shares the end bins, so there are 400 at most. */
 const [SHORTEST, LONGEST] = [0.001, 1e7];
 
-/** A request is added to three histograms in a row, and the logarithm is most of the work. */
+/** A request is added to two histograms in a row, and the logarithm is most of the work. */
 const last = { latency: NaN, bin: 0 };
 
 function binOf(latency: number): number {

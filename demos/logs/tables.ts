@@ -110,9 +110,8 @@ const FAILED: Fixed<Row> = {
 export function tables(controls: Controls): Ui.View {
   const { shown } = controls;
   const filter = computed(() => parseFilter(controls.filter.value, shown.value.status));
-  const isTimed = computed(() => shown.value.latency !== undefined);
 
-  /** A log without latencies leaves that column's room to the names. */
+  /** Where there are no latencies, that column's room goes to the names. */
   function ranking<R extends Row>(
     noun: "Path" | "Client",
     all: (report: Report) => readonly R[],
@@ -146,6 +145,7 @@ export function tables(controls: Controls): Ui.View {
         options: { key: name, sort: "Count" },
       }),
     );
+    const isTimed = computed(() => noun === "Path" && shown.value.latency !== undefined);
     return () => (isTimed.value ? timed! : untimed!);
   }
 

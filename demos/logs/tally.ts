@@ -96,7 +96,8 @@ export class Tally {
     if (this.all) this.all.add(request);
     else this.all = new Account(request);
     this.paths.add(path, request);
-    this.clients.add(client || "-", request);
+    // How slow a request is depends on its path, so clients are spared the cost of a histogram.
+    this.clients.add(client || "-", { status, bytes, latency: undefined });
     if (time === undefined || !(time >= 0) || !this.place(Math.floor(time / 1000), status)) {
       this.withoutTime++;
       time = Date.now();
