@@ -10,11 +10,26 @@ import { cpus, loadavg } from "node:os";
 import { fileURLToPath } from "node:url";
 import { spawn } from "@lydell/node-pty";
 import xterm from "@xterm/headless";
-import { COLUMNS, GUTTER, HEADER, ROWS, WIDTH, changed, colourOf, markOf, restart, rowsOf } from "./ui/data.mjs";
+import {
+  COLUMNS,
+  GUTTER,
+  HEADER,
+  ROWS,
+  WIDTH,
+  changed,
+  colourOf,
+  fullSort,
+  leaders,
+  markOf,
+  rankedRows,
+  reranked,
+  restart,
+  rowsOf,
+} from "./ui/data.mjs";
 
 const CONTENDERS = ["lwt", "ink", "blessed"];
 /** How many frames warm a contender up, and how many are then measured. */
-const FRAMES = { change: [600, 400], scroll: [150, 250] };
+const FRAMES = { change: [600, 400], scroll: [150, 250], sorted: [10, 30] };
 /** Ink runs a tenth as many, which take it longer than all of another's. */
 const INK_DIVISOR = 10;
 const ROUNDS = 3;
@@ -35,7 +50,8 @@ class Run {
   constructor(name, work) {
     restart();
     this.name = name;
-    this.rows = rowsOf(work);
+    this.all = work === "sorted" ? rankedRows() : undefined;
+    this.rows = this.all ? leaders(fullSort(this.all)) : rowsOf(work);
     this.startedAt = performance.now();
     this.pty = spawn(process.execPath, [fileURLToPath(new URL(`ui/${name}.mjs`, import.meta.url)), work], {
       ...SIZE,
@@ -68,7 +84,7 @@ class Run {
 
   /** The first row of the screen that is not as it should be, or -1. The header's style and a scroll bar are not checked. */
   #wrongRow() {
-    if (this.#text(0) !== HEADER.trimEnd()) return 0;
+    if (this.#text(0).replace("▼field 0", "field 0 ") !== HEADER.trimEnd()) return 0;
     const top = Math.max(0, this.selected - (ROWS - 2));
     for (let y = ROWS - 1; y > 0; y--) {
       const { id, values } = this.rows[top + y - 1];
@@ -99,6 +115,12 @@ class Run {
 
   change() {
     this.rows = changed(this.rows);
+    this.pty.kill("SIGUSR2");
+    return this.drawn();
+  }
+
+  sorted() {
+    this.rows = leaders(fullSort((this.all = reranked(this.all))));
     this.pty.kill("SIGUSR2");
     return this.drawn();
   }
@@ -135,7 +157,7 @@ const perFrame = (work) => (name) =>
   withRun(name, work, async (run) => {
     const [warmUp, frames] = FRAMES[work].map((count) => (name === "ink" ? count / INK_DIVISOR : count));
     // Ink takes the keyboard only after its first frame, and until then the terminal would echo a key.
-    await run.change();
+    if (work !== "sorted") await run.change();
     // Nothing scrolls until the selection has reached the last row.
     for (let i = Math.max(warmUp, work === "scroll" ? ROWS - 2 : 0); i > 0; i--) await run[work]();
     const before = await run.spent();
@@ -187,3 +209,31 @@ compare(
 );
 compare("To the first frame: ms by the clock", start("wall"));
 row("Changing frames measured in a run, each checked", ...change("frames"), "", "", "");
+
+/** The median CPU milliseconds of one full sort of the rows, with nothing else. */
+function sortingTime() {
+  const rows = rankedRows();
+  const times = Array.from({ length: 9 }, () => {
+    const before = process.cpuUsage();
+    fullSort(rows);
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / 1000;
+  });
+  return times.sort((a, b) => a - b)[4];
+}
+
+const [ours, theirs] = (await medians(["lwt-sorted", "blessed"], ROUNDS, perFrame("sorted")))("cpu");
+const sort = sortingTime();
+const aims = [
+  verdict("1x blessed", theirs >= ours),
+  verdict(`a third of a full sort's ${figure(sort)}`, 3 * ours < sort),
+];
+row(
+  "200,000 sorted rows, 5% change: CPU ms a frame",
+  figure(ours),
+  "",
+  figure(theirs),
+  "",
+  figure(theirs / ours),
+  aims.join("; "),
+);

@@ -1,9 +1,11 @@
 // blessed with smartCSR, and a list in which only the rows that have changed are set. It parses no tags.
 import blessed from "blessed";
-import { HEADER, ROWS, changed, lineOf, rowsOf } from "./data.mjs";
+import { HEADER, ROWS, changed, fullSort, leaders, lineOf, rankedRows, reranked, rowsOf } from "./data.mjs";
 import { onChange, work } from "./probe.mjs";
 
-let rows = rowsOf(work);
+// It has no sorting of its own, and is spared all rows but those in sight.
+let all = work === "sorted" ? rankedRows() : undefined;
+let rows = all ? leaders(fullSort(all)) : rowsOf(work);
 // It cannot compile all of a recent xterm-256color entry, and prints errors if asked to.
 const screen = blessed.screen({ smartCSR: true, terminal: "xterm" });
 blessed.box({ parent: screen, height: 1, content: HEADER, wrap: false, style: { bold: true } });
@@ -27,7 +29,7 @@ screen.key("down", () => {
 
 onChange(() => {
   const before = rows;
-  rows = changed(rows);
+  rows = all ? leaders(fullSort((all = reranked(all)))) : changed(rows);
   for (const row of rows) if (row !== before[row.id]) list.setItem(row.id, lineOf(row, row.id === list.selected));
   screen.render();
 });

@@ -47,3 +47,27 @@ export const HEADER = markOf(false) + TITLES.map((title) => title.padEnd(WIDTH))
 export const lineOf = ({ values }, isSelected) =>
   markOf(isSelected) +
   values.map((number) => (colourOf(number) ? `\x1b[3${colourOf(number)}m${number}\x1b[39m` : number)).join(" ");
+
+const RANKED = 200_000;
+
+/** Rows to be sorted by their first field, with the greatest first. Only that field is their own. */
+export function rankedRows() {
+  const [{ values }] = rowsOf("change");
+  return Array.from({ length: RANKED }, (_, id) => ({ id, rank: value(), values }));
+}
+
+/** Gives a new rank to a twentieth of the rows. */
+export function reranked(rows) {
+  const next = [...rows];
+  for (let count = 0; count < RANKED * SHARE; count++) {
+    const id = random(RANKED);
+    next[id] = { ...next[id], rank: value() };
+  }
+  return next;
+}
+
+export const fullSort = (rows) => rows.toSorted((a, b) => b.rank - a.rank);
+
+/** A screenful of the first rows, as the other works have them. */
+export const leaders = (sorted) =>
+  sorted.slice(0, ROWS - 1).map(({ rank, values }, id) => ({ id, values: values.with(0, rank) }));

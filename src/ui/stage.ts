@@ -52,6 +52,8 @@ export interface Host extends Lender {
   show(frame: Frame): Thread<void>;
   /** Is called for each frame, once `show` has it. */
   readonly onFrame: (() => void) | undefined;
+  /** Is called when `main` has ended, though its last frame may still be on its way. */
+  onOver?(): void;
   /** Returns when no more keys can come. */
   endOfKeys(): Thread<void>;
 }
@@ -99,6 +101,7 @@ export class Stage<T> {
       () => {
         this.flush();
         this.isOver = true;
+        host.onOver?.();
         Lwt.cancel(this.alarm);
         parts.dispose();
         return Lwt.bind(Lwt.join([this.showing, this.loan.recall()]), () =>

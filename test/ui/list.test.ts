@@ -139,3 +139,27 @@ describe("when the items change, the selection", () => {
     expect([add(), lines()]).toEqual([5, ["  4", "> 5    |"]]);
   });
 });
+
+describe("select", () => {
+  test("goes by key, scrolls into sight, and says whether there is such an item", () => {
+    const { list, lines } = start(numbers(10), { key: (item) => Math.floor(item), follow: true });
+    expect([list.select(4.5), list.select(77), list.selected.value, lines()[0]]).toEqual([true, false, 4, "> 4"]);
+  });
+
+  test("finds an item that has just been added, and nothing in an empty list", () => {
+    const { list, set } = start([]);
+    expect(list.select(1)).toBe(false);
+    set([0, 1]);
+    expect([list.select(1), list.selected.value]).toEqual([true, 1]);
+  });
+});
+
+test('with follow: "first", the first row is selected until the user moves, and again after Home', () => {
+  const { list, press, set } = start(["a", "b"], { follow: "first" });
+  const after = (order) => (set(order.split("")), list.selected.value);
+  expect(after("ba")).toBe("b");
+  for (const key of ["down", "up"]) press(key);
+  expect(after("ab")).toBe("b");
+  press("home");
+  expect(after("ba")).toBe("b");
+});

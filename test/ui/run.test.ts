@@ -8,39 +8,12 @@ import { spawn as spawnInPty } from "@lydell/node-pty";
 import { Ui } from "lwt-ts/ui";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Terminal, type TerminalOptions } from "../support/terminal.js";
-
-/** `show(keys)` shows a two-row view of `state`, until "q". `cleanly(body)` has a cleanup that takes a while. */
-function program(body: string): string[] {
-  const source = `
-    import { Lwt } from "lwt-ts";
-    import { S } from "lwt-ts/react";
-    import { Text } from "lwt-ts/text";
-    import { Ui } from "lwt-ts/ui";
-    import { Io, Log, Main } from "lwt-ts/unix";
-    const [state, setState] = S.create("ready");
-    const view = Ui.focusable((zone) => { zone.text(0, 0, "top"); zone.text(0, 1, "is " + state.value); }, {
-      onMouse: ({ action, x, y }) => (action === "press" && setState(x + "," + y), true),
-    });
-    const show = (keys) => (screen) => screen.show((done) => Ui.keys({ q: () => done(), ...keys }, view));
-    const cleanly = (body, last = () => {}) => (screen) => Lwt.finalize(() => body(screen), () =>
-      Lwt.bind(Lwt.sleep(20), () => Lwt.map(() => (setState("clean"), last()), Io.printl("cleaned"))));
-    ${body}`;
-  return ["--input-type=module", "--eval", source];
-}
+import { piped, program } from "./programs.js";
 
 async function start(body: string, options?: TerminalOptions): Promise<Terminal> {
   const terminal = new Terminal(program(body), options);
   await terminal.waitFor("is ready");
   return terminal;
-}
-
-function piped(body: string, input = "") {
-  const { stdout, stderr, status } = spawnSync(process.execPath, program(body), {
-    input,
-    encoding: "utf8",
-    timeout: 30_000,
-  });
-  return { stdout, stderr, status };
 }
 
 function scratchFile(): string {

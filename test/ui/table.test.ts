@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { S } from "lwt-ts/react";
 import { Ui } from "lwt-ts/ui";
 import { expect, test, vi } from "vitest";
@@ -100,4 +101,49 @@ test("it refuses bad arguments by name", () => {
   expect(make([], [{ title: "A" }])).toThrow(misuse(/^Ui.table \(column "A"\)/));
   expect(make([], [{ ...NAME, by: undefined }])).toThrow(misuse(/^Ui.table.*by/));
   expect(make([], [NAME], { sort: "name" })).toThrow(misuse(/^Ui.table: expected sort/));
+});
+
+test("it shows and selects what a list of the fully sorted rows does", () => {
+  const rows = fc.array(fc.record({ id: fc.nat(40), size: fc.oneof(fc.nat(9), fc.constant(NaN)) }), { maxLength: 60 });
+  const step = fc.oneof(rows, fc.constantFrom("down", "up", "pagedown", "end", "home"));
+  const property = fc.property(fc.array(step), fc.boolean(), (steps, descending) => {
+    const [items, setItems] = S.create<any[]>([]);
+    const rank = ({ size }) => (Number.isNaN(size) ? 99 : descending ? -size : size);
+    const cell = ({ id, size }) => `${id} ${size}`;
+    const options = { key: ({ id }) => id };
+    const table = Ui.table(items, [{ title: "S", cell, by: ({ size }) => size, descending }], {
+      ...options,
+      sort: "S",
+    });
+    const list = Ui.list(
+      () => items.value.toSorted((a, b) => rank(a) - rank(b)),
+      (item) => Ui.text(cell(item)),
+      options,
+    );
+    const uis = [showing(table, 12, 6), showing(list, 12, 5)] as const;
+    for (const each of steps) {
+      if (typeof each === "string") for (const ui of uis) ui.press(each);
+      else setItems(each);
+      expect([uis[0].lines().slice(1), table.selected.value]).toEqual([uis[1].lines(), list.selected.value]);
+    }
+    expect(uis[0].lines()[0]).toMatch(/S$/);
+  });
+  fc.assert(property, { seed: 25, numRuns: 300 });
+});
+
+test("a frame compares each row a few times, wherever the selection is", () => {
+  let comparisons = 0;
+  const count = 20_000;
+  const by = (size) => ({ valueOf: () => (comparisons++, size) }) as never;
+  const [items, setItems] = S.create(numbers(count));
+  const table = Ui.table(items, [{ title: "N", cell: String, by }], { sort: "N" });
+  const ui = showing(table);
+  expect(table.select(count / 2)).toBe(true);
+  comparisons = 0;
+  // The pivots are drawn by lot, so it is the mean that is bounded. A sort would read a rank 40 times for each row.
+  for (let frame = 0; frame < 40; frame++) {
+    setItems(numbers(count).map((n) => (n * 7919 + frame) % count));
+    expect(ui.frame()).toContain(`> ${count / 2}`);
+  }
+  expect(comparisons / 40 / count).toBeLessThan(20);
 });

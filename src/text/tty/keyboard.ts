@@ -79,8 +79,8 @@ function serve(): void {
   isServing = true;
   try {
     for (;;) {
-      const needsByte = parsed.length === 0 && !ended && (isWanted() || parser.patience !== undefined);
       const isOpen = isWanted() && pauses === 0;
+      const needsByte = parsed.length === 0 && !ended && (isOpen || parser.patience !== undefined);
       if (isOpen && parsed.length > 0) deliver(parsed.shift()!);
       else if (isOpen && ended) deliverEnd(ended.error);
       else if (needsByte && !reading) read();

@@ -6,7 +6,7 @@ import { signal as makeSignal, type Signal } from "@preact/signals-core";
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
 import { backgroundSleep, resolve, unit } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
-import { die, holdRawMode, isHandled, isScreen, measureOutput } from "../../text/internal.js";
+import { die, holdRawMode, isHandled, isScreen, measureOutput, pauseKeys } from "../../text/internal.js";
 import { Io, Unix } from "../../unix/index.js";
 import { armExit, exitQuietlyOn, hasCode, isatty, onStuck, realPause } from "../../unix/internal.js";
 import { Stage, type Screen } from "../stage.js";
@@ -109,6 +109,7 @@ export class Session<T> {
           (error) => Lwt.return(this.onWriteFailure(error)),
         );
       },
+      onOver: () => Lwt.onSuccess(this.input.settled, () => this.leaveKeys()),
       endOfKeys: () => Lwt.protected(this.keysEnded),
       lend: () => this.lend(),
       // The Ctrl-C that ended a child has been sent to us too, and may be handled only after its end.
@@ -153,6 +154,11 @@ export class Session<T> {
       typing.unsubscribe();
       leaveRawMode();
     };
+  }
+
+  /** What is typed from now on is for whoever reads next. A pipe may be stuck for long, so there Ctrl-C must still be heard. */
+  private leaveKeys(): void {
+    if (this.isScreen && this.releases.length > 0) this.releases.unshift(pauseKeys());
   }
 
   /**

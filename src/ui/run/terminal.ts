@@ -22,6 +22,7 @@ export class TerminalSurface implements Surface {
   /** In the order of closing. */
   private releases: (() => void)[] = [];
   private frame: Frame | undefined = undefined;
+  private isLent = false;
   private isGone = false;
 
   constructor(output: Io.OutputChannel, owner: Owner) {
@@ -55,7 +56,7 @@ export class TerminalSurface implements Surface {
   }
 
   lend(): () => void {
-    this.frame = undefined;
+    this.isLent = true;
     if (this.owner.inline) ignoreFailure(this.renderer.erase());
     this.close();
     return () => this.open();
@@ -67,6 +68,7 @@ export class TerminalSurface implements Surface {
 
   private open(): void {
     const { output, owner } = this;
+    this.isLent = false;
     this.renderer = rendererFor(owner, { inline: owner.inline, output });
     // Changes are undone from the newest to the oldest, so this comes before the renderer's.
     this.releases = [
@@ -77,7 +79,7 @@ export class TerminalSurface implements Surface {
   }
 
   private leave(isPause: boolean): void {
-    if (!this.frame || this.isGone) return;
+    if (this.isLent || this.isGone) return;
     this.owner.catchUp();
     const last = isPause ? undefined : this.owner.last();
     if (last) ignoreFailure(this.renderer.render(last.zone));

@@ -77,7 +77,8 @@ function dotOf(value: number, { min, max }: Range, rows: number): number {
 }
 
 function valuesOf(series: Series): readonly number[] {
-  const values = read(series?.values);
+  // An array has a method of that name.
+  const values = Array.isArray(series) ? undefined : read(series?.values);
   if (typeof values?.entries !== "function" || typeof values.length !== "number")
     throw misuse("Ui.plot", "a series: { name, values }, with an array of numbers", series);
   return values;
