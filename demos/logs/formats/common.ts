@@ -1,7 +1,7 @@
 // Common and Combined Log Format. Most lines are in it, so it is tried first and has a reader of its own.
 import { isIP } from "node:net";
 import { latencyOfTail } from "./latency.js";
-import { firstAddress, parseTime, type Request, splitRequest } from "./request.js";
+import { digitsOf, firstAddress, parseTime, type Request, splitRequest } from "./request.js";
 import { LAYOUTS } from "./table.js";
 
 /** From the time to the size. What comes before and after differs from server to server. */
@@ -20,8 +20,8 @@ export function parseCommon(text: string): Request | undefined {
     client: match[1]!,
     method: match[3]!,
     path: match[4]!,
-    status: Number(match[5]),
-    bytes: Number(match[6]),
+    status: digitsOf(match[5]!),
+    bytes: digitsOf(match[6]!),
     latency,
   };
 }

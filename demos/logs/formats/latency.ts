@@ -1,4 +1,5 @@
 // How long a request took. Each server has its own place and unit for that; all of these give milliseconds.
+import { digitsOf } from "./request.js";
 import { DURATION_UNITS, LATENCIES } from "./table.js";
 
 const UNITS: Readonly<Record<string, number>> = { ns: 1e-6, us: 1e-3, µs: 1e-3, ms: 1, s: 1000 };
@@ -65,19 +66,10 @@ export function latencyOfTail(text: string, from: number): number | undefined {
   const start = afterHeaders(text, from);
   if (start === text.length) return undefined;
   ALONE.lastIndex = start;
-  if (ALONE.test(text)) return digitsFrom(text, start);
+  // Without their point, seconds with three decimals are milliseconds.
+  if (ALONE.test(text)) return digitsOf(text, start);
   const tail = text.slice(start);
   const found = (NAMED.exec(tail) ?? BARE.exec(tail))?.[1];
   if (found === undefined) return undefined;
   return toLatency(parseFloat(found), found.endsWith("ms") ? 1 : 1000);
-}
-
-/** Without their point, seconds with three decimals are milliseconds. */
-function digitsFrom(text: string, start: number): number {
-  let number = 0;
-  for (let at = start; at < text.length; at++) {
-    const digit = text.charCodeAt(at) - 48;
-    if (digit >= 0 && digit <= 9) number = number * 10 + digit;
-  }
-  return number;
 }
