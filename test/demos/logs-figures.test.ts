@@ -21,7 +21,9 @@ function reportOf(entries) {
 describe("latency", () => {
   test.each([
     ["nginx", `${COMMON} "-" "curl" "10.0.0.1" 0.250 0.100`, 250],
-    ["nginx, alone", `${COMMON} "-" "curl \\\\" 12.050`, 12_050],
+    ["nginx, after an escape", `${COMMON} "-" "curl \\\\" 12.050`, 12_050],
+    ["nginx, last", `${COMMON} "-" "curl" 12.050`, 12_050],
+    ["a plain user agent", `${COMMON} "-" "curl 9.000 rt=9.000" "10.0.0.1"`, undefined],
     ["nginx, by name", `${COMMON} "-" "curl" uct="0.001" 0.002 rt=0.250 urt="0.100"`, 250],
     ["ingress-nginx", `${COMMON} "-" "curl" 502 0.250 [web-80] [] 10.0.0.9:80 13 0.100 200 04f1`, 250],
     ["Traefik", `${COMMON} "-" "curl" 7 "web@docker" "http://10.0.0.9:80" 250ms`, 250],

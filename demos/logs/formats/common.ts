@@ -1,20 +1,26 @@
 // Common and Combined Log Format. Most lines are in it, so it is tried first and has a reader of its own.
 import { isIP } from "node:net";
 import { latencyOfTail } from "./latency.js";
-import { digitsOf, firstAddress, parseTime, type Request, splitRequest } from "./request.js";
+import { firstAddress, parseTime, type Request, splitRequest } from "./request.js";
 import { LAYOUTS } from "./table.js";
 
 /** From the time to the size. What comes before and after differs from server to server. */
 const COMMON = /[ \t]\[(\d[^\][]{18,34})\][ \t]+"([^"\\]*(?:\\.[^"\\]*)*)"[ \t]+(\d{3})[ \t]+(\d{1,15}|-)(?!\S)/;
-/** The usual line, whose fields all come from one match. */
-const USUAL =
-  /^([^\s,]+) - \S+ \[(\d\d\/[^\][]{16,32})\] "([A-Z]{3,7}) ([^ ?"\\]+)(?:\?[^"\\]*| HTTP\/[\d.]+)" (\d{3}) (\d{1,15})(?!\S)/;
+/** The usual line, whose fields all come from one match. Its repeats have no bounds where they are long, since those are slow. */
+const USUAL = new RegExp(
+  String.raw`^([\w.:-]+) - [\w-]+ \[(\d\d/[\w/: +-]+)\] "([A-Z]{3,7}) ([^ ?"\\]+)(?:\?[^"\\]*| HTTP/[\d.]+)" (\d\d\d) (\d{1,15})` +
+    String.raw`(?: "[^"\\]*" "[^"\\]*")?` +
+    // nginx's time, at the end or where ingress-nginx has it.
+    String.raw`(?:(?: "[^"\\]*")?(?: \d+)? (?:rt=)?(\d{1,6}\.\d\d\d)(?=$| \[))?(?!\S)`,
+);
 
 export function parseCommon(text: string): Request | undefined {
   const match = USUAL.exec(text);
   const time = match ? parseTime(match[2]!) : undefined;
   if (!match || time === undefined) return parseUnusual(text);
-  const latency = latencyOfTail(text, match[0].length);
+  // Without their point, seconds with three decimals are milliseconds.
+  const latency =
+    match[7] === undefined ? latencyOfTail(text, match[0].length, match[0].endsWith('"')) : digitsOf(match[7]);
   return {
     time,
     client: match[1]!,
@@ -26,6 +32,13 @@ export function parseCommon(text: string): Request | undefined {
   };
 }
 
+/** The number that the digits of `text` make. It costs less than `Number`. */
+function digitsOf(text: string): number {
+  let number = 0;
+  for (let at = 0; at < text.length; at++) if (text[at] !== ".") number = number * 10 + text.charCodeAt(at) - 48;
+  return number;
+}
+
 function parseUnusual(text: string): Request | undefined {
   const match = COMMON.exec(text);
   if (!match) return undefined;
@@ -35,7 +48,7 @@ function parseUnusual(text: string): Request | undefined {
   if (time === undefined) return undefined;
   const [method, path] = splitRequest(match[2]!.includes("\\") ? match[2]!.replace(/\\(["\\])/g, "$1") : match[2]!);
   const client = findClient(text.slice(0, match.index));
-  const latency = latencyOfTail(text, match.index + match[0].length);
+  const latency = latencyOfTail(text, match.index + match[0].length, false);
   return { time, client, method, path, status: Number(match[3]), bytes: Number(match[4]) || 0, latency };
 }
 

@@ -1,5 +1,4 @@
 // How long a request took. Each server has its own place and unit for that; all of these give milliseconds.
-import { digitsOf } from "./request.js";
 import { DURATION_UNITS, LATENCIES } from "./table.js";
 
 const UNITS: Readonly<Record<string, number>> = { ns: 1e-6, us: 1e-3, µs: 1e-3, ms: 1, s: 1000 };
@@ -38,37 +37,16 @@ export function latencyOfGroups({ milliseconds, seconds }: Record<string, string
   );
 }
 
-/** Passes the referrer and the user agent. They are a client's text, so no time is looked for in them. */
-function afterHeaders(text: string, from: number): number {
-  let at = from;
-  for (let count = 0; count < 2 && text[at + 1] === '"'; count++) {
-    at = text.indexOf('"', at + 2);
-    while (at > 0 && isEscaped(text, at)) at = text.indexOf('"', at + 1);
-    if (at++ < 0) return text.length;
-  }
-  return at;
-}
-
-function isEscaped(text: string, at: number): boolean {
-  let start = at;
-  while (text[start - 1] === "\\") start--;
-  return (at - start) % 2 === 1;
-}
-
+/** The referrer and the user agent. They are a client's text, so no time is looked for in them. */
+const HEADERS = /^(?:[ \t]+"[^"\\]*(?:\\.[^"\\]*)*"){0,2}/;
 const NAMED = /\s(?:rt|request_time)[=:]"?(\d+\.\d+)/;
 /** nginx's seconds always have three decimals, and Traefik names its unit. A whole number alone could be anything. */
 const BARE = /\s"?(\d+\.\d{3}|\d+ms)"?(?!\S)/;
-/** The usual case of those two, which are slower. */
-const ALONE = / (?:rt=)?\d{1,6}\.\d{3}$/y;
 
-/** From what a server adds to a Common or Combined line, whose size ends at `from`. */
-export function latencyOfTail(text: string, from: number): number | undefined {
-  const start = afterHeaders(text, from);
-  if (start === text.length) return undefined;
-  ALONE.lastIndex = start;
-  // Without their point, seconds with three decimals are milliseconds.
-  if (ALONE.test(text)) return digitsOf(text, start);
-  const tail = text.slice(start);
+/** From what a server adds to a Common or Combined line, after `from`: the end of its size, or of its headers. */
+export function latencyOfTail(text: string, from: number, isPastHeaders: boolean): number | undefined {
+  if (from === text.length) return undefined;
+  const tail = isPastHeaders ? text.slice(from) : text.slice(from).replace(HEADERS, "");
   const found = (NAMED.exec(tail) ?? BARE.exec(tail))?.[1];
   if (found === undefined) return undefined;
   return toLatency(parseFloat(found), found.endsWith("ms") ? 1 : 1000);

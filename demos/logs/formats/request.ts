@@ -96,16 +96,6 @@ export function firstAddress(list: string): string {
   return match ? (match[1] ?? match[2]!) : address || "-";
 }
 
-/** The number that the digits of `text` make, from `start` on. It costs less than `Number`. */
-export function digitsOf(text: string, start = 0): number {
-  let number = 0;
-  for (let at = start; at < text.length; at++) {
-    const digit = text.charCodeAt(at) - 48;
-    if (digit >= 0 && digit <= 9) number = number * 10 + digit;
-  }
-  return number;
-}
-
 /** Neighbouring lines mostly have the same time. */
 let last: { text: string; time: number | undefined } = { text: "", time: undefined };
 
