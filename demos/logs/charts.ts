@@ -32,9 +32,12 @@ export function statusPen(status: number): Term.Style {
 
 /** The errors have scales of their own: beside all requests, a few in a hundred would be flat. */
 function plot(title: Term.Styled, series: Series, from: string, to: string): Ui.View {
-  const format = (value: number): string => short(value).padStart(SCALE);
-  const strip = (label: string, values: readonly number[], color: Term.Color): Ui.View =>
-    Ui.columns([LABEL, Ui.text([Term.fg(color), label])], Ui.chart(values, { format, color }));
+  const strip = (label: string, values: readonly number[], color: Term.Color): Ui.View => {
+    // An empty chart's scale goes up to 1, which would read as one error.
+    const isEmpty = values.every((value) => value === 0);
+    const format = (value: number): string => short(isEmpty ? 0 : value).padStart(SCALE);
+    return Ui.columns([LABEL, Ui.text([Term.fg(color), label])], Ui.chart(values, { format, color }));
+  };
   const axis = Ui.columns([from.length + 1, Ui.text([Term.dim, from])], Ui.text([Term.dim, to], { align: "right" }));
   return Ui.box(title, ({ rows }) => {
     const height = Math.max(Math.floor(rows / 5), 1);
