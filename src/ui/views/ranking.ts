@@ -6,6 +6,10 @@ import type { Rows } from "./bookmark.js";
 
 export type Rank = number | string | bigint;
 
+function isUnranked(rank: Rank): boolean {
+  return rank === undefined || Number.isNaN(rank);
+}
+
 export class Ranking<T> implements Rows<T> {
   readonly length: number;
   private readonly items: readonly T[];
@@ -45,10 +49,10 @@ export class Ranking<T> implements Rows<T> {
 
   /** Equal items keep their order, and those whose rank is no number go last. */
   private precedes(one: number, other: number): boolean {
-    const [a, b] = [this.ranks[one]!, this.ranks[other]!];
+    const a = this.ranks[one]!;
+    const b = this.ranks[other]!;
     if (a < b) return !this.isDescending;
     if (a > b) return this.isDescending;
-    const isUnranked = (rank: Rank): boolean => rank === undefined || Number.isNaN(rank);
     return isUnranked(a) === isUnranked(b) ? one < other : isUnranked(b);
   }
 
