@@ -83,10 +83,10 @@ export function addCensus(previous: Census | Table, next: Census): Table {
   const { at, processes } = recent[0]!;
   const rows = Array.from(next.processes.values(), (process): Row => {
     const known = processes.get(process.pid);
-    const { pid, started, user, name, command, state, threads, cpuSeconds, residentBytes } = process;
+    const { pid, started, parent, isKernel, user, name, command, state, threads, cpuSeconds, residentBytes } = process;
     const cpu = rate(cpuSeconds - (known?.started === started ? known.cpuSeconds : 0), (next.at - at) / 1000);
     // Spelled out, since a spread for each process at each frame costs several times as much.
-    return { pid, started, user, name, command, state, threads, cpuSeconds, residentBytes, cpu };
+    return { pid, started, parent, isKernel, user, name, command, state, threads, cpuSeconds, residentBytes, cpu };
   });
   return { ...next, rows, window: [...recent, next] };
 }

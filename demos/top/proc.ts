@@ -9,7 +9,9 @@ import type { Census, Counters, Memory, Process, Source } from "./sample.js";
 import { userNamer } from "./users.js";
 
 /** The kernel reports CPU time in these units on every architecture that Node runs on. */
-const TICKS_A_SECOND = 100;
+export const TICKS_A_SECOND = 100;
+/** Among a process's flags. */
+const PF_KTHREAD = 0x20_0000;
 /** What seldom changes is trusted for this many milliseconds: a container's limits, a process's user and command. */
 const TRUSTED_FOR = 5000;
 
@@ -53,6 +55,8 @@ export function parseProcess(stat: string, pageBytes: number): Omit<Process, "co
   return {
     pid: parseInt(stat),
     started: at(22),
+    parent: at(4),
+    isKernel: (at(9) & PF_KTHREAD) !== 0,
     name: stat.slice(stat.indexOf("(") + 1, close),
     state: fields[0]!,
     threads: at(20),
@@ -97,7 +101,7 @@ interface Known {
 /** This file alone goes through the thread pool: it is in the process's own memory, which may be swapped out. */
 function* readCommand(path: string): Lwt.Steps<string> {
   try {
-    return (yield* Io.withFile(path, (channel) => Io.read(channel, { count: 300 }))).replaceAll("\0", " ").trim();
+    return (yield* Io.withFile(path, (channel) => Io.read(channel))).replaceAll("\0", " ").trim();
   } catch (error) {
     if (isAbsent(error)) return "";
     throw error;

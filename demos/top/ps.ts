@@ -12,7 +12,7 @@ import { userNamer } from "./users.js";
 const COLUMNS = ["pid", "ppid", "uid", "state", "rss", "time", "lstart", "ucomm"].flatMap((name) => ["-o", `${name}=`]);
 const LINE = /^ *(\d+) +(\d+) +(-?\d+) +(\S)\S* +(\d+) +([\d:.-]+) +(\w+ +\w+ +\d+ +[\d:]+ +\d+) *(.*)$/;
 
-type Listed = Omit<Process, "user" | "command"> & { readonly parent: number; readonly uid: number };
+type Listed = Omit<Process, "user" | "command"> & { readonly uid: number };
 
 /** Linux writes "1-02:03:04", and macOS "1563:04.25". */
 function parseTime(text: string): number {
@@ -27,6 +27,8 @@ export function parsePs(output: string): Listed[] {
     return {
       pid: Number(pid),
       parent: Number(parent),
+      // Linux's kernel threads descend from pid 2, and other systems list the kernel as pid 0.
+      isKernel: pid === "0" || (rss === "0" && state !== "Z" && (pid === "2" || parent === "2")),
       uid: Number(uid),
       started: Date.parse(`${started} UTC`),
       name: name!.trim(),
@@ -55,8 +57,8 @@ function censusTaker(): Source["census"] {
     const at = Clock.now();
     const processes = new Map<number, Process>();
     let commands: Map<number, string> | undefined;
-    for (const { parent, uid, ...listed } of parsePs(yield* ps(...COLUMNS))) {
-      if (parent === process.pid && listed.name === "ps") continue;
+    for (const { uid, ...listed } of parsePs(yield* ps(...COLUMNS))) {
+      if (listed.parent === process.pid && listed.name === "ps") continue;
       const known = previous.get(listed.pid);
       let command = known?.started === listed.started && known.name === listed.name ? known.command : undefined;
       if (command === undefined) {
@@ -72,7 +74,7 @@ function censusTaker(): Source["census"] {
 }
 
 function parseCommands(output: string): Map<number, string> {
-  return new Map(Array.from(output.matchAll(/^ *(\d+) +(.{0,300})/gm), ([, pid, command]) => [Number(pid), command!]));
+  return new Map(Array.from(output.matchAll(/^ *(\d+) +(.*)/gm), ([, pid, command]) => [Number(pid), command!]));
 }
 
 /** From macOS's `vm_stat` and `sysctl vm.swapusage`, as Activity Monitor counts. */

@@ -26,9 +26,13 @@ export interface Process {
   readonly pid: number;
   /** With the pid, it tells a process from a later one that has the same number. */
   readonly started: number;
+  readonly parent: number;
+  /** A thread of the kernel, which has no program and no memory of its own. */
+  readonly isKernel: boolean;
   /** The effective user's name, or the number of one that has none. */
   readonly user: string;
   readonly name: string;
+  /** All of it, which can be megabytes. */
   readonly command: string;
   readonly state: string;
   /** 0 where the source cannot tell. */
