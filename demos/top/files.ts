@@ -1,6 +1,6 @@
 // Reads the small files of /proc and /sys. The kernel answers from memory, so a read in the thread pool would cost many
 // times what it saves. A file that is read at every sample stays open, which makes a read one system call.
-import { closeSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from "node:fs";
 
 /** Further files are opened for each read, so that a crowded machine leaves descriptors for other work. */
 const MAX_OPEN = 900;
@@ -36,6 +36,11 @@ export class Files {
 
   read(path: string): string {
     return unlessAbsent(() => readFileSync(this.root + path, "utf8"), "");
+  }
+
+  /** Where a symbolic link points. */
+  link(path: string): string {
+    return unlessAbsent(() => readlinkSync(this.root + path), "");
   }
 
   /** Reads a file and keeps it open. The kernel gives a table a page at a time, but a `record` all at once. */

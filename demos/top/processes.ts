@@ -7,10 +7,31 @@ import { heat } from "./panels.js";
 
 const GREATEST_FIRST = { align: "right", descending: true } as const;
 
+/** More of a command than any window shows. */
+const MAX_SHOWN = 500;
+
+/** The name, and then the command without what would repeat that: its program's directory, and mostly its program. */
+export function commandLabel({ name, command }: Pick<Row, "name" | "command">): Term.Styled {
+  const short = command.slice(0, MAX_SHOWN).replace(/^\.{0,2}\/(\S*\/)?/, "");
+  if (!short.startsWith(name.trim())) return [name, short && [Term.dim, ` (${short})`]];
+  // The kernel cuts a name at 15 bytes, so the program may have the rest of it.
+  const rest = short.slice(name.trim().length);
+  const wordEnd = rest.search(/ |$/);
+  return [name, rest.slice(0, wordEnd), [Term.dim, rest.slice(wordEnd)]];
+}
+
+/** Running, waiting for a device, a zombie and stopped. The other states are kinds of sleep. */
+const STATE_COLORS: Readonly<Record<string, Term.Color>> = { R: "green", D: "red", Z: "red", T: "yellow" };
+
+function stateLabel({ state }: Row): Term.Styled {
+  const color = STATE_COLORS[state];
+  return [color ? Term.fg(color) : Term.dim, state];
+}
+
 const COLUMNS: readonly Ui.Column<Row>[] = [
   {
     title: "PID",
-    width: 7,
+    width: "auto",
     align: "right",
     key: "p",
     by: ({ pid }) => pid,
@@ -26,7 +47,7 @@ const COLUMNS: readonly Ui.Column<Row>[] = [
   },
   {
     title: "MEM",
-    width: 8,
+    width: 7,
     ...GREATEST_FIRST,
     key: "m",
     by: (row) => row.residentBytes,
@@ -36,7 +57,7 @@ const COLUMNS: readonly Ui.Column<Row>[] = [
     title: "TIME",
     width: 7,
     ...GREATEST_FIRST,
-    hideBelow: 64,
+    hideBelow: 74,
     key: "t",
     by: (row) => row.cpuSeconds,
     cell: (row) => duration(row.cpuSeconds),
@@ -45,16 +66,16 @@ const COLUMNS: readonly Ui.Column<Row>[] = [
     title: "THR",
     width: 4,
     align: "right",
-    hideBelow: 76,
+    hideBelow: 108,
     cell: ({ threads }) => (threads > 0 ? String(threads) : "-"),
   },
-  { title: "USER", width: 8, hideBelow: 54, key: "u", by: ({ user }) => user, cell: ({ user }) => user },
-  { title: "S", width: 1, hideBelow: 70, cell: ({ state }) => [state === "R" ? Term.fg("green") : Term.dim, state] },
+  { title: "USER", width: 8, hideBelow: 64, key: "u", by: ({ user }) => user, cell: ({ user }) => user },
+  { title: "S", width: 1, hideBelow: 54, cell: stateLabel },
   {
-    title: "NAME",
+    title: "COMMAND (enter opens)",
     key: "n",
     by: ({ name }) => name.toLowerCase(),
-    cell: (row) => [Term.pad(row.name, 15), " ", Term.dim, row.command],
+    cell: commandLabel,
   },
 ];
 
@@ -64,15 +85,16 @@ function identity({ pid, started }: Row): string {
 }
 
 /** The rows whose pid, user, name or command line has `filter` in it, in either case. */
-export function processTable(rows: () => readonly Row[], filter: Ui.Data<string>): Ui.List<Row> {
-  const matching = (): Row[] => {
-    const wanted = Ui.read(filter).toLowerCase();
-    const matches = ({ pid, user, name, command }: Row): boolean =>
-      wanted === "" || `${pid} ${user} ${name} ${command}`.toLowerCase().includes(wanted);
-    // Rows that tie keep this order, and most tie at no CPU.
-    return rows()
-      .filter(matches)
-      .sort((a, b) => b.cpuSeconds - a.cpuSeconds);
-  };
-  return Ui.table(matching, COLUMNS, { sort: "CPU", key: identity });
+export function matching(rows: readonly Row[], filter: string): readonly Row[] {
+  if (filter === "") return rows;
+  const wanted = filter.toLowerCase();
+  return rows.filter(({ pid, user, name, command }) =>
+    `${pid} ${user} ${name} ${command}`.toLowerCase().includes(wanted),
+  );
+}
+
+export function processTable(rows: Ui.Data<readonly Row[]>): Ui.List<Row> {
+  // Rows that tie keep this order, and most tie at no CPU.
+  const byTime = (): Row[] => Ui.read(rows).toSorted((a, b) => b.cpuSeconds - a.cpuSeconds);
+  return Ui.table(byTime, COLUMNS, { sort: "CPU", key: identity, follow: "first" });
 }

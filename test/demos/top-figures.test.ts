@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { Clock } from "lwt-ts";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Files } from "../../demos/top/files.js";
+import { inspect } from "../../demos/top/inspect.js";
 import { addCensus, addCounters, startMachine } from "../../demos/top/model.js";
 import { procSource } from "../../demos/top/proc.js";
 import { parseMacMemory, parseMacTraffic, parsePs } from "../../demos/top/ps.js";
@@ -171,6 +172,36 @@ describe("processes", () => {
     [1_234_567, "1234567"],
   ])("the effective user %i is shown as %s", async (uid, user) => {
     expect((await machine(entry(uid, "job\0-v")).census()).processes.get(7)).toMatchObject({ user, command: "job -v" });
+  });
+
+  test("a command is read whole, and the kernel's flag tells its threads", async () => {
+    const long = "x".repeat(100_000);
+    const { census } = machine({
+      ...entry(0, long),
+      "proc/9/stat": "9 (kswapd0) S 2 0 0 0 -1 2129984 0 0 0 0 0 0 0 0 20 0 1 0 5 0 0 0",
+      "proc/9/status": "Uid:\t0\t0\t0\t0",
+    });
+    expect([...(await census()).processes.values()]).toMatchObject([
+      { pid: 7, parent: 1, isKernel: false, command: long },
+      { pid: 9, parent: 2, isKernel: true, command: "" },
+    ]);
+  });
+
+  test("an inspection gives what can be seen, and nothing of a later process with the same pid", () => {
+    const { root } = machine({
+      ...entry(0, "job"),
+      "proc/7/fd/0": "",
+      "proc/7/limits": "Max open files            1024   4096   files",
+      "proc/7/io": "read_bytes: 2048\nwrite_bytes: 0\ncancelled_write_bytes: 9",
+      "proc/7/cgroup": "0::/system.slice/job.service",
+    });
+    expect(Object.fromEntries(inspect({ pid: 7, started: 55 }, new Files(root)))).toMatchObject({
+      Directory: "",
+      Cgroup: "/system.slice/job.service",
+      Files: "1 open of 1,024",
+      Disk: "2.0 KiB read, 0 B written",
+    });
+    expect(inspect({ pid: 7, started: 54 }, new Files(root))).toEqual([]);
   });
 
   test("a user and a command are read again only some time after the process has run", async () => {

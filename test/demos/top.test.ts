@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { cpus, hostname, totalmem } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Lwt } from "lwt-ts";
 import { S } from "lwt-ts/react";
 import { Ui } from "lwt-ts/ui";
@@ -120,15 +121,46 @@ describe("in a terminal", () => {
     await terminal.waitFor(() => pids(terminal).length > 1);
   });
 
+  test("keys that are typed during start-up are kept", async () => {
+    const terminal = new Terminal([TOP]);
+    terminal.send("/no-such\rm");
+    await terminal.waitFor(/with \/no-such of[^]*▼MEM/);
+    terminal.send("q");
+    expect(await terminal.exited()).toBe(0);
+  });
+
+  test("at the lowest rate, ? shows the keys, and Enter all of a long command", async () => {
+    const mark = `end${process.pid}`;
+    const child = spawn("/bin/sh", ["-c", "read line", "x".repeat(400), mark]);
+    onTestFinished(() => void child.kill("SIGKILL"));
+    const terminal = await open("--fps", "0.1");
+    terminal.send("?");
+    await terminal.waitFor("select its parent");
+    terminal.send(`q/${mark}\r\r`);
+    await terminal.waitFor(new RegExp(`${child.pid} sh [^]*Parents +${process.pid} [^]*x{40}[^]*${mark}`));
+    expect(terminal.text).toContain(process.cwd());
+  });
+
+  test("a pause takes no sample", async () => {
+    const terminal = await open("--fps", "60");
+    terminal.send(" ");
+    await terminal.waitFor("PAUSED");
+    const paused = updates(terminal);
+    await sleep(300);
+    terminal.send("m");
+    await terminal.waitFor("▼MEM");
+    expect(updates(terminal)).toBe(paused);
+  });
+
   test("it follows resizes", async () => {
     const terminal = await open();
-    for (const [columns, rows] of [
-      [200, 50],
-      [40, 12],
+    for (const [columns, rows, foot] of [
+      [200, 50, /g charts .* frames$/],
+      [40, 12, /^ \? help {2}q quit {2}\/ find {2}k kill$/],
     ] as const) {
       terminal.resize(columns, rows);
       await terminal.waitFor(() => terminal.lines.at(-2) === `╰${"─".repeat(columns - 2)}╯`);
-      await terminal.waitFor(() => terminal.lines.at(-1)!.endsWith("frames"));
+      await terminal.waitFor(() => foot.test(terminal.lines.at(-1)!));
     }
     expect(terminal.lines[0]).toContain("lwt-top");
   });
@@ -204,6 +236,8 @@ describe("the figures and the view", () => {
     const only = {
       pid: 7,
       started,
+      parent: 1,
+      isKernel: false,
       user: "u",
       name: "n",
       command: "",
@@ -244,7 +278,9 @@ describe("the figures and the view", () => {
       };
       const ui = Ui.test((screen) => {
         const signal = (target) => offerSignal({ screen, isAlive: () => Lwt.return(isAlive), quit() {} }, target);
-        return screen.show(() => dashboard(scene, { quit() {}, togglePause() {}, changeRate() {}, signal }));
+        return screen.show(() =>
+          dashboard(scene, { quit() {}, togglePause() {}, changeRate() {}, signal, open() {}, help() {} }),
+        );
       });
       onTestFinished(() => ui[Symbol.dispose]());
       ui.press("k");
@@ -286,7 +322,7 @@ describe("the figures and the view", () => {
       fps: S.create(10)[0],
       status: "",
     };
-    const actions = { quit() {}, togglePause() {}, changeRate() {}, signal() {} };
+    const actions = { quit() {}, togglePause() {}, changeRate() {}, signal() {}, open() {}, help() {} };
     for (const columns of [1, 2, 9, 30, 80, 200])
       for (const rows of [1, 2, 5, 10, 24, 50]) {
         using ui = Ui.test((screen) => screen.show(() => dashboard(scene, actions)), { columns, rows });
