@@ -1,5 +1,5 @@
 import { Lwt } from "lwt-ts";
-import { E } from "lwt-ts/react";
+import { E, scope, spawn } from "lwt-ts/react";
 import { concat, defer, EMPTY, Observable, of, Subject, throwError } from "rxjs";
 import { expect, test } from "vitest";
 import { counted } from "../support/react.js";
@@ -79,4 +79,13 @@ test.each(["returns", "is canceled"])("once it %s, next has left its source", (h
   if (how === "returns") emit();
   else Lwt.cancel(thread);
   expect([Lwt.state(thread), teardown.calls]).toEqual([how === "returns" ? Return(1) : Canceled, 1]);
+});
+
+test("in a scope that has ended, it is canceled at once, and observes nothing", () => {
+  const source = new Subject();
+  const [go, wakener] = Lwt.wait<void>();
+  let next;
+  const scoped = scope(() => spawn(() => Lwt.bind(go, () => (scoped.dispose(), (next = E.next(source))))));
+  Lwt.wakeup(wakener, undefined);
+  expect([Lwt.state(next), source.observed]).toEqual([Canceled, false]);
 });

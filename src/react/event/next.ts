@@ -82,7 +82,7 @@ class Taker<T> {
   }
 
   get isActive(): boolean {
-    return !this.observer!.closed;
+    return this.observer?.closed === false;
   }
 
   start(): void {
@@ -103,7 +103,7 @@ class Taker<T> {
     if (waking && !kept) (waking.others ??= new Map()).set(this.event, this);
     else if (kept !== this) {
       this.leaveQueue();
-      this.observer!.close();
+      this.observer?.close();
     }
   }
 
@@ -152,7 +152,8 @@ export function next<T>(event: Input<T>): Thread<T> {
   const earlier = waking && ((keptFor(handle) ?? behind.get(handle)) as Taker<T> | undefined);
   if (earlier?.isActive) return new Wait(earlier, waking!.step).thread;
   const taker = new Taker(handle);
-  const { thread } = new Wait(taker, 0);
-  taker.start();
-  return thread;
+  const wait = new Wait(taker, 0);
+  // In a scope that has ended, it is canceled at once.
+  if (!wait.closed) taker.start();
+  return wait.thread;
 }
