@@ -74,7 +74,7 @@ async function measure(lines) {
     return {
       lines,
       "lines/s": Math.round((lines - frames[0].total) / seconds),
-      [`frames/s of ${FPS}`]: Number((gaps.length / seconds).toFixed(1)),
+      "frames/s": Number((gaps.length / seconds).toFixed(1)),
       "longest gap, ms": Math.round(Math.max(...gaps)),
       keys: delays.length,
       "median key, ms": Math.round(delays[delays.length >> 1]),

@@ -30,7 +30,7 @@ A live dashboard of the access logs of web servers, proxies and CDNs, as text or
 JSON. It follows each FILE from its beginning, through rotations, or reads
 standard input. With no file and no pipe, it shows built-in demo traffic.
 
-  --fps N      show new figures at most N times a second, 0.1 to 240 (default 10)
+  --fps N      draw at most N frames a second, 0.1 to 240 (default 10)
   --frames N   draw N frames, then exit
   --web        serve the dashboard on 127.0.0.1, and print its address
   --port N     the port for --web (default 0: any free one)
