@@ -10,7 +10,7 @@ export { die, isApplied, isHandled, makeChange, withoutHandler } from "./tty/cha
 export { intercept, interceptTerminal, type Written } from "./tty/intercept.js";
 export { askRow } from "./tty/position.js";
 export { isDrawing } from "./tty/print.js";
-export { holdRawMode, isScreen } from "./tty/raw.js";
+export { holdRawMode, isScreen, noteSettings } from "./tty/raw.js";
 export { openRenderer, rendererFor, send, type Placing } from "./tty/renderer.js";
 export { measureOutput } from "./tty/size.js";
 export { isAscii } from "./unicode/locale.js";

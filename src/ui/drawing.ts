@@ -16,8 +16,8 @@ export type Bindings = Readonly<Record<string, (key: Term.Keystroke | Term.Paste
 
 /** The bindings of one `Ui.keys`, as drawn. */
 export interface Keymap {
-  /** By the names that terminals give. */
-  readonly handlers: ReadonlyMap<string, Bindings[string]>;
+  /** The handler for a key's name. With `orTwin`, also one for another key that terminals send alike. */
+  readonly find: (name: string, orTwin: boolean) => Bindings[string] | undefined;
   readonly outer: Keymap | undefined;
   hasTarget: boolean;
 }

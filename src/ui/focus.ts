@@ -3,7 +3,7 @@ import { signal } from "@preact/signals-core";
 import { checkFunction, checkOptions } from "../lwt/internal.js";
 import type { Term } from "../text/index.js";
 import { namesOfKey } from "../text/internal.js";
-import { drawing, type Bindings, type Drawing, type Keymap, type Target } from "./drawing.js";
+import { Drawing, drawing, type Bindings, type Keymap, type Target } from "./drawing.js";
 import { sizedAs } from "./size.js";
 import { checkView, draw, type View } from "./view.js";
 
@@ -65,21 +65,57 @@ export function focusable(paint: (zone: Term.Zone, isFocused: boolean) => void, 
  */
 export function keys(bindings: Bindings, view: View): View {
   checkOptions("Ui.keys", bindings);
-  const handlers = new Map<string, Bindings[string]>();
-  for (const [spelling, handler] of Object.entries(bindings)) {
+  const spellings = Object.entries(bindings).map(([spelling, handler]) => {
     checkFunction(`Ui.keys (${spelling})`, handler);
-    for (const name of namesOfKey("Ui.keys", spelling))
-      if (name === spelling || !handlers.has(name)) handlers.set(name, (key) => bindings[spelling]?.(key));
-  }
+    return { spelling, names: namesOfKey("Ui.keys", spelling) };
+  });
+  const find: Keymap["find"] = (name, orTwin) => {
+    if (Object.hasOwn(bindings, name)) return bindings[name];
+    const found = spellings.find(({ names }) => (orTwin ? names.includes(name) : names[0] === name));
+    return found && bindings[found.spelling];
+  };
   checkView("Ui.keys", view);
   return sizedAs(view, (zone) => {
     const frame = drawing();
-    const keymap: Keymap = { handlers, outer: frame.keymap, hasTarget: false };
+    const keymap: Keymap = { find, outer: frame.keymap, hasTarget: false };
     frame.keymap = keymap;
     draw(view, zone);
     frame.keymap = keymap.outer;
     frame.keymaps.push(keymap);
   });
+}
+
+/**
+ * Draws `view`, whose content changes, so that the focus stays inside it: that passes from a view that has gone to one that is
+ * there. Where there is none, `view` itself can have it.
+ */
+export function keepingFocus(view: View): View {
+  const own: Target = { askedAt: 0 };
+  const inside = new WeakSet<Target>();
+  return (zone) => {
+    const frame = drawing();
+    const { placed, keymaps, focus } = frame;
+    const [firstPlaced, firstKeymap] = [placed.length, keymaps.length];
+    draw(view, zone);
+    if (frame.trial) return;
+    if (placed.length === firstPlaced) {
+      placed.push({ target: own, zone, keymap: keymaps[firstKeymap] ?? frame.keymap });
+      for (let outer = frame.keymap; outer; outer = outer.outer) outer.hasTarget = true;
+    }
+    const targets = placed.slice(firstPlaced).map(({ target }) => target);
+    if (focus && inside.has(focus) && !targets.includes(focus)) {
+      const heir = targets.reduce((best, target) => (target.askedAt > best.askedAt ? target : best));
+      heir.askedAt = Math.max(heir.askedAt, focus.askedAt);
+    }
+    for (const target of targets) inside.add(target);
+  };
+}
+
+/** Whether the focus is in `view`, found by drawing that in no room. */
+export function hasFocusIn(view: View, zone: Term.Zone): boolean {
+  const { focus, bounds } = drawing();
+  const { placed } = new Drawing(focus, bounds).run(() => draw(view, zone.sub({ rows: 0 })));
+  return placed.some(({ target }) => target === focus);
 }
 
 /** In a view: has a click on `zone` call `press`, and leave the focus where it is. */
@@ -115,10 +151,12 @@ export function dispatch(frame: Drawing, key: Term.Key, start: (handler: () => u
   const route: Keymap[] = [];
   for (let keymap = placed[index]?.keymap; keymap; keymap = keymap.outer) route.push(keymap);
   route.push(...keymaps.filter(({ hasTarget }) => !hasTarget));
-  const taker = route.find(({ handlers }) => handlers.has(key.name));
-  if (taker) start(() => taker.handlers.get(key.name)!(key));
-  else if (placed.length > 0 && (key.name === "tab" || key.name === "shift+tab"))
-    askForFocus(placed.at((index + (key.name === "tab" ? 1 : -1)) % placed.length)!.target);
+  const handlerFor = (orTwin: boolean): Bindings[string] | undefined =>
+    route.map(({ find }) => find(key.name, orTwin)).find(Boolean);
+  const isTab = placed.length > 0 && (key.name === "tab" || key.name === "shift+tab");
+  const handler = handlerFor(false) ?? (isTab && placed.length > 1 ? undefined : handlerFor(true));
+  if (handler) start(() => handler(key));
+  else if (isTab) askForFocus(placed.at((index + (key.name === "tab" ? 1 : -1)) % placed.length)!.target);
   else return false;
   return true;
 }

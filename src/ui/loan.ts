@@ -4,8 +4,8 @@ import { Lwt, type Awaitable, type Thread } from "../lwt/index.js";
 import { callGuarded, ensure, unit } from "../lwt/internal.js";
 
 export interface Lender {
-  /** Gives the terminal up. The result takes it back. */
-  lend(): () => void;
+  /** Gives the terminal up. The result takes it back, and is told whether a borrower was stopped before it could tidy up. */
+  lend(): (wasStopped: boolean) => void;
   /** Returns when all that was typed at the borrower has had its effect on this process. */
   settle(): Thread<void>;
 }
@@ -17,7 +17,10 @@ export class Loan {
   private readonly onChange: () => void;
   private readonly borrowers = new Set<Thread<unknown>>();
   private count = 0;
-  private takeBack = (): void => {};
+  private wasStopped = false;
+  private takeBack: (wasStopped: boolean) => void = () => {};
+  /** Is set in a borrower's threads. */
+  private readonly key = Lwt.newKey<boolean>();
 
   constructor(lender: Lender, onChange: () => void) {
     this.lender = lender;
@@ -27,12 +30,21 @@ export class Loan {
   to<T>(body: () => Awaitable<T>): Thread<T> {
     if (this.count === 0) this.takeBack = this.lender.lend();
     if (this.count++ === 0) this.set(true);
-    const result = ensure(callGuarded("screen.suspend", body), () =>
-      Lwt.map(() => this.giveBack(), Lwt.noCancel(this.lender.settle())),
-    );
+    const running = Lwt.withValue(this.key, true, () => callGuarded("screen.suspend", body));
+    const result = ensure(running, () => {
+      const state = Lwt.state(running);
+      this.wasStopped ||=
+        state.kind === "Fail" && (state.error instanceof Lwt.Canceled || state.error instanceof Lwt.Timeout);
+      return Lwt.map(() => this.giveBack(), Lwt.noCancel(this.lender.settle()));
+    });
     this.borrowers.add(result);
     Lwt.onTermination(result, () => void this.borrowers.delete(result));
     return result;
+  }
+
+  /** Whether the caller is a borrower, which would wait for ever for a view to be answered. */
+  get isCallerBorrowing(): boolean {
+    return this.count > 0 && Lwt.get(this.key) === true;
   }
 
   /** Cancels the borrowers, and returns when the terminal is back. */
@@ -48,7 +60,8 @@ export class Loan {
 
   private giveBack(): void {
     if (--this.count > 0) return;
-    this.takeBack();
+    this.takeBack(this.wasStopped);
+    this.wasStopped = false;
     this.set(false);
   }
 

@@ -34,7 +34,8 @@ export interface Screen {
   ask<T = void>(make: (done: (value: T) => void) => View): Thread<T>;
   /**
    * Lends the terminal to `body`, and ends as that does. Meanwhile nothing is drawn and no key is read, and Ctrl-C is left to
-   * whatever runs in the terminal. However `body` ends, the terminal is taken back and the frame drawn afresh.
+   * whatever runs in the terminal. However `body` ends, the terminal is taken back and the frame drawn afresh. Keys that
+   * had been read before the loan stay the UI's. `body` itself cannot `show` or `ask`.
    *
    *     yield* screen.suspend(() => Process.exec([process.env.EDITOR ?? "vi", path]));
    */
@@ -159,6 +160,8 @@ export class Stage<T> {
 
   private show<R>(who: "screen.show" | "screen.ask", make: (done: (value: R) => void) => View): Thread<R> {
     this.checkCall(who, make);
+    if (this.loan.isCallerBorrowing)
+      throw new Lwt.InvalidArgument(`${who}: nothing can be shown from inside screen.suspend`);
     const [result] = Lwt.task<R>();
     const [layers, setLayers] = this.layers;
     const parts = scope((): Layer => {

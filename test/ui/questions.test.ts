@@ -31,6 +31,7 @@ describe("an inline UI", () => {
   const VIEWS = {
     text: `Ui.text(lines.join("\\n"))`,
     rows: `Ui.rows(...lines.map((line) => Ui.text(line)))`,
+    shares: `Ui.rows(["*", Ui.text(lines.slice(0, 7).join("\\n"))], ["2*", Ui.text(lines.slice(7).join("\\n"))])`,
     pager: `Ui.pager(lines, { follow: true })`,
     "a view of one's own": `(zone) => lines.forEach((line, y) => zone.text(0, y, line))`,
   };
@@ -155,6 +156,21 @@ describe("a loan of the terminal", () => {
     terminal.resize(14, 5);
     terminal.send("a long line\r");
     await expectBack(terminal, /^top\nis back "a lon$/);
+  });
+
+  test("is tidied up after a child that was stopped", async () => {
+    const child = shell(String.raw`stty raw -echo; printf '\033[?1049h\033[?1000hlent'; exec sleep 60`);
+    const terminal = await lend(
+      `Lwt.pick([${child}, Lwt.bind(Io.readChar(Io.stdin), () => Lwt.fail(new Lwt.Timeout()))])`,
+      true,
+    );
+    terminal.send("x");
+    await expectBack(terminal, "back Timeout");
+  });
+
+  test("refuses a question from the borrower, which no one could answer", () => {
+    const { status, stderr } = piped(`await Ui.run((screen) => screen.suspend(() => screen.show(() => view)));`);
+    expect([status, stderr]).toEqual([1, expect.stringContaining("screen.show: nothing can be shown from inside")]);
   });
 
   test("is called in when the UI ends", async () => {

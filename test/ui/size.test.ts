@@ -50,6 +50,12 @@ describe('"auto"', () => {
     expect(lines(view, 6, 6)).toEqual(["a", "b", "> 0  |", "  1", "  2", "c"]);
   });
 
+  test("keeps the focus in sight in a form that is too high", () => {
+    const ui = showing(Ui.rows(...numbers(6).map((n) => ["auto", Ui.input(`${n}:`)] as const)), 6, 3);
+    ui.type("\t\t\t\tx");
+    expect(ui.lines()).toEqual(["2:   ~", "3:", "4:x  ~"]);
+  });
+
   test("sizes a dialog", () => {
     const dialog = Ui.center({ columns: "auto", rows: "auto" }, Ui.rows(Ui.text("ab"), Ui.text("cdef")));
     expect(lines(dialog, 8, 4)).toEqual(["", "  ab", "  cdef", ""]);
@@ -81,7 +87,8 @@ describe("a mark tells of", () => {
       Ui.rows(...numbers(30).map((n) => ["auto", Ui.text(n)] as const)),
       ["0", "1      ~"],
     ],
-    ["no row, for a spacer", Ui.rows([2, Ui.text("a")], () => {}), ["a", ""]],
+    ["rows in between", Ui.rows(...numbers(4).map((n) => Ui.text(n))), ["0      ~", "2      ~"]],
+    ["no row, for a spacer", Ui.rows([2, Ui.text("a")], () => {}, Ui.text("")), ["a", ""]],
     ["columns that got no room", Ui.columns([8, Ui.text("a")], Ui.text("b")), ["a      ~", ""]],
     ["what a view of one's own drew below its need", Ui.rows(["auto", own(5)]), ["own 0", "own 1  ~"]],
     [

@@ -27,6 +27,15 @@ describe("tabs", () => {
     expect(ui.lines()[1]).toBe("c");
   });
 
+  test("keep the focus inside them, also on a page that takes none", () => {
+    const input = Ui.input();
+    const tabs = Ui.tabs({ a: Ui.pager([]), b: Ui.text("b"), c: Ui.pager([]) });
+    const ui = showing(Ui.rows(tabs, input));
+    for (const key of ["tab", "tab"]) ui.press(key);
+    const turned = [0, 1, 2].map(() => (ui.press("right"), ui.press("q"), tabs.selected.value));
+    expect([turned, input.text.value]).toEqual([["b", "c", "a"], ""]);
+  });
+
   test("keep the selected title in sight, and mark the others", () => {
     const ui = showing(make(), 9, 2);
     expect([0, 1, 2].map(() => [ui.lines()[0], ui.press("ctrl+pagedown")][0])).toEqual([
@@ -104,6 +113,10 @@ describe("a chart", () => {
     expect(lines([-1, -2], {}, 2)).toEqual([" 0     ██", "-2      █"]);
     expect(lines([20, -1], {}, 3)).toEqual([" 20    █", "       █", "-10     ▔"]);
     expect(lines([1, 0, -1], {}, 1)).toEqual(["1     ▀ ▄"]);
+  });
+
+  test("has one scale between bounds that are given, too", () => {
+    expect(lines([10, -10], { min: -10, max: 10 }, 3)).toEqual(["", " 10    █", "-10     █"]);
   });
 
   test("marks what is off its scale", () => {
@@ -195,6 +208,14 @@ describe("a key's name", () => {
     expect(() => Ui.table([], [{ title: "A", cell: String, by: String, key: name }])).toThrow(
       misuse(/^Ui.table.*the name of a key/),
     );
+  });
+
+  test("that terminals send as another leaves that to its own handler, or to the focus", () => {
+    const seen: string[] = [];
+    const bind = (names, view) => Ui.keys(Object.fromEntries(names.map((name) => [name, () => seen.push(name)])), view);
+    const ui = showing(bind(["enter"], bind(["ctrl+m", "ctrl+i"], Ui.rows(Ui.input(), Ui.input()))));
+    for (const key of ["enter", "tab"]) ui.press(key);
+    expect(seen).toEqual(["enter"]);
   });
 
   test("as the terminal gives it comes before another spelling", () => {

@@ -29,10 +29,17 @@ function privateModes(output: Io.OutputChannel, ...modes: number[]): Change {
   return { apply: () => set("h"), undo: () => set("l") };
 }
 
-let restoreAttributes: () => void;
+let restoreAttributes: ((again?: boolean) => void) | undefined;
+let isRaw = false;
 const holdAttributes = shared({
-  apply: () => void (restoreAttributes = makeRaw(Unix.stdin)),
-  undo: () => restoreAttributes(),
+  apply() {
+    restoreAttributes = makeRaw(Unix.stdin);
+    isRaw = true;
+  },
+  undo() {
+    restoreAttributes!();
+    isRaw = false;
+  },
 });
 const reports = new WeakMap<Io.OutputChannel, Record<"holdPaste" | "holdMouse", () => () => void>>();
 
@@ -82,4 +89,19 @@ export function withRawMode<T>(f: () => Awaitable<T>, options: RawModeOptions = 
   checkFunction("Term.withRawMode", f);
   checkOptions("Term.withRawMode", options);
   return whileRaw("Term.withRawMode", f, options);
+}
+
+/**
+ * Undoes what a full-screen program sets: the scrolling region, the alternate screen, mouse, focus and paste reports, the modes
+ * of keys, styles, and a hidden cursor. The cursor is saved first, since the first two would move it.
+ */
+const TIDY = "\x1b7\x1b[r\x1b8\x1b[?1049l\x1b[?1;1000;1002;1003;1004;1006;2004l\x1b>\x1b[>4m\x1b[0m\x1b[?25h";
+
+/** Notes how raw mode has left the terminal. The result sets it so again, and can also tidy up after a program that was killed. */
+export function noteSettings(output: Io.OutputChannel): (shouldTidy: boolean) => void {
+  const restore = isRaw ? undefined : restoreAttributes;
+  return (shouldTidy) => {
+    if (!isRaw) restore?.(true);
+    if (shouldTidy && isScreen(output)) sendNow(TIDY, output);
+  };
 }

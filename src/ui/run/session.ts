@@ -6,7 +6,7 @@ import { signal as makeSignal, type Signal } from "@preact/signals-core";
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
 import { backgroundSleep, resolve, unit } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
-import { die, holdRawMode, isHandled, isScreen, measureOutput, pauseKeys } from "../../text/internal.js";
+import { die, holdRawMode, isHandled, isScreen, measureOutput, noteSettings, pauseKeys } from "../../text/internal.js";
 import { Io, Unix } from "../../unix/index.js";
 import { armExit, exitQuietlyOn, hasCode, isatty, onStuck, realPause } from "../../unix/internal.js";
 import { Stage, type Screen } from "../stage.js";
@@ -165,15 +165,17 @@ export class Session<T> {
    * Out of raw mode, the terminal signals the whole job for Ctrl-C and Ctrl-\. They are meant for the borrower, and
    * a second handler makes ours stand back, as it does for the program's own.
    */
-  private lend(): () => void {
+  private lend(): (wasStopped: boolean) => void {
     const ignored = (["SIGINT", "SIGQUIT"] as const).map((signal) =>
       Unix.onSignal(signal, () => {}, { keepAlive: false }),
     );
     this.releaseKeys();
     const reopen = this.surface.lend();
-    return () => {
+    const restore = noteSettings(this.settings.output);
+    return (wasStopped) => {
       for (const handler of ignored) handler.disable();
       if (this.isGone || this.releases.length === 0) return;
+      restore(wasStopped);
       reopen();
       this.takeKeys();
       this.onResize();

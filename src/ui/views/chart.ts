@@ -11,6 +11,11 @@ export interface ChartOptions extends ScaleOptions {
   readonly color?: Data<Term.Color> | undefined;
 }
 
+interface Axis extends Range {
+  readonly above: number;
+  readonly below: number;
+}
+
 const USUAL_ROWS = 5;
 
 /** Columns start at the edge of a cell, so zero lies between two rows. This is how many are above it. */
@@ -20,14 +25,14 @@ function rowsAboveZero({ min, max }: Range, rows: number): number {
 }
 
 /** The cells of the column for `value`, from the top. */
-function columnOf(value: number, range: Range, rows: number): string[] {
+function columnOf(value: number, axis: Axis, beyond: string | undefined): string[] {
+  const { min, max, above, below } = axis;
+  const rows = above + below;
   const [rising, hanging, halves] = isAscii() ? [" ...ooo##", " '''ooo##", "'."] : [" ▁▂▃▄▅▆▇█", " ▔▔▀▀▀▀██", "▀▄"];
   const cells = Array<string>(rows).fill(" ");
   if (!Number.isFinite(value) || rows === 0) return cells;
-  const { min, max } = range;
   const zero = Math.min(Math.max(0, min), max);
-  const above = rowsAboveZero(range, rows);
-  const [span, room] = value > zero ? [max - zero, above] : [min - zero, rows - above];
+  const [span, room] = value > zero ? [max - zero, above] : [min - zero, below];
   // Anything but zero shows, however little.
   const eighths = value === zero ? 0 : Math.max(Math.round(((value - zero) / span) * room * 8), 1);
   for (let step = 0; step < room; step++) {
@@ -36,17 +41,19 @@ function columnOf(value: number, range: Range, rows: number): string[] {
     else cells[above + step] = hanging[level]!;
   }
   if (rows === 1 && min < 0 && max > 0 && value !== 0) cells[0] = halves[value > 0 ? 0 : 1]!;
-  const beyond = arrow(value, range);
-  if (beyond) cells[value > max ? 0 : rows - 1] = beyond;
+  if (beyond) cells[value > zero ? 0 : rows - 1] = beyond;
   return cells;
 }
 
-/** Widens the side of `range` whose rows would stand for less, so that equal lengths mean equal values. */
-function evened(range: Range, rows: number, options: ScaleOptions): Range {
+/** The rows on each side of zero, and the values at their outer edges. Equal lengths mean equal values, so a row may be spare. */
+function axisOf(range: Range, rows: number): Axis {
   const above = rowsAboveZero(range, rows);
-  if (above === 0 || above >= rows) return range;
+  if (above === 0 || above >= rows) return { ...range, above, below: rows - above };
   const perRow = Math.max(range.max / above, -range.min / (rows - above));
-  return { min: read(options.min) ?? -perRow * (rows - above), max: read(options.max) ?? perRow * above };
+  // The allowance is for a quotient that is a hair over a whole number.
+  const rowsFor = (value: number): number => Math.max(Math.ceil(value / perRow - 1e-9), 1);
+  const [up, down] = [rowsFor(range.max), rowsFor(-range.min)];
+  return { max: up * perRow, min: -down * perRow, above: up, below: down };
 }
 
 /**
@@ -59,10 +66,16 @@ export function chart(values: Data<readonly number[]>, options: ChartOptions = {
     const all = read(values);
     if (typeof all?.slice !== "function") throw misuse("Ui.chart", "an array of numbers", all);
     const recent = Array.from(all.slice(Math.max(all.length - zone.columns, 0)));
-    const range = evened(scale.rangeOf([recent]), zone.rows, options);
-    const area = scale.label(zone, range);
+    const range = scale.rangeOf([recent]);
+    const axis = axisOf(range, zone.rows);
+    const labels = {
+      min: options.min === undefined ? axis.min : range.min,
+      max: options.max === undefined ? axis.max : range.max,
+    };
+    const rows = axis.above + axis.below;
+    const area = scale.label(zone.sub({ y: zone.rows - rows, rows }), labels);
     const shown = recent.slice(Math.max(recent.length - area.columns, 0));
-    const columns = shown.map((value) => columnOf(value, range, area.rows));
+    const columns = shown.map((value) => columnOf(value, axis, arrow(value, range)));
     const pen = Term.fg(read(options.color) ?? "cyan");
     for (let y = 0; y < area.rows; y++)
       area.text(area.columns - columns.length, y, [pen, columns.map((cells) => cells[y]).join("")]);

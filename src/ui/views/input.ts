@@ -54,8 +54,8 @@ function oneLine(who: string, text: string): string {
 
 /**
  * A line to type in, after `prompt`, with the editing keys of `ReadLine`. Text that is too long scrolls sideways, and fades
- * where there is more. A line end,
- * pasted or set, becomes a space. Enter, Escape, Tab, Ctrl-C and every key that it has no use for bubble up:
+ * where there is more. A line end, pasted or set, becomes a space.
+ * Enter, Escape, Tab, Ctrl-C and every key that it has no use for bubble up:
  *
  *     const name = Ui.input("Name: ");
  *     Ui.keys({ enter: () => done(name.text.value), escape: () => name.setText("") }, name)

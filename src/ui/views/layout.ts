@@ -3,6 +3,7 @@ import { checkOptions, misuse } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
 import { divide } from "../../text/internal.js";
 import { drawing, type Axis } from "../drawing.js";
+import { hasFocusIn } from "../focus.js";
 import { markCut } from "../marks.js";
 import { markIfCut, needOf, sized, type Extent } from "../size.js";
 import { checkView, draw, read, type Data, type View } from "../view.js";
@@ -45,6 +46,40 @@ function place(who: string, slots: readonly Slot[], total: number): [start: numb
   return divide(who, total, extents, {});
 }
 
+/** `place`, but if the focus is in an `"auto"` row that gets no room, the first rows give way to it. */
+function placeAroundFocus(who: string, slots: readonly Slot[], zone: Term.Zone): [start: number, length: number][] {
+  const from = (first: number): [number, number][] =>
+    place(
+      who,
+      slots.map((slot, index) => (index < first ? { ...slot, extent: 0 } : slot)),
+      zone.rows,
+    );
+  let places = from(0);
+  const focused = slots.findIndex(
+    ({ view, need }, index) => need && places[index]![1] === 0 && zone.rows > 0 && hasFocusIn(view, zone),
+  );
+  for (let first = 1; first <= focused && places[focused]![1] === 0; first++) places = from(first);
+  return places;
+}
+
+/** For a frame that is printed whole: each share that would be too small has what it needs instead. */
+function grown(who: string, slots: readonly Slot[], room: Term.Size): Slot[] {
+  const places = place(who, slots, room.rows);
+  const next = slots.map((slot, index): Slot => {
+    if (typeof slot.extent !== "string" || slot.extent === "auto" || leastOf(slot.extent) === 0) return slot;
+    const need = needOf(slot.view, room, "rows");
+    const fillsAnything =
+      need === Math.min(room.rows, drawing().bounds.window) &&
+      needOf(slot.view, { ...room, rows: need - 1 }, "rows") < need;
+    return need > places[index]![1] && !fillsAnything ? { ...slot, extent: "auto", need } : slot;
+  });
+  return next.every((slot, index) => slot === slots[index]) ? next : grown(who, next, room);
+}
+
+function hasContent(view: View, room: Term.Size): boolean {
+  return room.rows > 0 && needOf(view, room, "rows") > 0 && needOf(view, room, "columns") > 0;
+}
+
 /** Draws `view`, and tells the layouts in it whether `zone` was made to fit along `axis`. */
 function drawPart(view: View, zone: Term.Zone, isFitted: Partial<Record<Axis, boolean>>): void {
   const frame = drawing();
@@ -58,11 +93,14 @@ function split(who: string, axis: Axis, parts: readonly Part[]): View {
   const pairs = parts.map((part) => (Array.isArray(part) ? part : [undefined, part]) as [Data<Extent>?, View?]);
   for (const [, view] of pairs) checkView(who, view!);
   const across = axis === "rows" ? "columns" : "rows";
-  const slotsIn = (room: Term.Size, isFitted = drawing().isFitted[axis]): Slot[] =>
-    pairs.map(([given, view]) => {
+  function slotsIn(room: Term.Size, isFitted = drawing().isFitted[axis]): Slot[] {
+    const slots = pairs.map(([given, view]): Slot => {
       const extent = given === undefined ? (isFitted ? "auto" : "*") : read(given);
       return { view: view!, extent, need: extent === "auto" ? needOf(view!, room, axis) : undefined };
     });
+    const { window, most } = drawing().bounds;
+    return axis === "rows" && isFitted && most > window ? grown(who, slots, room) : slots;
+  }
 
   function needAlong(room: Term.Size): number {
     const slots = slotsIn(room, true);
@@ -81,22 +119,23 @@ function split(who: string, axis: Axis, parts: readonly Part[]): View {
 
   return sized({ [axis]: needAlong, [across]: needAcross }, (zone: Term.Zone) => {
     const slots = slotsIn(zone);
-    let isCut = false;
-    place(who, slots, zone[axis]).forEach(([start, length], index) => {
+    const places = axis === "rows" ? placeAroundFocus(who, slots, zone) : place(who, slots, zone.columns);
+    const gaps: number[] = [];
+    places.forEach(([start, length], index) => {
       const { view, extent, need } = slots[index]!;
       if (extent === 0) return;
       const part = zone.sub(axis === "rows" ? { y: start, rows: length } : { x: start, columns: length });
       drawPart(view, part, { [axis]: extent === "auto" });
       if (length > 0) markIfCut(view, part, length < (need ?? 0));
-      else isCut ||= (extent === "auto" || leastOf(extent) > 0) && (need ?? needOf(view, zone, axis)) > 0;
+      else if ((extent === "auto" || leastOf(extent) > 0) && hasContent(view, zone)) gaps.push(Math.max(start, 1));
     });
-    if (isCut) markCut(axis === "rows" ? zone : zone.sub({ rows: Math.min(zone.rows, 1) }));
+    for (const end of gaps) markCut(zone.sub(axis === "rows" ? { rows: end } : { columns: end, rows: 1 }));
   });
 }
 
 /**
- * Views from top to bottom. One whose extent is 0 is not drawn, and so cannot have the focus. An ellipsis in the last cell
- * tells of parts that got no room.
+ * Views from top to bottom. One whose extent is 0 is not drawn, and so cannot have the focus. An ellipsis tells of parts
+ * that got no room.
  *
  *     Ui.rows(["auto", header], ["*", body], [{ min: 3, max: 10 }, log])
  *
@@ -131,7 +170,7 @@ export function box(title: Data<Term.Styled>, view: View): View {
       style: Term.fg(hasFocus ? "cyan" : "gray"),
       title: text === "" ? undefined : [Term.reset, Term.bold, text],
     });
-    if ((zone.rows <= 2 || zone.columns <= 2) && needOf(view, zone, "rows") > 0) markCut(zone);
+    if ((zone.rows <= 2 || zone.columns <= 2) && hasContent(view, zone)) markCut(zone);
   });
 }
 

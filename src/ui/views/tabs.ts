@@ -1,7 +1,7 @@
 import { signal, type ReadonlySignal } from "@preact/signals-core";
 import { misuse } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
-import { keys, onClick } from "../focus.js";
+import { keepingFocus, keys, onClick } from "../focus.js";
 import { ellipsis } from "../marks.js";
 import { sized } from "../size.js";
 import { checkView, type View } from "../view.js";
@@ -21,7 +21,8 @@ export interface Tabs<Title extends string = string> extends View {
  *     const pages = Ui.tabs({ Services: table, Log: Ui.pager(lines, { follow: true }) });
  *
  * A click on a title selects it. So do Left and Right, and Ctrl with Page Up and Page Down, where the view does not take them.
- * A hidden view is not drawn and gets no keys, and keeps its state. Titles are in the object's order, which puts numbers first.
+ * A hidden view is not drawn and gets no keys, and keeps its state; the focus passes to the one that shows.
+ * Titles are in the object's order, which puts numbers first.
  */
 export function tabs<Title extends string>(views: Readonly<Record<Title, View>>): Tabs<Title> {
   const titles = typeof views === "object" && views !== null ? (Object.keys(views) as Title[]) : [];
@@ -52,7 +53,10 @@ export function tabs<Title extends string>(views: Readonly<Record<Title, View>>)
     zone.text(0, 0, line, { ellipsis: ellipsis() });
   });
   const [back, forward] = [turn(-1), turn(1)];
-  const whole = rows([1, bar], () => views[selected.value]);
+  const whole = rows(
+    [1, bar],
+    keepingFocus(() => views[selected.value]),
+  );
   const view = keys({ left: back, right: forward, "ctrl+pageup": back, "ctrl+pagedown": forward }, whole);
   return Object.assign(view, { selected: selected as ReadonlySignal<Title>, select });
 }

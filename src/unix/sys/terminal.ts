@@ -19,14 +19,14 @@ export function terminalSize(fd: FileDescr): { columns: number; rows: number } |
 
 /**
  * Puts the terminal at `fd` in raw mode: no echo, no line editing, no signals from keys. Output is still processed, so
- * "\n" starts a line. Throws a `UnixError`. The result restores the former attributes, once, and never throws.
+ * "\n" starts a line. Throws a `UnixError`. The result restores the former attributes, once unless it is told `again`, and never throws.
  */
-export function makeRaw(fd: FileDescr): () => void {
+export function makeRaw(fd: FileDescr): (again?: boolean) => void {
   const saved = isOpen("makeRaw", fd) ? native.makeRaw(fd.fd) : BAD_DESCRIPTOR;
   if (typeof saved === "number") throw new UnixError(saved, "tcsetattr");
   let restored = false;
-  return () => {
-    if (!restored && isOpen("makeRaw", fd)) native.restoreTerminal(fd.fd, saved, 0, saved.length);
+  return (again = false) => {
+    if ((again || !restored) && isOpen("makeRaw", fd)) native.restoreTerminal(fd.fd, saved, 0, saved.length);
     restored = true;
   };
 }
