@@ -21,7 +21,13 @@ const examples = pages.flatMap((page) => {
     text.matchAll(/^```ts\n([^]*?)^```\n(?:\n```text\n([^]*?)^```)?/gm),
     ({ 1: code, 2: output, index }) => {
       const line = text.slice(0, index).split("\n").length;
-      return { place: `${page}:${line}`, file: `${SCRATCH}/${basename(page, ".md")}-${line}`, code: code!, output };
+      return {
+        page,
+        place: `${page}:${line}`,
+        file: `${SCRATCH}/${basename(page, ".md")}-${line}`,
+        code: code!,
+        output,
+      };
     },
   );
 });
@@ -31,7 +37,8 @@ beforeAll(() => {
   mkdirSync(SCRATCH, { recursive: true });
   for (const { file, code } of examples) {
     writeFileSync(`${file}.ts`, code);
-    writeFileSync(`${file}.js`, transformSync(code, { loader: "ts", target: "es2022" }).code);
+    // Only the types go, so that syntax which Node 20 lacks fails here as it would for a reader.
+    writeFileSync(`${file}.js`, transformSync(code, { loader: "ts" }).code);
   }
 });
 
@@ -52,7 +59,24 @@ test("the examples pass a strict type check", async () => {
   expect(await runProgram(["node_modules/typescript/bin/tsc", "-p", SCRATCH])).toMatchObject({ status: 0, stdout: "" });
 });
 
-test.each(pages)("the links in %s lead somewhere", (page) => {
+test.each([...new Set(examples.map(({ page }) => page))])(
+  "%s has plain JavaScript, or says how to run its examples",
+  (page) => {
+    const isPlain = ({ code }) => {
+      try {
+        return transformSync(code, { loader: "js" }).code === transformSync(code, { loader: "ts" }).code;
+      } catch {
+        return false;
+      }
+    };
+    const typed = examples.filter((example) => example.page === page && !isPlain(example)).map(({ place }) => place);
+    expect(readFileSync(page, "utf8").includes("npx tsx") ? [] : typed).toEqual([]);
+  },
+);
+
+const reference = readdirSync("docs/reference").map((name) => `docs/reference/${name}`);
+
+test.each([...pages, ...reference])("the links in %s lead somewhere", (page) => {
   const broken = Array.from(readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g))
     .filter(([, path, anchor]) => {
       const target = path ? join(dirname(page), path) : page;
