@@ -154,6 +154,13 @@ test("the tarball has its prebuilds, no litter, and no path of the machine that 
   expect(files.filter((name) => hasPath(readFileSync(join(installed, name), "latin1")))).toEqual([]);
 });
 
+test.each(WAYS)("installed from %s, the README's links lead to files of the package", (way) => {
+  const inPackage = (name) => inProject(way, "node_modules/lwt-ts", name);
+  const links = [...readFileSync(inPackage("README.md"), "utf8").matchAll(/\]\((?!https?:)([^)#]+)/g)];
+  expect(links.length).toBeGreaterThan(20);
+  expect(links.map(([, path]) => path).filter((path) => !existsSync(inPackage(path)))).toEqual([]);
+});
+
 test.each(WAYS)("installing from %s brings no dependency of the demos, the plugin or the build", (way) => {
   const present = Object.keys(manifest.devDependencies).filter((name) =>
     existsSync(inProject(way, "node_modules", name)),
