@@ -74,22 +74,30 @@ test.each([...new Set(examples.map(({ page }) => page))])(
   },
 );
 
+const anchors = new Map<string, Set<string>>();
+
+/** As GitHub makes them: a heading that repeats gets a number. */
+function anchorsOf(page: string): Set<string> {
+  if (anchors.has(page)) return anchors.get(page)!;
+  const found = new Set<string>();
+  for (const [, title] of readFileSync(page, "utf8").matchAll(/^#+ (.*)/gm)) {
+    const slug = title!.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
+    let anchor = slug;
+    for (let count = 1; found.has(anchor); count++) anchor = `${slug}-${count}`;
+    found.add(anchor);
+  }
+  anchors.set(page, found);
+  return found;
+}
+
 const reference = readdirSync("docs/reference").map((name) => `docs/reference/${name}`);
 
-test.each([...pages, ...reference])("the links in %s lead somewhere", (page) => {
+test.each([...pages, ...reference, "CONTRIBUTING.md"])("the links in %s lead somewhere", (page) => {
   const broken = Array.from(readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g))
     .filter(([, path, anchor]) => {
       const target = path ? join(dirname(page), path) : page;
       if (!existsSync(target)) return true;
-      const slug = (title) =>
-        title
-          .toLowerCase()
-          .replace(/[^\w -]/g, "")
-          .replaceAll(" ", "-");
-      return (
-        anchor &&
-        !Array.from(readFileSync(target, "utf8").matchAll(/^#+ (.*)/gm)).some(([, title]) => slug(title) === anchor)
-      );
+      return anchor && !anchorsOf(target).has(anchor);
     })
     .map(([link]) => link);
   expect(broken).toEqual([]);
