@@ -2,7 +2,9 @@
  * Jobs and notifications of lwt-ts, for other Node addons in C or C++. There is nothing to link against: JavaScript
  * hands `Unix.stubApi()` to the addon, and `lwt_unix_import` turns that into a table of functions.
  *
- * Link with `-Wl,-z,nodelete`. A job or a thread can outlive the worker that loaded the addon, and needs its code.
+ * Node unloads an addon when its worker ends, but a job or a thread can outlive the worker, and needs its code. An
+ * addon that has made a job stays loaded, on macOS too. Outside macOS, linking with `-Wl,-z,nodelete` does the same
+ * for one that only starts threads of its own.
  */
 #ifndef LWT_UNIX_H
 #define LWT_UNIX_H

@@ -19,8 +19,12 @@ export class Unavailable extends Error {
   override readonly name = "Unavailable";
 }
 
+/** Where `install` finds GLib. */
 export interface InstallOptions {
-  /** The name or path of the library, as `dlopen` takes it. By default, the system's GLib 2. */
+  /**
+   * The name or path of the library, as `dlopen` takes it. By default the system's GLib 2: on Linux,
+   * `libglib-2.0.so.0`.
+   */
   readonly library?: string;
 }
 
@@ -34,9 +38,13 @@ function prepare(): number {
 }
 
 /**
- * Runs the sources of GLib's default context inside our loop, on this thread, until `remove` is called or the result is
- * disposed. GLib keeps the process alive only during `Main.run`. Throws `Unavailable` if it cannot be had. While it is
- * installed, another call does nothing, and neither does disposing that call's result.
+ * Loads GLib, and runs the sources of its default context inside our loop, on this thread, until `remove` is called or
+ * the result is disposed. Throws `Unavailable` if it cannot be had. While it is installed, another call does nothing,
+ * and neither does disposing that call's result.
+ *
+ * It works under either runner and any engine: GLib's descriptors are always watched with poll(2), and do not pass
+ * through the engine. Sources may be added at any time and from any thread, and the loop sleeps until one is due. GLib
+ * keeps the process alive only during `Main.run` and `Main.runSync`. While it is installed, no deadlock is reported.
  */
 export function install(options: InstallOptions = {}): Disposable {
   checkOptions("Glib.install", options);

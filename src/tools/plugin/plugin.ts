@@ -8,7 +8,7 @@ import { rewrite } from "./rewrite.js";
 
 /** How the plugin treats a build. */
 export interface Options {
-  /** Guards debug calls like the others, instead of removing them. */
+  /** Guards debug calls like the others, instead of removing them. By default false. */
   keepDebug?: boolean;
   /** The files to leave alone, as globs or regular expressions. By default, those under `node_modules`. */
   exclude?: string | RegExp | readonly (string | RegExp)[];

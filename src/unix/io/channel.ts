@@ -17,7 +17,13 @@ function bufferOf(who: string, channel: AnyChannel): Reader | Writer {
   throw misuse(who, "a channel", channel);
 }
 
-/** `close`, but output that is still buffered is dropped. Waiting writes fail with `EBADF`, as does a close that is stuck. */
+/**
+ * `close`, but output that is still buffered is dropped. Waiting writes fail with `EBADF`, as does a close that is
+ * stuck.
+ *
+ * On a TCP connection, dropping output resets it, and then its input fails too. With nothing to drop, this sends the
+ * end.
+ */
 export function abort(channel: InputChannel | OutputChannel): Thread<void> {
   bufferOf("Io.abort", channel);
   return channel.mode === "input" ? channel.reader.close() : channel.writer.abort();
@@ -66,7 +72,8 @@ function seeking<T>(who: string, channel: AnyChannel, move: (seek: Required<Devi
 
 /**
  * Goes to the byte at `offset`, after the operations that came before it; output is flushed first. Fails with `ESPIPE`
- * where there is no seeking. If it fails or is canceled, the channel is where it was.
+ * where there is no seeking. If it fails or is canceled, the channel is where it was. Once the seek has begun, it is
+ * not canceled.
  */
 export function setPosition(channel: InputChannel | OutputChannel, offset: number): Thread<void> {
   checkOffset("Io.setPosition", "a position", offset);

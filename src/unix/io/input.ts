@@ -9,7 +9,13 @@ import { Reader, type Take } from "./reader.js";
 
 const LINE_LIMIT = 16 * 1024 * 1024;
 
-/** Buffered input. Reads are answered in the order they were made, and text is UTF-8. Disposing it closes it. */
+/**
+ * Buffered input. Reads are answered in the order they were made, and text is UTF-8. Disposing it closes it.
+ *
+ * Once a read has failed, later reads give that error in place of the end of the input, until more bytes arrive. So
+ * half a line is never given as a last line. One read holds at most 2 GiB, and fails with a `RangeError` beyond that:
+ * read a larger input in parts.
+ */
 export class InputChannel implements AsyncDisposable {
   declare protected readonly nominal: never;
   readonly mode = "input";
@@ -132,8 +138,8 @@ export function nextLine<Last = never>(channel: InputChannel, limit: number, las
 
 /**
  * Reads a line, and gives it without its LF or CRLF. The last line needs no ending; after it comes `EndOfFile`. Fails
- * with `LineTooLong` as soon as the line passes `limit` bytes, by default 16 MiB. A read that fails or is canceled takes
- * nothing, even if half of the line has arrived.
+ * with `LineTooLong` as soon as the line passes `limit` bytes, by default 16 MiB. A read that fails or is canceled
+ * takes nothing, even if half of the line has arrived. No `limit` lets a line pass the longest string, about 512 MiB.
  */
 export function readLine(channel: InputChannel, options?: { limit?: number }): Thread<string> {
   checkInput("Io.readLine", channel);

@@ -17,7 +17,10 @@ export type Channel<M extends Mode = Mode> = M extends "input" ? InputChannel : 
 export interface FileOptions<M extends Mode = Mode> {
   /** By default `"input"`. */
   mode?: M;
-  /** By default `["O_RDONLY"]` for input, and `["O_WRONLY", "O_CREAT", "O_TRUNC"]` for output. */
+  /**
+   * By default `["O_RDONLY"]` for input, and `["O_WRONLY", "O_CREAT", "O_TRUNC"]` for output. Yours replace these, so
+   * appending takes `["O_WRONLY", "O_CREAT", "O_APPEND"]`.
+   */
   flags?: Iterable<OpenFlag>;
   /** For a file that is created. By default `0o666`, less the umask. */
   perm?: number;

@@ -11,6 +11,9 @@ import { atGates, Writer, type Data } from "./writer.js";
 /**
  * Buffered output. What is written goes out in order, on the next turn of the loop at the latest, and at exit. Once a
  * write to the device has failed, every later operation fails with the same error. Disposing it closes it.
+ *
+ * `process.exit` does not flush writes that are still waiting behind `atomic` or `setPosition`, and flushes a channel
+ * from `make` or `ofWritable` only up to its first wait. What is left is reported as lost.
  */
 export class OutputChannel implements AsyncDisposable {
   declare protected readonly nominal: never;

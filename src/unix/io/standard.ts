@@ -35,9 +35,22 @@ const errorWriter = new StandardWriter(2, outputDevice(files.stderr.inner));
 
 /** The standard input. */
 export const stdin: InputChannel = new InputChannel(inputDevice(files.stdin.inner));
-/** The standard output. When its reader has gone, writes fail with `EPIPE`; uncaught, that ends the program quietly. */
+/**
+ * The standard output. When its reader has gone, writes fail with `EPIPE`; uncaught, that ends the program quietly.
+ *
+ * It and `stderr` keep their order with `console` and Node's own streams, with no need to wait or flush, except in a
+ * worker, whose `console` goes through its parent. That holds however you write to the stream: `write`, `end`, `pipe`,
+ * or between `cork` and `uncork`. What is corked goes out early if you write in another way meanwhile. What is written
+ * straight to the descriptor, as pino does, is not ordered: call `flush` first.
+ *
+ * The library leaves `write` of `process.stdout` and `process.stderr` alone, so spies and loggers find it as it was. It
+ * hooks in below: `_write`, `_writev`, `_final` and the stream's queue. It does so at your first print on the matching
+ * channel, or for both at once if they lead to the same place or you call `Main.runSync`. Importing the library hooks
+ * nothing. While the reader is behind, or `runSync` is blocking, what you write to Node's stream may go out through the
+ * channel's buffer instead.
+ */
 export const stdout: OutputChannel = new OutputChannel(outWriter);
-/** The standard error. */
+/** The standard error. It keeps its order with `console` as `stdout` does. */
 export const stderr: OutputChannel = new OutputChannel(errorWriter);
 
 /** `write` to `stdout`. */

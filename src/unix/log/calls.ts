@@ -14,7 +14,7 @@ export interface Options {
   section?: Section | string;
   /** By default `getDefault()`. */
   logger?: Logger;
-  /** Logged below the message, with its stack, fields and causes. */
+  /** Logged below the message, with its stack, fields and causes, on lines that start with `|`. */
   error?: unknown;
 }
 
@@ -40,8 +40,15 @@ function logAs(who: string, level: Level, message: Message, options: Options = {
 }
 
 /**
- * Logs `message` as one line, if `level` is at least that of its section. The thread returns when the logger has written
- * it, and fails if the logger or a message function does. A message is written whole or, if canceled in time, not at all.
+ * Logs `message` as one line, if `level` is at least that of its section. The thread returns when the logger has
+ * written it, and fails if the logger or a message function does. A message is written whole or, if canceled in time,
+ * not at all.
+ *
+ * You need not wait: lines keep their order and are flushed at exit, even after `process.exit`. Waiting is how you
+ * learn of a failure, and what keeps lines from piling up in memory behind a slow reader.
+ *
+ * In messages, errors and section names, line breaks and all other control characters but tab are escaped (`\n`,
+ * `\u001b`), as are Unicode's direction overrides, before any logger sees them.
  */
 export function log(level: Level, message: Message, options?: Options): Thread<void> {
   return logAs("Log.log", level, message, options);

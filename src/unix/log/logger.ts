@@ -12,7 +12,10 @@ import {
 import { Closing, quietly } from "../sys/closing.js";
 import type { Level, Section } from "./sections.js";
 
-/** Writes one message: its own line, then those of its error, all escaped. It may give a thread to wait for. */
+/**
+ * Writes one message: its own line, then those of its error, all escaped. It may give a thread or a promise to wait
+ * for.
+ */
 export type Output = (section: Section, level: Level, lines: readonly string[]) => unknown;
 
 /** A message went to a logger that has been closed. */
@@ -28,7 +31,7 @@ function finish(action: () => unknown): Thread<void> {
 /** Where messages go. Disposing it closes it. */
 export class Logger implements AsyncDisposable {
   private readonly output: Output;
-  /** Without one, the logger holds nothing and cannot be closed. */
+  // Without one, the logger holds nothing and cannot be closed.
   private readonly onClose: (() => unknown) | undefined;
   private readonly closing = new Closing();
 

@@ -49,7 +49,10 @@ function onChannel(output: OutputChannel, render: (entry: Entry) => string, onCl
   );
 }
 
-/** Logs to a channel. The lines of a message stay together, and its thread returns when they have been flushed. */
+/**
+ * Logs to a channel. The lines of a message stay together, and its thread returns when they have been flushed. After a
+ * failed write, such as on a full disk, every later message fails: make a new logger.
+ */
 export function channel(options: ChannelOptions): Logger {
   checkOptions("Log.channel", options);
   const { channel: output, closeMode = "keep", template = "$(name): $(section): $(message)" } = options;
@@ -71,8 +74,8 @@ function openNow(path: string, flags: number, perm: number): FileDescr {
 }
 
 /**
- * Logs to a file, as `channel` does. The file is open when this returns, so a program can log and exit without ever
- * waiting. Throws a `UnixError` if it cannot be opened.
+ * Logs to a file, as `channel` does. It blocks while it opens the file, so a program can log and exit without ever
+ * waiting. Throws a `UnixError` if the file cannot be opened.
  */
 export function file(options: FileOptions): Logger {
   checkOptions("Log.file", options);

@@ -5,7 +5,7 @@ import { escape } from "./format.js";
 
 const LEVELS = ["debug", "info", "notice", "warning", "error", "fatal"] as const;
 
-/** How much a message matters, from least to most. */
+/** How much a message matters. From least to most: `debug`, `info`, `notice`, `warning`, `error` and `fatal`. */
 export type Level = (typeof LEVELS)[number];
 
 interface Rule {

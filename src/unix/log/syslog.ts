@@ -80,8 +80,9 @@ function datagramDevice(fd: FileDescr, path: string): Device {
 }
 
 /**
- * Logs to the syslog daemon, one datagram a line, of at most 8 KiB or what the system allows. A message waits while the
- * daemon is behind, and fails with a `UnixError` while it is absent; later ones try again.
+ * Logs to the syslog daemon, one datagram a line. Lines are cut at 8 KiB, or at what the system allows, which on macOS
+ * is 2 KiB. `fatal` is sent as `LOG_CRIT`. A message waits while the daemon is behind, and fails with a `UnixError`
+ * while it is absent; later ones try again.
  */
 export function syslog(options: SyslogOptions = {}): Logger {
   checkOptions("Log.syslog", options);

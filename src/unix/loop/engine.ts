@@ -26,7 +26,18 @@ export interface Event extends Disposable {
 /** It is given its own registration, so that it can stop it. A throw goes to the failure hook. */
 export type Callback = (event: Event) => void;
 
-/** A way to wait for descriptors and time. An engine never calls a callback before it has returned its `Event`. */
+/**
+ * A way to wait for descriptors and time. An engine never calls a callback before it has returned its `Event`.
+ *
+ * Any object with these methods will do. What is registered directly on it stays with it, and is neither moved by `set`
+ * nor counted. This one wraps another:
+ *
+ *     const inner = Engine.poll();
+ *     Engine.set({ ...inner, onReadable: (fd, callback) => (watches++, inner.onReadable(fd, callback)) });
+ *
+ * An engine that is not built on `libuv` or `poll` must call its callbacks from Node's loop by itself under `Main.run`.
+ * Under `Main.runSync` its `iter` is given at most 100 ms, and jobs and signals are delivered after it returns.
+ */
 export interface Engine {
   /** Calls `callback` in every iteration in which `fd` is readable, at its end or in error. */
   onReadable(fd: number, callback: Callback): Event;

@@ -94,7 +94,8 @@ function addHook(who: string, hooks: Set<() => void>, hook: () => unknown): Hook
 
 /**
  * Calls `hook` in every iteration of the loop, just before it waits. Hooks run in the order they were added, and keep
- * nothing alive. A throw, or the failure of a thread that the hook gives, goes to the failure hook.
+ * nothing alive. A throw, or the failure of a thread that the hook gives, goes to the failure hook. Outside `runSync`,
+ * an iteration is one of Node's loop. Disposing the result removes the hook.
  */
 export function onEnterIter(hook: () => unknown): Hook {
   return addHook("Main.onEnterIter", enterHooks, hook);

@@ -184,14 +184,19 @@ function makeEngine(polled: boolean): Engine {
 const libuvEngine = makeEngine(false);
 let pollEngine: Engine | undefined;
 
-/** The default engine: epoll or kqueue, through libuv. A wait costs the same however many descriptors are idle. */
+/**
+ * The default engine: epoll or kqueue, through libuv. A wait costs the same however many descriptors are idle.
+ *
+ * What epoll or kqueue cannot watch, it watches as `poll` does: regular files, a shared descriptor while the process
+ * has none to spare, and on macOS terminals and named FIFOs. On macOS that wait is made with select(2).
+ */
 export function libuv(): Engine {
   return libuvEngine;
 }
 
 /**
- * The engine on poll(2), whose every wait takes time in proportion to the descriptors watched. The first call
- * starts a helper thread, for good, and throws `UnixError` if it cannot.
+ * The engine on poll(2), whose every wait takes time in proportion to the descriptors watched. The first call starts a
+ * helper thread, for good, and throws `UnixError` if it cannot. That thread does the waiting while Node's loop sleeps.
  */
 export function poll(): Engine {
   // No descriptor has this number, so the call only starts the helper.

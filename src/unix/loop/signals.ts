@@ -11,8 +11,12 @@ export interface SignalHandler extends Disposable {
   disable(): void;
 }
 
+/** How `onSignal` installs a handler. */
 export interface SignalOptions {
-  /** With `false`, the handler never keeps the process alive, so it does not hide a `Deadlock`. */
+  /**
+   * With `false`, the handler never keeps the process alive, so it does not hide a `Deadlock`. The terminal's own
+   * handlers are of that kind.
+   */
   readonly keepAlive?: boolean;
 }
 
@@ -33,10 +37,13 @@ export function countHandlers(signal: NodeJS.Signals): number {
 }
 
 /**
- * Calls `handler` from the loop each time the process receives `signal`. The handlers of a signal run in the order they
- * were installed, and removing the last restores what the signal did before, also for one that has arrived and is not
- * yet handled. A throw, or the failure of a thread that the handler gives, goes to the hook. A handler keeps the process
- * alive only during `Main.run`.
+ * Calls `handler` from the loop each time the process receives `signal`. It works beside `process.on`. The handlers of
+ * a signal run in the order they were installed. A throw, or the failure of a thread that the handler gives, goes to
+ * the failure hook. A handler keeps the process alive only during `Main.run` and `Main.runSync`, since it may be what
+ * wakes the main thread.
+ *
+ * Disposing the result removes the handler. Removing the last restores what the signal did before, also for one that
+ * has arrived and is not yet handled: a pending SIGTERM then ends the process.
  */
 export function onSignal(
   signal: NodeJS.Signals,

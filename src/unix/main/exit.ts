@@ -142,10 +142,18 @@ export function afterWrite(): void {
 }
 
 /**
- * Runs `hook` when the process is about to exit, before channels are flushed. Hooks run one at a time, the newest
- * first. One that fails is reported on stderr and turns exit status 0 into 1. After `process.exit` or an uncaught
- * exception they run as under `runSync`, where promises make no progress, for at most 5 seconds each. A signal that
- * kills the process runs none. Disposing the result removes the hook.
+ * Runs `hook`, which may give a thread, when the process is about to exit. Hooks run one at a time, the newest first,
+ * and then all channels are flushed. A signal that kills the process runs none. Disposing the result removes the hook.
+ *
+ * A hook that fails is reported on stderr and turns exit status 0 into 1. To choose the status, a hook sets
+ * `process.exitCode`: Node obeys a second `process.exit` at once, with nothing flushed.
+ *
+ * When the process has nothing left to do, hooks run on Node's loop, with no limit. After `process.exit` or an uncaught
+ * exception they run as under `runSync`, where promises make no progress, for at most 5 seconds each. The flush then
+ * gives up on a reader that takes nothing for 2 seconds: to wait for a slow one, call `Io.flush` before you exit.
+ *
+ * Output that is lost at exit is reported on stderr, and turns status 0 into 1. A reader that has gone (`EPIPE` or
+ * `ECONNRESET`) causes neither.
  */
 export function atExit(hook: () => unknown): Hook {
   checkFunction("Main.atExit", hook);

@@ -19,7 +19,8 @@ function checkProgram<T>(who: string, main: Program<T>): () => Thread<T> {
 
 /**
  * Waits for `main` beside the rest of Node, then flushes `Io.stdout` and `Io.stderr`. Rejects with the failure of
- * `main`, or with `Deadlock` when the process has nothing left to wait for.
+ * `main`, or with `Deadlock` when the process has nothing left to wait for. An unhandled failure of another thread is
+ * an uncaught exception. Calls may be nested.
  *
  *     await Main.run(Io.printl("Hello, world!"));
  */
@@ -45,8 +46,10 @@ export function run<T>(main: Program<T>): Promise<T> {
 
 /**
  * Blocks until `main` has finished, flushes `Io.stdout` and `Io.stderr`, and gives the value or throws the error.
- * Threads, their timers, their IO and signal handlers go on meanwhile; promises and the rest of Node do not. Throws
- * `Deadlock` if nothing is left that could wake `main`, and throws any failure that would have been an uncaught
+ * Threads, their sleeps, their IO, jobs, signal handlers and GLib go on meanwhile. Promises, Node's IO and streams,
+ * TLS, workers and finalisers stand still.
+ *
+ * Throws `Deadlock` if nothing is left that could wake `main`, and throws any failure that would have been an uncaught
  * exception. It cannot be nested.
  */
 export function runSync<T>(main: Program<T>): T {

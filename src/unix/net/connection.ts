@@ -6,7 +6,16 @@ import { OutputChannel } from "../io/output.js";
 import { Writer } from "../io/writer.js";
 import { quietly } from "../sys/closing.js";
 
-/** The two channels of a connection. Closing `output` sends the end; the socket is freed when both are closed. */
+/**
+ * The two channels of a connection. Closing `output` sends the end; the socket is freed when both are closed.
+ *
+ * A connection that has failed never reads as one that has ended. You get what had arrived whole, and then the error,
+ * such as `ECONNRESET`, on every later read.
+ *
+ * Closing on unread input resets a connection, which can destroy output still on its way. So a client that has read
+ * nothing since it last wrote discards such input for up to a second. Only the peer's reply proves that a request has
+ * arrived.
+ */
 export type Channels = [input: InputChannel, output: OutputChannel];
 
 /** What carries a connection: a socket, or TLS over one. It has one transfer at a time in each direction. */

@@ -74,8 +74,9 @@ export function recvfrom(
 }
 
 /**
- * Sends `length` bytes of `buffer` from `offset`, and gives how many went: a whole datagram, or maybe fewer on a stream.
- * Fails with a `UnixError`, and never raises SIGPIPE. A canceled wait sends nothing.
+ * Sends `length` bytes of `buffer` from `offset`, and gives how many went: a whole datagram, or maybe fewer on a
+ * stream. Fails with a `UnixError`, and never raises SIGPIPE. A canceled wait sends nothing. On macOS, a Unix-domain
+ * datagram that is larger than the receiver's whole buffer waits until it is canceled.
  */
 export function send(
   fd: FileDescr,

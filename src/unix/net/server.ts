@@ -34,7 +34,10 @@ export type AddressLike<A extends Address> = A extends PathAddress ? PathAddress
 export interface ServerOptions<A extends Address = Address> extends ConnectionOptions {
   /** How many connections may wait to be accepted. By default, as many as the system allows. */
   backlog?: number;
-  /** How many connections are served at once. Further clients wait in the backlog. By default there is no limit. */
+  /**
+   * How many connections are served at once, TLS handshakes included. Further clients wait in the backlog. By default
+   * there is no limit.
+   */
   maxConnections?: number;
   /** SO_REUSEPORT, which lets several processes serve one port. By default false. */
   reusePort?: boolean;
@@ -233,8 +236,13 @@ export function serve<A extends Address>(
 
 /**
  * Listens on `address`, and runs `handler` for each connection, side by side. The channels are closed when it ends, as
- * by `withConnection`. Neither a failing handler nor a lack of descriptors stops the server: see `onError`. A named host
- * is bound at the first of its addresses that will do. Fails with a `UnixError` or a `Lib.LookupError`.
+ * by `withConnection`. Neither a failing handler nor a lack of descriptors stops the server: see `onError`. A named
+ * host is bound at the first of its addresses that will do. Fails with a `UnixError` or a `Lib.LookupError`.
+ *
+ * To listen on every interface, give the host `"::"` or `"0.0.0.0"`. When descriptors run out, the server reports it
+ * and tries again after pauses of up to 250 ms, while clients wait in the backlog. If a handler returns with input
+ * unread, the server discards input for up to a second before it closes, since closing at once would reset the
+ * connection and could destroy the reply.
  */
 export function establishServer<A extends Address>(
   address: A,
@@ -251,9 +259,9 @@ export function establishServer<A extends Address>(
 }
 
 /**
- * Stops listening, and removes the file of a Unix-domain server. Open `connections` are by default left to go on
- * (`"keep"`); they can be waited for (`"wait"`), or canceled, closed and waited for (`"cancel"`). It may be called again,
- * such as to cancel after a wait has timed out. Canceling gives up only the wait.
+ * Stops listening, and removes the file of a Unix-domain server, unless another has taken its place. Open `connections`
+ * are by default left to go on (`"keep"`); they can be waited for (`"wait"`), or canceled, closed and waited for
+ * (`"cancel"`). It may be called again, such as to cancel after a wait has timed out. Canceling gives up only the wait.
  */
 export function shutdownServer(
   server: Server,

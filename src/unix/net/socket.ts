@@ -84,7 +84,8 @@ export function accept(fd: FileDescr): Thread<[socket: FileDescr, peer: Address]
 
 /**
  * Connects `fd` to `address`, and waits while a Unix-domain listener's queue is full. Fails with a `UnixError`.
- * Canceling gives up the wait; the kernel goes on trying until `fd` is closed.
+ * Canceling gives up the wait; the kernel goes on trying until `fd` is closed. On macOS, a full Unix-domain listener
+ * fails it with `ECONNREFUSED`.
  */
 export function connect(fd: FileDescr, address: Address): Thread<void> {
   const target = checkDescriptor("Unix.connect", fd);

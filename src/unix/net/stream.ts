@@ -147,9 +147,12 @@ function open(who: string, address: Address, options: ConnectionOptions): Thread
 }
 
 /**
- * Connects to `address`. The addresses of a named host are raced, 250 ms apart, so a silent one holds nothing up. Fails
- * with a `Lib.LookupError`, or the `UnixError` of the last address, which names the others' too. Canceling leaves nothing
- * open. Close both channels: closing `output` alone only sends the end.
+ * Connects to `address`. Fails with a `Lib.LookupError`, or the `UnixError` of the last address, which names the
+ * others' too. Canceling leaves nothing open, so `Lwt.withTimeout` bounds the wait. Close both channels: closing
+ * `output` alone only sends the end.
+ *
+ * The addresses of a named host are raced as in RFC 8305, so a silent one holds nothing up. IPv6 and IPv4 take turns.
+ * The next attempt starts after 250 ms, or as soon as one fails. The first to connect wins, and the others are closed.
  */
 export function openConnection(address: Address, options: ConnectionOptions = {}): Thread<Channels> {
   return Lwt.map(({ input, output }) => [input, output], open("Io.openConnection", address, options));
@@ -157,7 +160,8 @@ export function openConnection(address: Address, options: ConnectionOptions = {}
 
 /**
  * Connects as `openConnection` does, gives the channels to `f`, and closes them when it has ended. If `f` fails or is
- * canceled, output that the kernel cannot take at once is dropped, so a stuck peer holds nothing up.
+ * canceled, output that the kernel cannot take at once is dropped, so a stuck peer holds nothing up. A TCP connection
+ * is then reset, so that the peer does not take a part for the whole.
  */
 export function withConnection<T>(
   address: Address,

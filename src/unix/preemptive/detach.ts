@@ -55,14 +55,21 @@ function receive(reply: Reply): unknown {
 }
 
 /**
- * Computes `f(input)` in a worker thread. `f` travels as its source text, so it can use only its argument and globals:
- * using a variable from outside fails with an `InvalidArgument` that names it. It may be `async`. The argument and the
- * result are copied as by `structuredClone`.
+ * Computes `f(input)` in a worker thread. `f` may be `async`. The argument and the result are copied as by
+ * `structuredClone`. It needs Node's loop: `Main.runSync` throws `Main.Deadlock` if it waits only for workers.
  *
- * What `f` throws arrives with its name, message, stack, cause, own fields and nearest built-in class. The pool's own
- * failures are `QueueFull`, `WorkerDied` and, while descriptors have run out, a `UnixError`.
- * Canceling takes a waiting task out of the queue, and ends the worker of a
- * running one. It needs Node's loop, so it cannot finish under `Main.runSync`.
+ * `f` travels as its source text, so it can use only its argument and globals. Using a variable from outside fails with
+ * an `InvalidArgument` that names it. That goes unnoticed under `typeof`, in a `try` block that swallows the error, and
+ * for a variable named like a global.
+ *
+ * What `f` throws arrives with its name, message, stack, cause and own fields. Its class is the nearest built-in one,
+ * so tell your own apart by `name` or `code`. A field that cannot be cloned becomes its description.
+ *
+ * The pool's own failures are `QueueFull` and `WorkerDied`. While descriptors have run out, a task fails with a
+ * `UnixError`, or with `WorkerDied` if a starting worker meets the shortage. Later tasks work once some are free.
+ *
+ * Canceling takes a waiting task out of the queue. The worker of a running one is ended, without running `finally`
+ * blocks, once it is out of any blocking system call.
  */
 export function detach<A, B>(f: (input: A) => B, input: A, options?: Options<Awaited<B>>): Thread<Awaited<B>>;
 /** `detach` for a function of no argument. */

@@ -195,7 +195,8 @@ export function adopt(spawn: () => number, stopping: Stopping): Child {
 /**
  * Waits for the end of a child that `Process` started, and gives its status. Canceling leaves the child running and
  * loses nothing: the statuses of the last 4,096 children can be asked for again. Any other pid fails with `ECHILD`,
- * since reaping a child of `node:child_process` would leave that module waiting for ever.
+ * since reaping a child of `node:child_process` would leave that module waiting for ever. It knows only the children
+ * that were started in this JavaScript thread.
  */
 export function waitpid(pid: number): Thread<ProcessStatus> {
   if (!(Number.isInteger(pid) && pid > 0)) throw misuse("Unix.waitpid", "the pid of one child", pid);

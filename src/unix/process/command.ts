@@ -5,30 +5,53 @@ import { signalNumbers } from "../builtins.js";
 import { checkPath } from "../errors.js";
 import { FileDescr } from "../sys/descriptor.js";
 
-/** A program and its arguments, which reach it as they are. A name without a slash is looked for on the `PATH`. */
+/**
+ * A program and its arguments, which reach it as they are. A name without a slash is looked for on the `PATH`. A script
+ * with no `#!` line is run by `/bin/sh`.
+ */
 export type Command = readonly string[];
 
 /**
- * What a child gets as a standard descriptor: ours (`"keep"`), /dev/null, nothing (`"close"`), or a copy of a
- * descriptor. `{ move: fd }` also closes `fd` here, even if the child cannot be started.
+ * What a child gets as a standard descriptor: ours (`"keep"`, the default), /dev/null, nothing (`"close"`), or a copy
+ * of a descriptor. `{ move: fd }` also closes `fd` here, even if the child cannot be started.
+ *
+ * A descriptor that a child gets is put in blocking mode. It and any `dup` of it are then shared: see `Unix.FileDescr`.
  */
 export type Redirection = "keep" | "devNull" | "close" | FileDescr | { readonly move: FileDescr };
 
 /** How to start a child. */
 export interface Options {
+  /** The child's directory, where a relative program is also looked for. */
   readonly cwd?: string | undefined;
-  /** The whole environment; by default `process.env`. Its `PATH`, if it has one, is the one that is searched. */
+  /** The whole environment; by default `process.env`. The program is looked for on its `PATH`, or else on ours. */
   readonly env?: Readonly<Record<string, string | undefined>> | undefined;
-  /** The child is stopped after this many milliseconds. */
+  /**
+   * The child is stopped after this many milliseconds. They count the whole run, the reading of a stream included, and
+   * end the call even if another process still holds the pipe.
+   */
   readonly timeout?: number | undefined;
   /**
-   * The child leads a new process group and session, and every signal for it also goes to all that it has started. What
-   * is left of the group is stopped when the call ends or the child is closed, and when this process or worker ends.
+   * The child leads a new process group, and every signal for it also goes to all that it has started. By default
+   * false.
+   *
+   * What is left of the group is stopped when the call ends, even with a success, when the child is closed, and when
+   * this process or worker ends. That includes members that have outlived the child, but not those that have moved to a
+   * group of their own.
+   *
+   * A group is also a session of its own, so the terminal's Ctrl-C and Ctrl-Z do not reach it. It can use the
+   * descriptors that it is given, but cannot open `/dev/tty`, as a password prompt does.
+   *
+   * On Linux, the members are found in `/proc`. That of an outer PID namespace will do, from Linux 5.5. Where they
+   * cannot be found, stopping a group takes its whole grace, or 5 seconds if that is `Infinity`.
    */
   readonly group?: boolean | undefined;
   /** The signal that stops the child. By default SIGKILL, or SIGTERM if there is a `grace`. */
   readonly killSignal?: NodeJS.Signals | undefined;
-  /** How many milliseconds after `killSignal` SIGKILL follows, if anything is still running. By default 5,000. */
+  /**
+   * How many milliseconds after `killSignal` SIGKILL follows, if anything is still running. By default 5,000. The wait
+   * ends as soon as nothing is. Meanwhile the child's input is closed, and its output is still read, so it can write
+   * its last words.
+   */
   readonly grace?: number | undefined;
   readonly stdin?: Redirection | undefined;
   readonly stdout?: Redirection | undefined;

@@ -24,8 +24,8 @@ function use<P extends ProcessNone, T>(request: Plan, f: (child: P) => Awaitable
 }
 
 /**
- * Starts a child with no pipes, or throws a `UnixError` that names the program or directory at fault. The child is
- * reaped when it ends. `timeout` stops it, which shows in its status.
+ * Starts a child with no pipes, or throws a `UnixError` whose `path` names the program or directory at fault. The child
+ * is reaped when it ends. `timeout` only stops it, which shows in its status.
  */
 export function openProcessNone(command: Command, options: Options = {}): ProcessNone {
   return open(plan("Process.openProcessNone", command, options, []));

@@ -118,8 +118,9 @@ function streamLines(request: Plan, feed: Feed | undefined): Stream.Stream<strin
 }
 
 /**
- * Runs `command`, and gives its status, whatever that is. Fails with a `UnixError` if it cannot be started, and with
- * `TimedOut`. A timeout or a cancellation stops the child with `killSignal`, and the thread ends once it has been reaped.
+ * Runs `command`, and gives its status, whatever that is. Fails with `TimedOut`, or with a `UnixError` if it cannot be
+ * started, whose `path` names the program or `cwd` at fault. A timeout or a cancellation stops the child with
+ * `killSignal`, and the thread ends once it has been reaped.
  */
 export function exec(command: Command, options: Options = {}): Thread<ProcessStatus> {
   return supervise(plan("Process.exec", command, options, []), (child) => child.status);

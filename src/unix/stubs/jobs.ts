@@ -28,9 +28,12 @@ export function stubApi(): StubApi {
 }
 
 /**
- * Runs an addon's `job` on the thread pool, and gives its result. An errno fails with a `UnixError`, which names `path`.
- * Canceling settles at once: work that has not begun never does, and other work is released when it ends. A job runs
- * only once.
+ * Runs an addon's `job` on the thread pool, and gives its result. An errno fails with a `UnixError`, which names
+ * `path`. Canceling settles at once: work that has not begun never does, and other work runs to its end, and is
+ * released without its `result`.
+ *
+ * Running a job twice, or anything that is not a job, throws `Lwt.InvalidArgument`. The collector releases a job that
+ * is never run.
  */
 export function runJob<T>(job: Job<T>, options: { path?: string } = {}): Thread<T> {
   checkOptions("Unix.runJob", options);

@@ -28,7 +28,7 @@ function checkId(who: string, notification: Notification | number): number {
 /**
  * Makes a notification: `handler` is called from the loop, once for each send. With `once`, the first call stops it.
  * Until it is stopped it keeps the process alive, unless `keepAlive` is false. A throw, or the failure of a thread that
- * the handler gives, goes to the hook.
+ * the handler gives, goes to the hook of `Lwt.setAsyncExceptionHook`.
  */
 export function makeNotification(
   handler: () => unknown,
@@ -55,8 +55,9 @@ function deliverOne(): void {
 }
 
 /**
- * Has the handler called once, later, on the thread that made the notification. Any worker may send, by id. Gives false,
- * and does nothing, if the notification has been stopped or its worker has ended.
+ * Has the handler called once, later, on the thread that made the notification. Any worker may send, by id. Gives
+ * false, and does nothing, if the notification has been stopped or its worker has ended. Notifications with several
+ * sends pending take turns, so sends to different ones keep no order.
  */
 export function sendNotification(notification: Notification | number): boolean {
   return native.sendNotification(checkId("Unix.sendNotification", notification));

@@ -43,7 +43,10 @@ function rangeOf(who: string, buffer: Uint8Array, offset: number, length: number
   return buffer.subarray(offset, offset + count);
 }
 
-/** `read` from `position` in a file, whose offset stays where it is. A canceled one leaves the buffer alone. */
+/**
+ * `read` from `position` in a file, whose offset stays where it is. A canceled one leaves the buffer alone. It works on
+ * files and disks, and fails with `ESPIPE` elsewhere.
+ */
 export function pread(
   fd: FileDescr,
   buffer: Uint8Array,
@@ -59,7 +62,10 @@ export function pread(
   return Lwt.map(deliver, atPosition<Uint8Array>("pread", fd, position, range));
 }
 
-/** `write` at `position` in a file, whose offset stays where it is. It is canceled as `write` is. */
+/**
+ * `write` at `position` in a file, whose offset stays where it is. It is canceled as `write` is. It works on files and
+ * disks, and fails with `ESPIPE` elsewhere.
+ */
 export function pwrite(
   fd: FileDescr,
   buffer: Uint8Array,
@@ -80,7 +86,10 @@ export function ftruncate(fd: FileDescr, length: number): Thread<void> {
   return change("ftruncate", fd, checkOffset("Unix.ftruncate", "a length", length));
 }
 
-/** Waits until the writes that came before it are on the disk. Fails with a `UnixError`. Canceling gives up the wait. */
+/**
+ * Waits until the writes that came before it are on the disk. Fails with a `UnixError`. Canceling gives up the wait. On
+ * macOS, it and `fdatasync` also flush the drive's cache, which is slow.
+ */
 export function fsync(fd: FileDescr): Thread<void> {
   return change("fsync", fd);
 }
@@ -116,7 +125,10 @@ const LONGEST_LOCK_PAUSE = 50;
 /**
  * Locks `length` bytes of a file from its offset against other processes: with 0, all that follows; if negative, those
  * before it. A region that is held fails with `EAGAIN`, except that `F_LOCK` and `F_RLOCK` wait, trying again at least
- * every 50 ms. A canceled wait never takes the lock. Closing any descriptor of the file drops the process's locks on it.
+ * every 50 ms. A canceled wait never takes the lock. Closing any descriptor of the file drops the process's locks on
+ * it.
+ *
+ * Waiting is not fair, and detects no deadlock. Locks belong to the process, so use a `Mutex` between threads.
  */
 export function lockf(fd: FileDescr, command: LockCommand, length = 0): Thread<void> {
   const file = checkDescriptor("Unix.lockf", fd);
@@ -140,7 +152,10 @@ export function lockf(fd: FileDescr, command: LockCommand, length = 0): Thread<v
   });
 }
 
-/** Another descriptor of what is open at `fd`. They share an offset, and are closed separately. Throws a `UnixError`. */
+/**
+ * Another descriptor of what is open at `fd`. They share an offset, and are closed separately. Throws a `UnixError`.
+ * They do not share the bytes that a canceled read has fetched.
+ */
 export function dup(fd: FileDescr): FileDescr {
   const source = checkDescriptor("Unix.dup", fd);
   if (source.state.kind !== "open") throw source.refusal("dup");

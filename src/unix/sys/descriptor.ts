@@ -305,7 +305,17 @@ export class Descriptor implements Watcher {
   }
 }
 
-/** An open file, pipe, socket or device. Disposing it closes it. */
+/**
+ * An open file, pipe, socket or device. Disposing it closes it.
+ *
+ * On one descriptor, reads keep their order, and so do all the other calls. To order a read with another call, wait for
+ * the first.
+ *
+ * A descriptor that was inherited, or given to a child, is **shared**: it stays in blocking mode for the other
+ * process's sake. Calls on it do not block the loop either, but most run as jobs, which is slower. Writes on a shared
+ * socket are made directly. What a canceled `read` or `accept` had already fetched from it goes to your next call, not
+ * to the child.
+ */
 export class FileDescr implements AsyncDisposable {
   declare protected readonly nominal: never;
   /** @internal */

@@ -95,6 +95,9 @@ export function writeTo(sink: Descriptor, buffer: Uint8Array, offset: number, le
 /**
  * Reads at most `length` bytes into `buffer` at `offset`, and gives how many: 0 at the end of the input. Fails with a
  * `UnixError`. A canceled read leaves the buffer alone, and its bytes go to the next read.
+ *
+ * A connection that was reset, refused or timed out never reads as ended. Reads give the bytes that did arrive and then
+ * fail with that error, every time, even if a write met it first.
  */
 export function read(fd: FileDescr, buffer: Uint8Array, offset = 0, length?: number): Thread<number> {
   return readFrom(checkDescriptor("Unix.read", fd), buffer, offset, checkRange("Unix.read", buffer, offset, length));

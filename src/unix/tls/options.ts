@@ -20,7 +20,7 @@ export interface Credentials {
 }
 
 interface CommonOptions {
-  /** The authorities to trust, in place of Node's. */
+  /** On a client, the authorities to trust, in place of Node's. On a server, those that sign clients. */
   ca?: Pem | readonly Pem[];
   /** The application protocols that we speak, best first. */
   alpn?: readonly string[];
@@ -28,19 +28,25 @@ interface CommonOptions {
   minVersion?: "TLSv1.2" | "TLSv1.3";
 }
 
-/** The client's side of a handshake. */
+/** The client's side of a handshake. `cert` and `key` are for a server that asks for them. */
 export interface ConnectOptions extends CommonOptions, Partial<Credentials> {
   /** The name or numeric address that the server's certificate must be for. A name is also sent, by SNI. */
   host: string;
   /** With false, any certificate will do, so anyone on the way can pose as the server. By default true. */
   verify?: boolean;
-  /** From `tls.createSecureContext`, in place of `ca`, `cert`, `key`, `passphrase` and `minVersion`. */
+  /**
+   * From `tls.createSecureContext`, in place of `ca`, `cert`, `key`, `passphrase` and `minVersion`. It gives what these
+   * options lack, such as `pfx`, `ciphers` or `crl`.
+   */
   secureContext?: SecureContext;
 }
 
 /** The server's side of a handshake. */
 export interface AcceptOptions extends CommonOptions, Credentials {
-  /** Chooses credentials by the name that the client asks for. `undefined` keeps the default ones. */
+  /**
+   * Chooses credentials by the name that the client asks for. `undefined` keeps the default ones. A context that it
+   * gives also decides which clients to trust. A server that verifies by a context needs a context from `sni` too.
+   */
   sni?: (servername: string) => Credentials | { secureContext: SecureContext } | undefined;
   /** Demands of the client a certificate that `ca` has signed. By default, true if there is a `ca`. */
   verify?: boolean;
@@ -48,9 +54,14 @@ export interface AcceptOptions extends CommonOptions, Credentials {
   handshakeTimeout?: number;
 }
 
-/** The server's side of a handshake, with its credentials and authorities in a context. */
+/**
+ * The server's side of a handshake, with its credentials and authorities in a context.
+ *
+ * Clients are checked only with `verify: true`. Then make the context with a `ca`, or any publicly signed certificate
+ * gets in, and with a `sessionIdContext`, or clients that try to resume a session fail.
+ */
 export interface AcceptContextOptions extends Pick<AcceptOptions, "alpn" | "sni" | "handshakeTimeout"> {
-  /** From `tls.createSecureContext`. */
+  /** From `tls.createSecureContext`, in place of `ca`, `cert`, `key`, `passphrase` and `minVersion`. */
   secureContext: SecureContext;
   /** Demands of the client a certificate that the context trusts: without a `ca`, any public one. By default false. */
   verify?: boolean;

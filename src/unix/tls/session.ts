@@ -22,7 +22,13 @@ import {
 import { TlsTransport } from "./transport.js";
 import type { Wire } from "./wire.js";
 
-/** A connection whose handshake has succeeded. Closing `output` sends the end. Disposing it closes both channels. */
+/**
+ * A connection whose handshake has succeeded. Closing `output` sends the end. Disposing it closes both channels.
+ *
+ * A connection that is cut inside a record fails with an `SslError` whose `code` is `ECONNRESET`. One that is closed
+ * between two records reads as an ordinary end, since many peers leave without TLS's closing message. Closing waits up
+ * to a second for the peer's end if nothing has been read yet, or input is unread.
+ */
 export class Socket implements AsyncDisposable {
   declare protected readonly nominal: never;
   readonly input: InputChannel;

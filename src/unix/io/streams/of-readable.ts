@@ -26,11 +26,16 @@ function chunksOf(readable: unknown): Chunks {
 }
 
 /**
- * A channel that reads a Node stream or a web stream, only as far as it is read itself. A stream that fails or is cut off
- * fails the reads. A canceled read takes nothing.
+ * A channel that reads a Node stream or a web stream, only as far as it is read itself. A stream that fails or is cut
+ * off fails the reads. A canceled read takes nothing.
  *
  * Closing the channel destroys or cancels the stream, but spares a reply: the rest of a server's request is discarded,
  * and a connection that `ofWritable` writes to lasts until that output has ended.
+ *
+ * It takes the requests and responses of `node:http` and `node:http2`, on a server or a client. After a request's
+ * channel is closed, the connection serves the next request; to refuse a large upload, reply with `Connection: close`.
+ * Begin to read a body before the response ends: after that Node discards it, and reads fail. Node shows an HTTP/2
+ * client a response that was reset with `NO_ERROR` as one that has ended; `abort` never sends that code.
  */
 export function ofReadable(
   readable: Readable | ReadableStream<Uint8Array | string> | NodeReadableStream<Uint8Array | string>,

@@ -32,12 +32,19 @@ function channelTo(who: string, writable: ByteWritable): OutputChannel {
 
 /**
  * A channel that writes to a Node stream or a web stream, a chunk at a time. A flush waits until the stream has taken
- * the bytes, and fails with its error. Closing the channel ends the stream and waits for it to finish. `abort`, or
- * closing after a failure, breaks the stream off, so that its receiver sees a failure.
+ * the bytes, and fails with its error. Closing the channel ends the stream and waits for it to finish. `await using`
+ * cannot see that its block has thrown, and ends the stream too: see `withWritable`.
  *
- * Once the reader has left, writes and `close` fail with `EPIPE` or `ECONNRESET`. That is never reported, and the channel
- * may simply be dropped. (A web stream that is canceled with a reason fails them with that, like any of its own failures.)
- * `await using` cannot see that its block has thrown, and ends the stream: see `withWritable`.
+ * `abort`, or closing after a failure, destroys or aborts the stream and resets TCP, so that the receiver sees a
+ * failure. A pipe, a Unix-domain socket and a file have no way to mark one, so their reader sees an ordinary end.
+ *
+ * Once the reader has left, writes and `close` fail with `EPIPE` or `ECONNRESET`. That is never reported, and leaves
+ * the exit status alone. `abort` and `await using` still succeed, and a channel that is simply dropped holds nothing.
+ * (A web stream that is canceled with a reason fails writes with that, like any of its own failures.)
+ *
+ * If the stream is ended behind the channel's back, what was not flushed is lost. The next operation fails, or else the
+ * loss is reported at exit. Create a `node:net` server with `allowHalfOpen`, or Node ends your output as soon as the
+ * peer has ended its own.
  */
 export function ofWritable(writable: ByteWritable): OutputChannel {
   return channelTo("Io.ofWritable", writable);
