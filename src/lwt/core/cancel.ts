@@ -120,6 +120,19 @@ export function cancelAll(threads: readonly Thread<unknown>[], options?: ErrorOp
  * Cancels what `thread` is waiting for: the deepest cancelable threads under it fail with `Canceled`, and the failure
  * travels up as any other does, through `catch` and `finalize`. Does nothing to a finished thread, or to one that waits
  * only on `wait` or `noCancel`.
+ *
+ * A canceled wait takes nothing: no item, lock, value, connection or byte is lost to it. What happens depends on the
+ * wait:
+ *
+ * - A `task`, a sleep, a wait for a lock or a read fails, and undoes itself.
+ * - `wait()` and `noCancel(t)` go on.
+ * - `protected(t)` fails alone, and `t` goes on.
+ * - A wait for a promise fails, and the promise's work goes on unseen.
+ * - A promise that is the very body of `finalize`, `Mutex.withLock`, `Io.withFile` or the like fails only once it has
+ *   really ended, so that what it uses is not taken from it.
+ *
+ * In a generator, and in a callback that is due or running, a request that no wait can take is kept for the next wait,
+ * so that a loop can always be stopped.
  */
 export function cancel(thread: Thread<unknown>): void {
   cancelAll([checkThread("Lwt.cancel", thread)]);

@@ -84,7 +84,10 @@ export function wakeupExn(wakener: Wakener<never>, error: unknown): void {
   run(use("Lwt.wakeupExn", wakener, "Fail", error));
 }
 
-/** `wakeup`, but inside a callback the thread's waiters run only after that callback has returned. */
+/**
+ * `wakeup`, but inside a callback the thread's waiters run only after that callback has returned. That holds in the
+ * callback of a `bind` on a finished thread too, so that there is one rule whatever the timing.
+ */
 export function wakeupLater(wakener: Wakener<void>): void;
 export function wakeupLater<T>(wakener: Wakener<T>, value: NoInfer<T>): void;
 export function wakeupLater(wakener: unknown, value?: unknown): void {

@@ -3,7 +3,7 @@ export class InvalidArgument extends Error {
   override readonly name = "InvalidArgument";
 }
 
-/** The failure of a canceled thread. */
+/** The failure of a canceled thread. It has a stack only in debug mode. */
 export class Canceled extends Error {
   override readonly name = "Canceled";
   constructor(message = "The thread was canceled", options?: ErrorOptions) {

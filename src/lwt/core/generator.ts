@@ -114,7 +114,10 @@ function start<T>(who: string, steps: Steps<T>): Thread<T> {
  *
  * Unlike `await`, `yield*` keeps cancellation, thread storage and synchronous wake-up. Cancellation arrives as a
  * `Canceled` thrown by a `yield*`, so `finally` blocks run, and may wait. It sticks: a request that the present wait
- * cannot take goes to the next thread that the generator sleeps on.
+ * cannot take goes to the next thread that the generator sleeps on. That may be in a `finally` block, and a second
+ * request may land there too. Wrap cleanup that must not be cut short in `noCancel`.
+ *
+ * `try`, `for`, `while`, `switch` and `using` work as usual. To wait for a promise, write `yield* Lwt.from(promise)`.
  */
 export function gen<T>(body: () => Steps<T>): Thread<T> {
   checkFunction("Lwt.gen", body);

@@ -19,6 +19,8 @@ export function hasOwnHook(): boolean {
 /**
  * Replaces the function that receives failures which have no one else to go to: those of `async` threads, and throws
  * from callbacks such as `onSuccess`. By default they are uncaught exceptions. Returns the hook that it replaced.
+ *
+ * Under `spawn` of `lwt-ts/react`, the `onError` of the scope comes first.
  */
 export function setAsyncExceptionHook(next: (error: unknown) => void): (error: unknown) => void {
   checkFunction("Lwt.setAsyncExceptionHook", next);

@@ -4,6 +4,7 @@ import { checkThreads, Group, type ValueOf } from "./group.js";
 import { finishLater } from "./scheduler.js";
 import { returned, root, sleeping, watch, type Thread } from "./thread.js";
 
+/** The options of `join` and `all`. */
 export interface JoinOptions {
   /** Whether the first failure cancels the other threads. The result still waits for their cleanup. */
   readonly failFast?: boolean | undefined;

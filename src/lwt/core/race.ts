@@ -59,12 +59,21 @@ const finishedAndRest: Verdict = (members) =>
 /**
  * Ends as the first of `threads` to finish; the others go on, and keep no trace of the race. Among threads that have
  * already finished, it takes the first that failed, else the first. Canceling it cancels them all.
+ *
+ * Nothing is drawn at random, so runs can be repeated. In any race, avoid two operations that may both succeed at once
+ * and both consume something, such as `Mvar.take` on two full mailboxes: one value would be dropped. To read from
+ * several sources, use `Stream.choose`.
  */
 export function choose<T extends Thread<unknown>>(threads: Iterable<T>): Thread<ValueOf<T>> {
   return race("Lwt.choose", threads, "keep", theWinner);
 }
 
-/** `choose`, but the others are canceled before the result is given. */
+/**
+ * `choose`, but the others are canceled before the result is given. It does not wait for their cleanup.
+ *
+ * The losers are canceled at one moment: all have failed before a callback runs, so none takes what another frees. If
+ * the race itself was canceled, they are not canceled again, since a second request would cut their cleanup short.
+ */
 export function pick<T extends Thread<unknown>>(threads: Iterable<T>): Thread<ValueOf<T>> {
   return race("Lwt.pick", threads, "cancel", theWinner);
 }

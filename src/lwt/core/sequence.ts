@@ -24,6 +24,8 @@ function after<T>(input: Thread<unknown>, kind: Thread<T>["kind"], callback: Thr
  * If `thread` has finished, `f` runs at once. A throw from `f` fails the result, and never reaches the caller.
  * Canceling the result cancels `thread` or, once `f` has run, the thread that it gave. A promise from `f` counts as
  * `Lwt.from(promise)`. Recursion through `bind` takes constant stack, and a loop constant memory.
+ *
+ * If `f` gives the result of this very `bind`, which is always a bug, that fails with `InvalidArgument`.
  */
 export function bind<A, B>(thread: Thread<A>, f: (value: A) => Awaitable<B>): Thread<B> {
   thread = checkThread("Lwt.bind", thread);

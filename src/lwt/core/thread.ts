@@ -65,7 +65,12 @@ function refusingYield<T>(promise: Promise<T>, method: string, mend: string): Pr
   });
 }
 
-/** A computation that is asleep, has returned a `T`, or has failed. It can be awaited, and `yield*`ed in `Lwt.gen`. */
+/**
+ * A computation that is asleep, has returned a `T`, or has failed. It can be awaited, and `yield*`ed in `Lwt.gen`.
+ *
+ * It differs from a promise in three ways: it can be canceled, its state can be read, and it wakes its waiters at once.
+ * `await` gives up cancellation, thread storage and that synchronous wake-up, so use it at the edges of a program.
+ */
 export class Thread<out T> implements PromiseLike<T> {
   /** @internal */
   state: "Sleep" | Outcome | "Merged";

@@ -102,9 +102,19 @@ export function tellUnhandled(): void {
 }
 
 /**
- * Says what becomes of a failure that no one ever looks at, which is known once its threads are collected, or at exit.
- * With `"warn"`, the default, it is printed and the program goes on. With `"strict"` it goes to the failure hook, so by
- * default the program fails. With `"quiet"` it is ignored. `Canceled` never counts. Returns the mode that it replaced.
+ * Says what becomes of a failure that no one ever looks at, and returns the mode that it replaced.
+ *
+ * - With `"warn"`, the default, it is printed with its stack. The program goes on, and its exit status is unchanged.
+ * - With `"strict"` it goes to the hook, so by default the program fails.
+ * - With `"quiet"` it is ignored.
+ *
+ * A failed thread holds its error for whoever looks, however late: with `await`, `yield*`, `catch`, `onFailure` or
+ * `state`. That no one did is known once the thread is collected, or at exit. This covers a dropped thread, one that a
+ * plain callback such as `Stream.iter`'s gives, a race's loser whose cleanup fails, and every failure but the first in
+ * a `join`, a `_p` function or a switch.
+ *
+ * A failure is known by its error, so it counts once however many threads it passes through. `Canceled` never counts.
+ * To drop a failure on purpose, use `Lwt.onFailure(thread, () => {})`.
  */
 export function setUnhandledFailures(next: "warn" | "strict" | "quiet"): "warn" | "strict" | "quiet" {
   if (next !== "warn" && next !== "strict" && next !== "quiet")

@@ -22,6 +22,7 @@ export class End {
 /** What the function of `Stream.from` gives to end its stream. */
 export const END: End = /* @__PURE__ */ new End();
 
+/** The options of `Stream.create`, `createBounded` and `from`. */
 export interface Options {
   /**
    * Called once, when no more items will be asked for: the source has ended or failed, or the last clone of the stream
@@ -30,10 +31,12 @@ export interface Options {
   readonly onRelease?: (() => unknown) | undefined;
 }
 
+/** The options of `Stream.from`. */
 export interface FromOptions extends Options {
   /**
    * Says that canceling the function's thread loses nothing, as with a sleep or a single read, and unlike a read that
    * is followed by another wait. The thread is then canceled when no reader is left, and the next read starts afresh.
+   * Without this, a call that no one waits for can keep the process alive.
    */
   readonly cancelable?: boolean | undefined;
 }
@@ -102,8 +105,9 @@ export function create<T>(
 
 /**
  * `create`, but at most `capacity` items queue up that no read has asked for; with 0, each push waits for a read.
- * `push` returns once its item is in. Pushes go in the order they came, and a canceled one adds nothing. Once the stream
- * has been ended or released they fail with `Closed`, waiting ones too, which stops the producer.
+ * `push` returns once its item is in. Pushes go in the order they came, and a canceled one adds nothing. Once the
+ * stream has been ended or released they fail with `Closed`, waiting ones too, which stops the producer. Any number of
+ * pushes may wait, so that producers can share a stream.
  */
 export function createBounded<T>(
   capacity: number,
@@ -172,8 +176,11 @@ export function ofIterable<T>(items: Iterable<T>): Stream<T> {
 }
 
 /**
- * A stream of the same items as `stream`, from where that is now. Reading one does not consume the other, and the source
- * is still read once. Items are kept until every clone has read them, been released or been collected.
+ * A stream of the same items as `stream`, from where that is now. Reading one does not consume the other, and the
+ * source is still read once. Items are kept until every clone has read them, been released or been collected.
+ *
+ * Items are freed as they are read. Those that were queued before the `clone` are freed in groups of 256, or for
+ * `ofArray` all together, once every clone has passed them.
  */
 export function clone<T>(stream: Stream<T>): Stream<T> {
   return checkStream("Stream.clone", stream).clone();

@@ -104,7 +104,8 @@ export function ofReadableStream<T>(readable: ReadableStream<T>): Stream<T> {
 
 /**
  * A web stream that consumes `stream` as it is read, and fails as that does. Canceling it releases `stream`. If someone
- * else releases `stream` before its end has been read, the web stream fails with `Canceled`: it has only had a part.
+ * else releases `stream` before its end has been read, the web stream fails with `Canceled`: it has only had a part. So
+ * a `Response` that is made from it is not taken for whole.
  */
 export function toReadableStream<T>(stream: Stream<T>): ReadableStream<T> {
   const { source } = checkStream("Stream.toReadableStream", stream);

@@ -22,7 +22,10 @@ export function lock(mutex: Mutex): Thread<void> {
   return permitsOf("Mutex.lock", mutex).acquire();
 }
 
-/** Passes the lock to the thread that has waited longest. Throws `InvalidArgument` if the mutex is not locked. */
+/**
+ * Passes the lock to the thread that has waited longest. Throws `InvalidArgument` if the mutex is not locked, since
+ * that is always a bug.
+ */
 export function unlock(mutex: Mutex): void {
   const permits = permitsOf("Mutex.unlock", mutex);
   if (permits.free > 0)
@@ -31,8 +34,12 @@ export function unlock(mutex: Mutex): void {
 }
 
 /**
- * Runs `body` with the lock, and unlocks however it ends. An `async` body keeps the lock until it has really ended. A
- * generator that is canceled in `yield* Lwt.from(work())` does not: write `yield* Lwt.finalize(work, Lwt.return)`.
+ * Runs `body` with the lock, and unlocks however it ends. An `async` body keeps the lock until it has really ended.
+ *
+ * A generator that is canceled in `yield* Lwt.from(work())` leaves at once, and so gives up the lock while the
+ * promise's work goes on. To hold the lock until that work has ended, make the promise the body of a `finalize`:
+ *
+ *     yield* Lwt.finalize(work, Lwt.return);
  */
 export function withLock<T>(mutex: Mutex, body: () => Awaitable<T>): Thread<T> {
   return permitsOf("Mutex.withLock", mutex).hold("Mutex.withLock", body);

@@ -8,6 +8,7 @@ import { bind, branch, ensure } from "../core/sequence.js";
 import { failed, returned, unit, type Awaitable, type Thread } from "../core/thread.js";
 import { Permits } from "./permits.js";
 
+/** The options of `Pool.create`. */
 export interface Options<T> {
   /** Asked before a resource is used again. On a no it is disposed and replaced; on a failure, `use` fails too. */
   readonly validate?: (resource: T) => Awaitable<boolean>;
@@ -107,7 +108,7 @@ class Pool<in out T> implements AsyncDisposable {
     return noCancel(callToEnd("Pool (dispose)", this.options.dispose ?? (() => unit), resource));
   }
 
-  /** The caller has its own result to give, so a failure here goes to the hook. */
+  // The caller has its own result to give, so a failure here goes to the hook.
   private discard(member: Member<T>): Thread<unknown> {
     return branch(this.dispose(member), returned, (error) => returned(report(error)));
   }

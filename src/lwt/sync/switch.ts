@@ -24,7 +24,7 @@ class Switch implements AsyncDisposable {
   /** @internal Told when a child's failure turns the switch off. */
   onFailure: (() => void) | undefined = undefined;
   private readonly children = new Set<Thread<unknown>>();
-  /** Also counts a child whose function has not returned yet. */
+  // Also counts a child whose function has not returned yet.
   private running = 0;
   private failure: Thread<never> | undefined = undefined;
   private readonly childless = sleeping<void>(undefined);

@@ -16,7 +16,10 @@ export interface Virtual extends Disposable {
   pending(): number;
   /** Moves time on by `ms`, waking each sleep at its own moment, those that start on the way too. */
   advance(ms: number): void;
-  /** `advance`, with a turn of the event loop first and after each wake-up, so that `async` functions keep up. */
+  /**
+   * `advance`, with a turn of the event loop first and after each wake-up, so that `async` functions keep up. It needs
+   * a real `setImmediate`, not a fake one.
+   */
   advanceAsync(ms: number): Promise<void>;
   /** Puts the previous clock back. Sleeps that are left end only if this one is advanced. */
   dispose(): void;
@@ -44,9 +47,10 @@ export function install(source: Source): Disposable & { dispose(): void } {
 /**
  * Installs a clock that starts at 0 and moves only by `advance`, so that tests of time are exact and instant.
  *
- *     using clock = Clock.virtual();
+ *     const clock = Clock.virtual();
  *     const nap = Lwt.sleep(1000);
  *     clock.advance(1000); // nap has returned
+ *     clock.dispose();
  */
 export function virtual(): Virtual {
   let time = 0;

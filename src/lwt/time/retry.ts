@@ -4,6 +4,7 @@ import { call } from "../core/scheduler.js";
 import type { Awaitable, Thread } from "../core/thread.js";
 import { sleep } from "./sleep.js";
 
+/** The options of `retry`. */
 export interface RetryOptions {
   /** How many calls to make in all; may be `Infinity`. By default 5. */
   readonly attempts?: number;

@@ -9,7 +9,9 @@ import { requestClock } from "./request.js";
 import { currentClock } from "./sleep.js";
 import type { BackgroundSleep, Timekeeper } from "./timeline.js";
 
-/** A throttle already had `maxWaiting` threads waiting. */
+/**
+ * A throttle already had `maxWaiting` threads waiting. It is a failure, so that a refusal cannot be taken for a pass.
+ */
 export class Full extends Error {
   override readonly name = "Full";
 }
@@ -18,6 +20,7 @@ function refuse(maxWaiting: number): Thread<never> {
   return failed(new Full(`Throttle.wait: no more than ${maxWaiting} may wait`));
 }
 
+/** The options of `Throttle.create`. */
 export interface Options {
   /** How many passes each key gets in any `per` milliseconds. */
   readonly rate: number;

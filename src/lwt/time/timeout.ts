@@ -9,6 +9,7 @@ import { map } from "../core/sequence.js";
 import { sleeping, type Awaitable, type Outcome, type Thread } from "../core/thread.js";
 import { sleep } from "./sleep.js";
 
+/** The options of `withTimeout`. */
 export interface TimeoutOptions {
   /** Whether `Timeout` comes only when the canceled body has finished its cleanup. By default it comes at once. */
   readonly wait?: boolean | undefined;
@@ -45,6 +46,8 @@ export function timeout(ms: number): Thread<never> {
  *
  * With `{ wait: true }` the result never ends before the body. `Timeout` comes after the cleanup, and has the cleanup's
  * failure, if any, as its `cause`. An `async` body cannot be stopped, so it is waited for to its end.
+ *
+ * Either way, the stack of the `Timeout` shows where the limit was set.
  */
 export function withTimeout<T>(ms: number, body: () => Awaitable<T>, options: TimeoutOptions = {}): Thread<T> {
   checkDuration("Lwt.withTimeout", ms);
