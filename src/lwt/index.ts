@@ -106,10 +106,7 @@ export * as Pool from "./sync/pool.js";
 /** Lets a few threads in at a time. Waiters are served in order, and a wait is safe to cancel at any moment. */
 export * as Semaphore from "./sync/semaphore.js";
 
-/**
- * Lifetimes: a switch owns child threads and cleanup hooks, which end together. It is safe to cancel them at any
- * moment.
- */
+/** Lifetimes: a switch owns child threads and cleanup hooks, which end together. Canceling is safe at any moment. */
 export * as Switch from "./sync/switch.js";
 
 export type { Awaitable, Thread } from "./core/thread.js";
