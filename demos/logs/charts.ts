@@ -1,4 +1,10 @@
-// The upper half of the screen: requests in time, and by status.
+/*
+ * The upper half of the screen: requests in time, and by status.
+ *
+ * The chart goes by the log's own timestamps, shown in the local zone. If the newest request was less than 300 seconds
+ * old when it was read, it shows the last seconds, up to the present. Otherwise, and once the input has ended, it shows
+ * the mean rate over the log's whole span.
+ */
 import type { ReadonlySignal } from "@preact/signals-core";
 import { Term } from "lwt-ts/text";
 import { Ui } from "lwt-ts/ui";

@@ -1,4 +1,10 @@
-// Counters whose size does not depend on the input.
+/*
+ * Counters whose size does not depend on the input.
+ *
+ * Paths are counted without their query, by their first 1,000 characters. Past 2,000 distinct ones, the rare are
+ * forgotten, but for the 250 with the most errors, and one that comes back starts its figures afresh. Clients are
+ * counted in the same way.
+ */
 import { Account, type Outcome } from "./account.js";
 import { byErrors, type PathRow, type Series } from "./snapshot.js";
 

@@ -1,4 +1,11 @@
-// The lines of a file: up to its end, or followed by its name as `tail -F` does.
+/*
+ * The lines of a file: up to its end, or followed by its name as `tail -F` does.
+ *
+ * A file that is renamed or removed is still read, until a new file with its name has bytes; the old one is finished
+ * first. One that shrinks, or whose first bytes change, is read again from the start, and the totals go on. The NUL
+ * padding that `copytruncate` leaves is skipped. A last line with no end waits; if it parses and nothing comes for 3
+ * seconds, it is counted as it stands.
+ */
 import { getSystemErrorMap } from "node:util";
 import { Lwt, Stream, type Thread } from "lwt-ts";
 import { Unix } from "lwt-ts/unix";

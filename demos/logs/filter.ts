@@ -1,4 +1,9 @@
-// What was typed in the filter, as both dashboards read it.
+/*
+ * What was typed in the filter, as both dashboards read it. It changes neither the totals nor the chart.
+ *
+ * In the terminal it searches every path and client that is kept, and the last 1,000 errors. On the web page it
+ * searches the 100 busiest paths, the 50 that fail most, the 20 slowest, and the last 100 errors.
+ */
 import type { Failure, Row, Snapshot } from "./snapshot.js";
 
 export interface Filter {

@@ -1,4 +1,7 @@
-// Unpacks gzip as it is read.
+/*
+ * Unpacks gzip as it is read. It is recognised by its content, in files and on standard input. An archive that is
+ * damaged, cut short or joined to plain text in one stream stops the program with an error.
+ */
 import { createGunzip, type Gunzip } from "node:zlib";
 import { Lwt } from "lwt-ts";
 import { UserError } from "../common/cli.js";

@@ -13,10 +13,13 @@ export interface Report extends Snapshot {
   readonly span: SpanCounts | undefined;
   /** Entries of a server that are not requests. */
   readonly otherEntries: number;
-  /** How many requests have no size, and how many no time that can be charted. */
+  /** How many requests have no size. They add nothing to `bytes`. */
   readonly withoutSize: number;
+  /**
+   * How many have no time, or one over a day ahead. They are charted, as they are read, only if no request has a time.
+   */
   readonly withoutTime: number;
-  /** What those three mean for the figures, a sentence each. */
+  /** What the last three mean for the figures, a sentence each. */
   readonly caveats: readonly string[];
 }
 

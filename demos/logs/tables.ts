@@ -1,4 +1,7 @@
-// The lower half of the screen: paths, errors and clients, through the filter.
+/*
+ * The lower half of the screen: paths, errors and clients, through the filter. A small window shows one table at a
+ * time. A table's selection stays on the first row until the user moves it.
+ */
 import { computed, type ReadonlySignal } from "@preact/signals-core";
 import { Term } from "lwt-ts/text";
 import { Ui } from "lwt-ts/ui";

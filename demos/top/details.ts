@@ -1,4 +1,9 @@
-// The page of one process.
+/*
+ * The page of one process: its whole command, and its user, state, CPU, memory, parents and children, which stay live.
+ * With /proc it adds these, as they were on opening and where we may see them: the time of its start, its program,
+ * directory and cgroup, its open files and their limit, the bytes that it has read from and written to disk, and its
+ * swapped memory.
+ */
 import type { ReadonlySignal } from "@preact/signals-core";
 import type { Thread } from "lwt-ts";
 import { Term } from "lwt-ts/text";

@@ -45,10 +45,12 @@ const monitor = Lwt.fn(function* (firstFps: number, frameLimit: number) {
   const table = S.map((all) => all.table, figures);
   const sampleCount = S.fold((count) => count + 1, 1, samples);
   const censusCount = S.fold((count) => count + 1, 1, S.changes(table));
+  // The footer counts the readings of the machine and of its processes, and the frames drawn.
   // The frame that is being drawn counts, but not the one that `Ui.run` adds as it ends, which repeats the last.
   const status = (): Term.Styled =>
     throughput(grouped(sampleCount.value + censusCount.value), grouped(Math.min(frames.count() + 1, frameLimit)));
 
+  // A key is answered at once, at any rate, and the next refresh comes a whole interval later.
   // No sample is taken that no frame would show, so the cost falls with the rate, and is nothing while paused.
   const adjusted = S.changes(S.l2((rate, paused) => (paused ? 0 : rate), fps, isPaused));
   const keepSampling = Lwt.fn(function* () {

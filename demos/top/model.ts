@@ -3,7 +3,7 @@ import type { Census, Counters, Process, Sample } from "./sample.js";
 
 /** Rates are taken over this many milliseconds: the kernel counts CPU time too coarsely for less. */
 const WINDOW = 1000;
-/** The charts gain a column this often, in milliseconds. */
+/** The charts gain a column this often, in milliseconds, or at each refresh if those are rarer. */
 const COLUMN = 500;
 const MAX_COLUMNS = 500;
 

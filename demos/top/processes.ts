@@ -1,4 +1,7 @@
-// The table of processes.
+/*
+ * The table of processes. The selection rests on the first row until the user moves it, and then stays with its
+ * process; Home puts it back. A narrow window leaves out columns, to give the command room.
+ */
 import { Term } from "lwt-ts/text";
 import { Ui } from "lwt-ts/ui";
 import { bytes, duration, percent } from "../common/format.js";
@@ -10,7 +13,10 @@ const GREATEST_FIRST = { align: "right", descending: true } as const;
 /** More of a command than any window shows. */
 const MAX_SHOWN = 500;
 
-/** The name, and then the command without what would repeat that: its program's directory, and mostly its program. */
+/**
+ * The name, and then the command without what would repeat that: its program's directory, and mostly its program. A
+ * command that does not start with the name, as with a script, follows it in brackets.
+ */
 export function commandLabel({ name, command }: Pick<Row, "name" | "command">): Term.Styled {
   const short = command.slice(0, MAX_SHOWN).replace(/^\.{0,2}\/(\S*\/)?/, "");
   if (!short.startsWith(name.trim())) return [name, short && [Term.dim, ` (${short})`]];

@@ -7,6 +7,7 @@ export { EndOfFile } from "../unix/internal.js";
 export type { Command } from "./edit/commands.js";
 export type { Completion } from "./edit/completion.js";
 export { logger, print } from "./edit/console.js";
+/** The four reads, each giving its running instance in place of a thread, and an editor that needs no terminal. */
 export * as Control from "./edit/control.js";
 export { addEntry, loadHistory, saveHistory } from "./edit/history.js";
 export { Interrupt } from "./edit/options.js";

@@ -27,9 +27,9 @@ export interface Screen {
    */
   show<T = void>(make: (done: (value: T) => void) => View): Thread<T>;
   /**
-   * `show`, for a question. The user sees it before a key is taken: where the output is no screen, it is printed on the terminal
-   * as plain text, and again when it has changed. Fails with `Io.EndOfFile` if no answer can come, as when standard input is not
-   * a terminal.
+   * `show`, for a question. The user sees it before a key is taken: where the output is no screen, as under
+   * `| tee log` or `TERM=dumb`, it is printed on the terminal as plain text, and again when it has changed. Fails with
+   * `Io.EndOfFile` if no answer can come, as when standard input is not a terminal.
    */
   ask<T = void>(make: (done: (value: T) => void) => View): Thread<T>;
   /**

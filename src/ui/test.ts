@@ -13,7 +13,9 @@ export interface Test<T> extends Disposable {
   readonly press: (key: string | Term.Key) => void;
   /** Presses the key of each character. */
   readonly type: (text: string) => void;
+  /** Presses and releases the left button on a cell, counted from 0 at the top left. */
   readonly click: (x: number, y: number) => void;
+  /** Gives the screen another size. It starts as 80 by 24, unless `Ui.test` was given one. */
   readonly resize: (size: Term.Size) => void;
   /** The text on screen now: a line for each row, without the spaces at its end. */
   readonly frame: () => string;

@@ -1,4 +1,14 @@
-// How long a request took. Each server has its own place and unit for that; all of these give milliseconds.
+/*
+ * How long a request took. Each server has its own place and unit for that; all of these functions give milliseconds.
+ *
+ * - Seconds: Common and Combined (nginx, ingress-nginx), AWS ALB, and W3C's `time-taken` from CloudFront or with
+ *   decimals. In JSON, nginx's `request_time` and `generation_time_milli`, and Caddy's `duration`, which is beside
+ *   `ts`.
+ * - Milliseconds: Traefik's text, HAProxy, any other `time-taken`, and Envoy's and Istio's `%DURATION%`, or `duration`
+ *   in JSON. Also `EdgeTimeToFirstByteMs`, `responseTime`, `duration_ms`, `latency_ms`, `response_time_ms` and
+ *   `request_time_ms`.
+ * - Nanoseconds: `Duration` in Traefik's JSON.
+ */
 import { DURATION_UNITS, LATENCIES } from "./table.js";
 
 const UNITS: Readonly<Record<string, number>> = { ns: 1e-6, us: 1e-3, µs: 1e-3, ms: 1, s: 1000 };

@@ -1,4 +1,13 @@
-// The formats that are read. To read another, add a name or a pattern here.
+/*
+ * The formats that are read. Prefixes and wrappers work with a new one too. To read:
+ *
+ * - another name for a JSON or W3C field, add it to `NAMES`;
+ * - another name for a latency in JSON, add it and its unit to `LATENCIES`;
+ * - another text format, add a pattern to `LAYOUTS`, with groups named `status`, `bytes`, `time`, `client`, `request`,
+ *   and `milliseconds` or `seconds`;
+ * - another collector's JSON, add the key that holds the line to `WRAPPERS`;
+ * - another kind of line that is no request, add a pattern to `OTHER_LINES`.
+ */
 
 /**
  * What JSON and W3C logs call each field. The first name that has a value wins, and a dot reaches into an object.

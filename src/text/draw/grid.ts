@@ -13,6 +13,7 @@ export interface Point {
   readonly y: number;
 }
 
+/** A size, and the place of its top left cell. */
 export interface Rectangle extends Point, Size {}
 
 /** What the second cell of a wide glyph holds. It always follows that glyph, and has its pen. */

@@ -3,7 +3,8 @@ import { checkCells, toCells } from "../check.js";
 
 /**
  * A number of cells; a percentage of the whole, less its gaps; or a share of the cells that are left over. `"2*"` gets
- * twice what `"*"` does, and `{ min, max }` is a `"*"` kept within those numbers of cells.
+ * twice what `"*"` does, and `{ min, max }` is a `"*"` kept within those numbers of cells. Either bound may be left
+ * out. When room runs out, the first parts are served first.
  */
 export type Extent =
   | number

@@ -103,5 +103,31 @@ export const EDITS = {
 /** The commands that reach beyond the model. */
 export const ACTIONS = ["enter", "accept", "interrupt", "deleteOrEnd", "complete", "clearScreen", "suspend"] as const;
 
-/** The name of something that a key can be bound to. The manual lists them. */
+/**
+ * The name of something that a key can be bound to. These are the default keys:
+ *
+ * | Keys                                      | Commands                                                          |
+ * | ----------------------------------------- | ----------------------------------------------------------------- |
+ * | Left, Ctrl-B; Right, Ctrl-F               | `backwardChar`; `forwardChar`                                     |
+ * | Alt-B, Ctrl-Left, Alt-Left                | `backwardWord`                                                    |
+ * | Alt-F, Ctrl-Right, Alt-Right              | `forwardWord`                                                     |
+ * | Home, Ctrl-A; End, Ctrl-E                 | `beginningOfLine`; `endOfLine`                                    |
+ * | Ctrl-Home; Ctrl-End                       | `beginningOfText`; `endOfText`                                    |
+ * | Up, Ctrl-P; Down, Ctrl-N                  | `up`; `down`: through the lines, then the history                 |
+ * | Page Up; Page Down                        | `previousHistory`; `nextHistory`                                  |
+ * | Alt-<; Alt->                              | `beginningOfHistory`; `endOfHistory`                              |
+ * | Ctrl-R; Ctrl-S                            | `searchBackward`; `searchForward`. Lower case matches either case |
+ * | Escape; Ctrl-G                            | `endSearch` keeps the match; `abortSearch` does not               |
+ * | Backspace, Ctrl-H; Delete                 | `backwardDeleteChar`; `deleteChar`                                |
+ * | Ctrl-K; Ctrl-U                            | `killLine`; `backwardKillLine`                                    |
+ * | Alt-D, Ctrl-Delete; Alt-Backspace; Ctrl-W | `killWord`; `backwardKillWord`; `backwardKillToSpace`             |
+ * | Ctrl-Y; Alt-Y                             | `yank`; `yankPop`. The ring keeps 32 kills, across reads          |
+ * | Ctrl-\_; Alt-/                            | `undo`; `redo`, up to 256 steps                                   |
+ * | Ctrl-T; Alt-U; Alt-L; Alt-C               | `transposeChars`; `upcaseWord`; `downcaseWord`; `capitalizeWord`  |
+ * | Enter, Ctrl-J                             | `enter`, which asks `isComplete`                                  |
+ * | Alt-Enter, Shift-Enter; no key            | `newline`; `accept`. Neither asks `isComplete`                    |
+ * | Tab                                       | `complete`                                                        |
+ * | Ctrl-C; Ctrl-D                            | `interrupt`; `deleteOrEnd`                                        |
+ * | Ctrl-L; Ctrl-Z                            | `clearScreen`; `suspend`                                          |
+ */
 export type Command = keyof typeof EDITS | (typeof ACTIONS)[number];

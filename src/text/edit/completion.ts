@@ -2,7 +2,10 @@ import { misuse } from "../../lwt/internal.js";
 import { split } from "../unicode/graphemes.js";
 import { replace, type State } from "./state.js";
 
-/** What the text just before the cursor could become. */
+/**
+ * What the text just before the cursor could become. What all the candidates share is inserted, and where that adds
+ * nothing they are listed.
+ */
 export interface Completion {
   /** Where that text starts. A candidate replaces `before.slice(start)`. */
   readonly start: number;

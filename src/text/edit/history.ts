@@ -56,7 +56,12 @@ export function addEntry(line: string, history: Iterable<string>, options: { lim
   return entries.slice(Math.max(0, entries.length - limit));
 }
 
-/** Reads a history file, oldest entry first. A missing file is an empty history; other failures are `UnixError`s. */
+/**
+ * Reads a history file, oldest entry first. A missing file is an empty history; other failures are `UnixError`s.
+ *
+ * It accepts a byte-order mark, UTF-16 that has one, CRLF, and a last line with no end. It reads bad bytes, such as
+ * those of Latin-1, as U+FFFD. A backslash that starts none of the format's escapes stands for itself.
+ */
 export function loadHistory(path: string): Thread<string[]> {
   checkPath("ReadLine.loadHistory", path);
   return unlessMissing(
@@ -102,8 +107,12 @@ const replaceFile = Lwt.fn(function* (path: string, contents: string) {
 let saving: Thread<void> = unit;
 
 /**
- * Replaces the file atomically, with one that only its owner can read; through a symbolic link, the file that it names.
- * `loadHistory` gives back exactly `history`. On a failure the old file stays. Canceling gives up the wait, not the save.
+ * Replaces the file atomically, with one that only its owner can read; through a symbolic link, the existing file that
+ * it names. `loadHistory` gives back exactly `history`. On a failure the old file stays. Canceling gives up the wait,
+ * not the save.
+ *
+ * It writes a new file of mode 0600 beside the old one, syncs it and renames it, so a crash leaves one or the other.
+ * Nothing is merged: of two processes that save, the later wins.
  */
 export function saveHistory(path: string, history: Iterable<string>): Thread<void> {
   checkPath("ReadLine.saveHistory", path);

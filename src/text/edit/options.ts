@@ -76,7 +76,10 @@ export interface Options extends PromptOptions {
   readonly initial?: string | undefined;
   /** Earlier inputs, oldest first. It is never changed: see `addEntry`. */
   readonly history?: Iterable<string> | undefined;
-  /** Called on Tab with the text on either side of the cursor. The next command cancels it; a failure is shown as a notice. */
+  /**
+   * Called on Tab with the text on either side of the cursor. The next command cancels it, and a failure is shown under
+   * the text.
+   */
   readonly complete?: ((before: string, after: string) => Awaitable<Completion> | Completion) | undefined;
   /** Whether Enter accepts `text`; if not, it starts a new line. A throw fails the read. */
   readonly isComplete?: ((text: string) => boolean) | undefined;

@@ -2,7 +2,14 @@ import { REPLACEMENT, type Codec } from "./codec.js";
 import { EncodeError } from "./errors.js";
 import { load } from "../load.js";
 
-/** What a channel does with text that does not fit its encoding. For input, the first two both give U+FFFD. */
+/**
+ * What a channel does with text that does not fit its encoding.
+ *
+ * - `"transliterate"` writes the nearest ASCII spelling of a character that the encoding lacks, and `"replace"` writes
+ *   `?`. Both read bad bytes as U+FFFD.
+ * - `"strict"` fails a write with `EncodeError`, and that call writes nothing. It fails a read with `DecodeError`: the
+ *   text before the bad bytes can be read, and nothing after them.
+ */
 export type Errors = "transliterate" | "replace" | "strict";
 
 const ACCENTED = /\P{M}\p{M}+/gu;

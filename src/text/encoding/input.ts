@@ -5,7 +5,10 @@ import { lineLimit } from "../../unix/internal.js";
 import type { Codec } from "./codec.js";
 import { Decoder } from "./decoder.js";
 
-/** Input that is decoded as it arrives. It reads ahead in the channel under it. Disposing it closes both. */
+/**
+ * Input that is decoded as it arrives. It reads ahead in the channel under it, so leave that one alone from then on.
+ * Disposing it closes both.
+ */
 export class InputChannel implements AsyncDisposable {
   declare protected readonly nominal: never;
   readonly mode = "input";

@@ -14,11 +14,18 @@ export type Channel<M extends Io.Mode = Io.Mode> = M extends "input" ? InputChan
 
 /** How a channel decodes or encodes. */
 export interface Options {
-  /** Such as `"latin1"`, `"windows-1252"`, `"shift_jis"` or `"utf-16be"`. By default UTF-8. For input, a mark wins. */
+  /**
+   * UTF-8, which is the default, UTF-16, or a code page of iconv-lite, such as `"utf-16be"`, `"latin1"`,
+   * `"windows-1252"`, `"shift_jis"` or `"gb18030"`. Any other name throws `Lwt.InvalidArgument` at once, as do UTF-7
+   * and UTF-32.
+   *
+   * A byte-order mark at the start of the input decides UTF-8 or UTF-16, whatever was named, and is dropped. Nothing
+   * else is guessed.
+   */
   encoding?: string | undefined;
   /** By default output transliterates, and input replaces. */
   errors?: Errors | undefined;
-  /** Whether output starts with a byte-order mark. By default only `"utf-16"` does. */
+  /** Whether output starts with a byte-order mark. By default only `"utf-16"` does; turn it off to append. */
   bom?: boolean | undefined;
 }
 

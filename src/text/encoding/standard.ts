@@ -5,9 +5,15 @@ import { InputChannel } from "./input.js";
 import { localeCodec } from "./names.js";
 import { OutputChannel, writeAs } from "./output.js";
 
-/** `Io.stdin` in the encoding of the locale, unless it starts with a byte-order mark. */
+/**
+ * `Io.stdin` in the encoding of the locale, unless it starts with a byte-order mark. It reads ahead, and `Term.readKey`
+ * and `Io.stdin` do not see what it has buffered.
+ */
 export const stdin: InputChannel = new InputChannel(Io.stdin, localeCodec, false);
-/** `Io.stdout` in the encoding of the locale. It transliterates. */
+/**
+ * `Io.stdout` in the encoding of the locale. It transliterates, keeps order with `Io.stdout`, and is flushed with that
+ * at exit.
+ */
 export const stdout: OutputChannel = new OutputChannel(Io.stdout, localeCodec, "transliterate");
 /** `Io.stderr` in the encoding of the locale. It transliterates. */
 export const stderr: OutputChannel = new OutputChannel(Io.stderr, localeCodec, "transliterate");

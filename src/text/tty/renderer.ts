@@ -19,7 +19,11 @@ import { measureOutput } from "./size.js";
 export interface RendererOptions {
   /** Draws from the cursor's line down, instead of on the alternate screen. What the program prints goes above. */
   readonly inline?: boolean | undefined;
-  /** The channel to draw on, which stays open. The default is `Io.stdout`. One that is no terminal gets plain text. */
+  /**
+   * The channel to draw on, which stays open, such as `Io.stderr` when standard output is piped. The default is
+   * `Io.stdout`. A terminal is measured for itself, though `Term.size` stays that of standard output. Any other channel
+   * gets plain text.
+   */
   readonly output?: Io.OutputChannel | undefined;
 }
 
@@ -243,6 +247,15 @@ function checkCursor(options: RenderOptions): Point | undefined {
  *
  * It redraws after a resize or a suspension, and the terminal is restored on every way out that `withRawMode` lists. If
  * the output is not a terminal, each new frame is printed as plain text, a blank line after the one before.
+ *
+ * An update of more than a few cells is marked as synchronized output, which terminals that know the mode show all at
+ * once. Rows that moved up or down together are scrolled by the terminal: one line of scroll in a 200 by 50 table takes
+ * about 250 bytes, or 500 with a highlight and a short menu beside it. Terminals scroll whole rows, so text that stands
+ * still beside the table is written again, and a full side pane costs accordingly.
+ *
+ * When a window narrows, many terminals rewrap an inline frame before the program hears of it. The renderer erases what
+ * is still on the screen. Rows that the terminal pushed into its history stay there, since only clearing all of the
+ * history would remove them.
  */
 export function renderer(options: RendererOptions = {}): Renderer {
   checkOptions("Term.renderer", options);

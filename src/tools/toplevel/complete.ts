@@ -46,7 +46,10 @@ function namesOf(value: unknown): string[] {
   });
 }
 
-/** The name that `before` ends in, and the names that it could become, sorted. Runs none of the user's code. */
+/**
+ * The name or property that `before` ends in, and the names that it could become, sorted. Runs none of the user's code:
+ * no getter, call or proxy trap.
+ */
 export function complete(scope: Scope, before: string): { word: string; names: string[] } {
   const match = PATH.exec(before.slice(-500));
   if (!match) return { word: "", names: [] };

@@ -106,7 +106,13 @@ async function evaluate({ evaluator }: Session, input: string): Promise<Outcome>
   }
 }
 
-/** Reads and evaluates on a terminal, until Ctrl-D. The terminal is raw only while the prompt is up. */
+/**
+ * Reads and evaluates on a terminal, until Ctrl-D. The terminal is raw only while the prompt is up.
+ *
+ * An input may read the terminal itself, by `Term.readKey`, `ReadLine.readLine` or `Io.readLine(Io.stdin)`. Without an
+ * `await`, the first and the last compete with the prompt for the keys. The prompt waits for a `ReadLine` that an input
+ * leaves running, and for a renderer that it leaves open, which Ctrl-C closes.
+ */
 export async function interact(session: Session): Promise<void> {
   const { evaluator, output, historyFile } = session;
   const colors = process.stdout.isTTY && process.stdout.hasColors();

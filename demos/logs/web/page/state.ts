@@ -23,6 +23,7 @@ const EMPTY: Snapshot = {
   malformed: 0,
 };
 
+// A page that loses its server says so, and tries again at most 3 seconds apart.
 export const [snapshots, link] = E.connect(feedAt<Snapshot>("snapshots"), { delay: 250, maxDelay: 3000, jitter: 0.2 });
 export const [rate, setRate] = S.create(5);
 export const [filter, setFilter] = S.create("");
