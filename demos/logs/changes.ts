@@ -1,4 +1,4 @@
-// When to look again at a file that had nothing new. A quiet one is watched through the file system, and polled as well.
+// When to look again at a file that had nothing new. A quiet one is watched through the file system, and polled too.
 import { watch, type FSWatcher } from "node:fs";
 import { Lwt } from "lwt-ts";
 

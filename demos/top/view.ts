@@ -53,7 +53,7 @@ function tally(listed: readonly Row[]): Term.Styled {
   return [` ${listed.length}`, note("R", "running"), note("D", "blocked"), note("T", "stopped"), note("Z", "zombie")];
 }
 
-/** A busy kernel thread may be the answer, so the share of the hidden ones shows from 5% up, which is more than noise. */
+/** A busy kernel thread may be the answer, so the share of the hidden ones shows from 5% up: less is noise. */
 function hiddenNote(rows: readonly Row[]): Term.Styled {
   const hidden = rows.filter(({ isKernel }) => isKernel);
   const cpu = hidden.reduce((sum, row) => sum + row.cpu, 0);
