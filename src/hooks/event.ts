@@ -52,7 +52,7 @@ class Listener<T> {
 /**
  * Calls the newest `f` with each occurrence of `event` while the component is mounted, and not hidden by `<Activity>`.
  * That includes what its children send from `useEffect` as they mount and, on React, from their first layout effects.
- * A throw is reported.
+ * Shown again, it hears what comes from then on. A throw is reported.
  */
 export function useEvent<T>(event: Observable<T>, f: (value: T) => void): void {
   handleOf("useEvent", event);

@@ -7,6 +7,7 @@ import type { E, Gate } from "../react/index.js";
 import { useEarlyEffect, useLatest, useSteadySource } from "./common.js";
 import { checkSignal, isEvent, readingOf, serverReader, watch, type Reading, type ValueOptions } from "./watch.js";
 
+/** The options of `useDebounce`: `serverValue`, and the `maxWait` of `E.debounce`. */
 export interface DebounceOptions<T> extends ValueOptions<T>, E.DebounceOptions {}
 
 /** Follows `signal` from the reading `first` on, calling `show` as it sees fit. Gives the function that ends this. */
@@ -172,9 +173,13 @@ function useGate(who: string, gate: Gate | number): { readonly current: Gate | n
 /**
  * The value of `S.limit(gate, source)`, from the first render on. Behind the gate nothing renders, and nothing is
  * computed. A new `gate` restarts nothing, so it may be written inline: it is used from the next output on. A plain
- * value is paced as it changes from render to render; an object or array with the same members is no change. A new signal shows at once. If the signal throws, so does a render.
+ * value is paced as it changes from render to render; an object or array with the same members is no change. A new
+ * signal shows at once. If the signal throws, so does a render.
  *
  *     const top = useLimit(100, ranking);
+ *
+ * A gate that fails is reported, and opens. While `<Activity>` hides the component, the hook watches nothing and has no
+ * timer. Shown again, it gives the present value.
  */
 export function useLimit<T>(gate: Gate | number, source: ReadonlySignal<T>, options?: ValueOptions<NoInfer<T>>): T;
 export function useLimit<T>(gate: Gate | number, source: ReadonlySignal<T> | T, options?: ValueOptions<NoInfer<T>>): T;

@@ -46,8 +46,14 @@ class Lifetime<T> {
  * A render must start nothing. So the first one, and any on a server, gets a still copy: `make` is called in a scope
  * that has ended already, where signals have their first values, and no notifier, gate or `spawn` runs. The live one
  * comes with the next render, before the browser paints, and what is sent or set through the copy goes on to it, unless
- * an effect that runs again repeats that. So do in
- * `make` only what a scope can end, and list the result among the `deps` of an effect that observes it.
+ * an effect that runs again repeats that. So do in `make` only what a scope can end, and list the result among the
+ * `deps` of an effect that observes it.
+ *
+ * While the component is hidden, the scope keeps its state and goes on running, and afterwards the hook gives the same
+ * result. So open a connection in an effect, and not here, if it should close meanwhile.
+ *
+ * The options are those of `scope`. The failure of a combinator's function, a gate or a notifier that `make` made goes
+ * to `onError`, or else is reported.
  */
 export function useScope<T>(make: () => T, deps: readonly unknown[], options: ScopeOptions = {}): T {
   checkFunction("useScope", make);

@@ -18,6 +18,8 @@ interface Answer<T> {
  * `error`.
  *
  *     const { pending, value, error } = useThread(() => search(query), [query]);
+ *
+ * When `<Activity>` hides the component, the thread is canceled. When it is shown again, `body` runs again.
  */
 export function useThread<T>(body: () => Awaitable<T>, deps: readonly unknown[]): S.Resource<T> {
   checkFunction("useThread", body);

@@ -6,6 +6,8 @@ import { checkSignal, readingOf, serverReader, watch, type ValueOptions } from "
 /**
  * The value of `signal`, with a render at each change. All that one render reads is from the same step. If the signal
  * throws, so does the render.
+ *
+ * While `<Activity>` hides the component it watches nothing. Shown again, it gives the present value.
  */
 export function useValue<T>(signal: ReadonlySignal<T>, options: ValueOptions<NoInfer<T>> = {}): T {
   checkSignal("useValue", signal);

@@ -2,8 +2,14 @@
 import { effect, Signal, untracked, type ReadonlySignal } from "@preact/signals-core";
 import { checkOptions, isSignalLike, misuse, report } from "../lwt/internal.js";
 
+/** The options of `useValue` and `useLimit`. */
 export interface ValueOptions<T> {
-  /** What a server and hydration show. The present value follows once the page has hydrated. */
+  /**
+   * What a server and hydration show. The present value follows once the page has hydrated.
+   *
+   * React hydrates what is under `<Suspense>` late, when a store may have moved on, and without this it reports the
+   * difference as an error. It must be the same on both sides: a constant, or a prop from the server.
+   */
   readonly serverValue?: T;
 }
 

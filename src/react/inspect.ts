@@ -25,7 +25,10 @@ export interface Inspected {
   readonly runs: number;
   /** For limits, debounces and batches: the longest that one's gate has now been shut, in milliseconds. */
   readonly shutFor?: number;
-  /** For derived signals: the `place` of a stateful node or observer, if any, that has them computed at every change. */
+  /**
+   * For derived signals: the `place` of a stateful node or observer, if any, that has them computed at every change. A
+   * Preact `effect` does that too, but is not ours, and so is not named.
+   */
   readonly keptBy?: string;
 }
 
@@ -165,9 +168,12 @@ function startRecording(): Records {
 const records = /* @__PURE__ */ startRecording();
 
 /**
- * Shows the graph, as `Lwt.dump` shows threads: a row for each call of ours in your code whose results are alive, fit for
- * `console.table`. It knows of what has been made in debug mode, and throws if that is off. Looking computes nothing, and
- * keeps nothing alive.
+ * Shows the graph, as `Lwt.dump` shows threads: a row for each call of ours in your code whose results are alive, fit
+ * for `console.table`. It knows of what has been made in debug mode, and throws if that is off. Looking computes
+ * nothing, and keeps nothing alive.
+ *
+ * Turn debug mode on before the graph is made, with `LWT_DEBUG=1` or `Lwt.setDebug(true)`. Places are exact under Node,
+ * and in a page whose bundler keeps the package in files of its own.
  */
 export function inspect(): Inspected[] {
   if (tracer) return rowsOf(records);

@@ -12,8 +12,12 @@ export interface Notifier extends Disposable {
   disable(): void;
 }
 
+/** The options of `notify` and its kin, in `E` and `S`. */
 export interface NotifyOptions {
-  /** Gets each failure of the function, after which the notifier goes on, and the event's error. By default the hook does, but for `Canceled`. */
+  /**
+   * Gets each failure of the function, after which the notifier goes on, and the event's error. By default they are
+   * reported, but for `Canceled`.
+   */
   readonly onError?: (error: unknown) => void;
 }
 

@@ -6,10 +6,10 @@ import { ambient } from "./graph/scope.js";
 import { cancelAfterStep, reportUnlessCanceled } from "./threads/cancel.js";
 
 /**
- * Starts a thread that the present scope, or panel of `S.bind`, cancels at its end. What the thread makes belongs to that
- * scope too, also after a `yield*` or in a `bind`, but not after an `await`. A failure other than `Canceled` is reported,
- * to the scope's `onError` if it has one. Outside any scope it is a thread like any other; in one that has ended, `body`
- * is not called.
+ * Starts a thread that the present scope, or panel of `S.bind`, cancels at its end. What the thread makes belongs to
+ * that scope too, also after a `yield*` or in a `bind`, but not after an `await`. A failure other than `Canceled` is
+ * reported, to the scope's `onError` if it has one. Outside any scope it is a thread like any other; in one that has
+ * ended, `body` is not called.
  *
  *     scope(() => spawn(Lwt.fn(function* () {
  *       const user = yield* load();

@@ -5,6 +5,7 @@ import { ambient, own, type Scope } from "./graph/scope.js";
 import { checkSignal } from "./signal/check.js";
 import { reportRejection } from "./threads/cancel.js";
 
+/** The options of `E.trace` and `S.trace`. */
 export interface TraceOptions {
   /** Traces only while this is true. */
   readonly iff?: ReadonlySignal<boolean>;

@@ -15,6 +15,7 @@ import type { Piped } from "./transform.js";
 
 /** The value type of an event. */
 export type ValueOf<E> = E extends Input<infer T> ? T : never;
+/** An event for each type in the tuple `Values`. */
 export type Events<Values> = { readonly [I in keyof Values]: Observable<Values[I]> };
 
 type EachInput<Values> = { readonly [I in keyof Values]: Input<Values[I]> };
@@ -84,8 +85,8 @@ export function every<Values extends unknown[], R>(
 }
 
 /**
- * The occurrences of all of `events`. Where several are simultaneous the first in the list wins: `merge` keeps them all.
- * It ends when all have ended, and fails when one does.
+ * The occurrences of all of `events`. Where several are simultaneous the first in the list wins: `merge` keeps them
+ * all. It ends when all have ended, and fails when one does.
  *
  *     first   -a---c-
  *     second  ---b-d-

@@ -21,7 +21,16 @@ import { scope } from "../scope.js";
 import { create } from "../signal/create.js";
 import { spawn } from "../spawn.js";
 
-/** One connection. It emits what comes in, and its thread or promise ends when the connection does. */
+/**
+ * One connection. It emits what comes in, and its thread or promise ends when the connection does.
+ *
+ * - `alive` gives a sign of life with no value. If the source may have nothing to say, call it on the heartbeats.
+ * - `signal` is aborted when the session is over. An `async` session closes its client then; around our own IO,
+ *   `Lwt.withSignal(signal, ...)` does that. On a host with no `AbortController` it is `undefined`.
+ *
+ * Turn the client's own reconnecting off. Give `Io.withConnection` a thread or a generator here, and not an `async`
+ * function, which cannot be canceled.
+ */
 export type Session<T> = (
   emit: (value: T) => void,
   controls: {
@@ -34,7 +43,10 @@ export type Session<T> = (
 
 /** Those of `Lwt.retry`, with `attempts` infinite and `jitter` 0.5 by default. */
 export interface ConnectOptions extends Lwt.RetryOptions {
-  /** A session that gives no sign of life for this many milliseconds fails with `Lwt.Timeout`. By default none does. */
+  /**
+   * A session that gives no sign of life for this many milliseconds fails with `Lwt.Timeout`. By default none does. Set
+   * it, since a frozen peer closes nothing.
+   */
   readonly silence?: number;
 }
 
@@ -138,14 +150,14 @@ class Connection<T> {
  *     event    ---a-b---------------c-----
  *     link     C--L----l------------L-----     connecting, live, lost
  *
- * Each session runs in a scope of its own, as under `spawn`, and a failure of anything in that is the session's. When it
- * ends, fails, or has been silent too long, it is canceled. The next starts after a delay, and after its cleanup, which
- * gets at most `silence` ms. An `async` function cannot be canceled, so clean up on `signal`, as `Lwt.withSignal` does.
- * What an old session emits is dropped. A sign of life starts the count and the delay afresh. When the options say to
- * stop, the event fails; no other failure of a session is reported.
+ * Each session runs in a scope of its own, as under `spawn`, and a failure of anything in that is the session's. When
+ * it ends, fails, or has been silent too long, it is canceled. The next starts after a delay, and after its cleanup,
+ * which gets at most `silence` ms. An `async` function cannot be canceled, so clean up on `signal`, as `Lwt.withSignal`
+ * does. What an old session emits is dropped. A sign of life starts the count and the delay afresh. When the options
+ * say to stop, the event fails; no other failure of a session is reported.
  *
- * The first session starts at once, and what it emits before this has returned comes after a `Lwt.sleep(0)`. It all lives
- * until `E.stop`, or the end of its scope.
+ * The first session starts at once, and what it emits before this has returned comes after a `Lwt.sleep(0)`. It all
+ * lives until `E.stop`, or the end of its scope.
  */
 export function connect<T>(
   session: Session<T>,

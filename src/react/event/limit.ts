@@ -110,8 +110,13 @@ export function debounce<T>(gate: Gate | number, ...tail: Tail): Piped<T, T> {
   );
 }
 
+/** The options of `E.batch`. */
 export interface BatchOptions {
-  /** A batch that has this many items comes out at once, and starts the gate again. By default there is no bound. */
+  /**
+   * A batch that has this many items comes out at once, and starts the gate again. By default there is no bound. This
+   * bounds a batch, and not a stalled reader's backlog: a full batch comes out whatever the gate says, and `notify_s`
+   * queues those without bound. To bound the backlog, read through `E.toStream` with a `capacity`.
+   */
   readonly max?: number;
 }
 

@@ -115,7 +115,9 @@ export function ofThread<T>(thread: Awaitable<T> | (() => Awaitable<T>)): Event<
   return single("E.ofThread", thread);
 }
 
-/** `never` until `thread` has returned, then the event that it gave. It fails if the thread does; stopping cancels it. */
+/**
+ * `never` until `thread` has returned, then the event that it gave. It fails if the thread does; stopping cancels it.
+ */
 export function delay<T>(thread: Awaitable<Input<T>>): Event<T> {
   return eagerEvent("E.delay", () => switching("E.delay", never, single("E.delay", thread)));
 }
@@ -126,6 +128,7 @@ export interface Target<T> {
   removeEventListener(type: string, listener: (event: T) => void, options?: ListenerOptions): void;
 }
 
+/** What `E.fromEventTarget` passes on to `addEventListener`. */
 export interface ListenerOptions {
   readonly capture?: boolean;
   readonly passive?: boolean;
@@ -152,7 +155,10 @@ export function fromEventTarget<Source extends EventTarget, Name extends string,
   type: Name & (`on${Name}` extends keyof Source ? unknown : never),
   options?: ListenerOptions,
 ): Event<T>;
-/** For a name that has no handler property, or a target of another kind. */
+/**
+ * For a name that has no handler property, or a target of another kind, give the type:
+ * `E.fromEventTarget<CustomEvent>(target, name)`.
+ */
 export function fromEventTarget<T = globalThis.Event>(
   target: EventTarget | Target<T>,
   type: string,

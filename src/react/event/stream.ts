@@ -6,6 +6,7 @@ import { handleOf } from "../observable/event.js";
 import { Inbox, type OverflowPolicy } from "../observable/inbox.js";
 import type { Input } from "../observable/input.js";
 
+/** The options of `E.toStream`. */
 export interface StreamOptions {
   /** How many occurrences may wait for the reader. By default any number. */
   readonly capacity?: number;

@@ -3,6 +3,7 @@ import { adopt, checkOptions, isOutsideRequest, misuse, observeAside } from "../
 import { own, type Owned } from "../graph/scope.js";
 import type { Gatekeeper } from "./gate.js";
 
+/** The options of `E.debounce`. */
 export interface DebounceOptions {
   /** The longest that a value is held while changes keep coming, in milliseconds. By default there is no bound. */
   readonly maxWait?: number | undefined;

@@ -23,6 +23,9 @@ import type { PipedGates } from "./piped.js";
 /**
  * How long to wait: a function whose thread takes time and whose value is ignored. What takes a gate takes milliseconds
  * too: `100` is `() => Lwt.sleep(100)`, except that it keeps no process alive while nothing is held back.
+ *
+ * A function may give a promise too. One that sleeps keeps the process alive: to exit without waiting, use a number, or
+ * make the limit in a `scope`. Where the other side may never answer, bound the wait with `Lwt.withTimeout`.
  */
 export type Gate = () => Awaitable<unknown>;
 

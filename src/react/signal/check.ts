@@ -5,7 +5,10 @@ import type { Equality } from "../graph/values.js";
 
 /** The options of every function that makes a signal. */
 export interface Options<T> {
-  /** When it says yes, the signal keeps its previous value. By default `Object.is`. A value that is `===` is never a change. */
+  /**
+   * When it says yes, the signal keeps its previous value. By default `Object.is`. A value that is `===` is never a
+   * change.
+   */
   readonly eq?: Equality<T>;
 }
 

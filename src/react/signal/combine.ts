@@ -5,6 +5,7 @@ import { isOptions } from "../pipeable.js";
 import type { Options } from "./check.js";
 import { lazySignal } from "./make.js";
 
+/** A signal for each type in the tuple `Values`. */
 export type Signals<Values> = { readonly [I in keyof Values]: ReadonlySignal<Values[I]> };
 
 export function lifted<Values extends unknown[], R>(

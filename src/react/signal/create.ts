@@ -11,8 +11,8 @@ import { stop as stopParts } from "../graph/stop.js";
 import { checkSignal, equalityOf, type Options } from "./check.js";
 
 /**
- * A signal and the function that sets it. A `set` to a different value is one step; inside a Preact `batch` or `effect`,
- * sets merge as Preact's own writes do. A set from a combinator's function becomes the next step.
+ * A signal and the function that sets it. A `set` to a different value is one step; inside a Preact `batch` or
+ * `effect`, sets merge as Preact's own writes do. A set from a combinator's function becomes the next step.
  */
 export function create<T>(initial: T, options?: Options<T>): [signal: ReadonlySignal<T>, set: (value: T) => void] {
   const eq = equalityOf("S.create", options);
@@ -56,8 +56,8 @@ export function stop(signal: ReadonlySignal<unknown>): void {
 
 /**
  * Defines a signal in terms of its own past. `define` is given a signal that starts as `initial`, and returns
- * `[next, result]`; the given signal takes each value of `next` one step later. Gives `result`. The loop must settle, and
- * lasts until its scope ends.
+ * `[next, result]`; the given signal takes each value of `next` one step later. Gives `result`. The loop must settle,
+ * and lasts until its scope ends.
  */
 export function fix<T, R>(
   initial: T,

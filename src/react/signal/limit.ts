@@ -17,11 +17,16 @@ import { depthOf, eagerSignal, type Operator } from "./make.js";
 import { onChange } from "./to-event.js";
 import type { Piped } from "./transform.js";
 
+/** The options of `S.limit`. */
 export interface LimitOptions<T> extends Options<T> {
-  /** Keeps the input watched, and so computed, behind a shut gate: for inputs whose `watched` hook starts a source. */
+  /**
+   * Keeps the input watched, and so computed, behind a shut gate: for inputs whose `watched` hook starts a source. On
+   * Cloudflare Workers a limit is always eager, since it must hear of each change.
+   */
   readonly eager?: boolean;
 }
 
+/** The options of `S.debounce`: `eq`, and the `maxWait` of `E.debounce`. */
 export interface DebounceOptions<T> extends Options<T>, EventDebounceOptions {}
 
 /** The inside of `S.limit`. The state of its node is the output. */
@@ -115,6 +120,13 @@ class Limit<T> implements Valve, Port {
  *
  * The last value always arrives. While the gate is shut `signal` is not read, so the derived signals above it are not
  * computed. A gate that fails is reported, and opens. Stopping the result cancels the gate.
+ *
+ * Only pure signals rest behind a shut gate. A stateful node or an observer must see every value of its input, so it
+ * has all that is above it computed at every change. `filter`, `fmap` and `on` look pure, but remember their last
+ * value, and `trace` observes. `changes`, `diff`, `debounce`, `bind`, `resource`, an eager `limit` and a Preact
+ * `effect` have the same result. Put them below the limit, or above the costly view.
+ *
+ * While the gate is shut, `signal` is not watched either: see `eager`.
  */
 export function limit<T>(gate: Gate | number, signal: ReadonlySignal<T>, options?: LimitOptions<T>): ReadonlySignal<T>;
 export function limit<T>(gate: Gate | number, options?: LimitOptions<T>): Operator<T, T>;

@@ -25,6 +25,7 @@ import { usersGate, type Gate } from "../pacing/gate.js";
 import { finishWithin } from "../threads/cancel.js";
 import { checkSignal } from "./check.js";
 
+/** The options of `S.toStream`. */
 export interface StreamOptions {
   /** Called as each value is given, before the reader has it. The next value waits for it. */
   readonly gate?: Gate | number | undefined;
@@ -145,8 +146,8 @@ class Feed<T> extends StreamSource<T> implements Due, Job<void>, Owned {
 }
 
 /**
- * `signal`, for whoever pulls: `for await`, `Stream.iter_s`, a web `Response`. The first read gives the present value. A
- * later one gives the present value if that is not the last one given, and otherwise waits for a change.
+ * `signal`, for whoever pulls: `for await`, `Stream.iter_s`, a web `Response`. The first read gives the present value.
+ * A later one gives the present value if that is not the last one given, and otherwise waits for a change.
  *
  *     signal  a--b-c-d------e--
  *     read    r-------r--r-----
@@ -156,6 +157,9 @@ class Feed<T> extends StreamSource<T> implements Due, Job<void>, Owned {
  * resumes as an observer does, and one that is canceled loses nothing. A failure of the gate, or a throw of the signal,
  * fails the stream, and is not reported. (An `S.map` that has a value does not throw: it keeps that, and reports to its
  * scope.) The stream ends with the scope that it was made in, or when it is disposed of.
+ *
+ * Give each reader a stream of its own, and put one `limit` above them all. With a gate each, they read at different
+ * moments, and each has the signal computed afresh.
  */
 export function toStream<T>(signal: ReadonlySignal<T>, options: StreamOptions = {}): Stream.Stream<T> {
   checkSignal(who, signal);

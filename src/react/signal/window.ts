@@ -23,9 +23,15 @@ export interface WindowSpec<A, State, B, Rest extends unknown[] = []> {
   readonly step?: number | undefined;
   /** The state of a slice, before its first occurrence. */
   readonly create: () => State;
-  /** The state after an occurrence. It may be the same object, changed in place. */
+  /**
+   * The state after an occurrence. It may be the same object, changed in place. It runs for every occurrence, so keep
+   * it cheap.
+   */
   readonly add: (state: State, value: A) => State;
-  /** Gets `span / step` states, the present one last, with `undefined` where nothing came. It must give something new. */
+  /**
+   * Gets `span / step` states, the present one last, with `undefined` where nothing came. The present one is still
+   * filling. It must give something new, and not a slice's state itself.
+   */
   readonly view: (slices: readonly (State | undefined)[], ...rest: Rest) => B;
 }
 
@@ -103,6 +109,9 @@ export function window<A, State, B>(
  *     slices  ..3  .34  34.  4..  ...     as each ends
  *
  * It moves with the clock. Its timer keeps no process alive, and does not run while the window is empty.
+ *
+ * At module level on Cloudflare Workers, it moves at each occurrence, and with the clock while the request that last
+ * fed it lasts.
  */
 export function window<A, State, B>(
   spec: WindowSpec<A, State, B>,
@@ -131,9 +140,9 @@ export function windowBy<A, Key, State, B>(
   options?: never,
 ): ReadonlySignal<ReadonlyMap<Key, B>>;
 /**
- * A `window` for each `key(value)`, as a map from key to `view(slices, key)`, in the order that the keys came. A key goes
- * when its window is empty. An occurrence touches only its key: until the slices move, the other keys' views are not
- * computed again, and keep their identity. If `view` throws, that is reported, and the key keeps its last view.
+ * A `window` for each `key(value)`, as a map from key to `view(slices, key)`, in the order that the keys came. A key
+ * goes when its window is empty. An occurrence touches only its key: until the slices move, the other keys' views are
+ * not computed again, and keep their identity. If `view` throws, that is reported, and the key keeps its last view.
  *
  * Each read after a change gives a new map, so where there are many keys, put a limit below it.
  */
