@@ -34,7 +34,12 @@ const shownOf = (symbol) => symbol.declarations.filter((node) => !docOf(node).in
 
 function membersOf(node) {
   return (node.members ?? node.type?.members ?? [])
-    .filter((member) => member.name && docOf(member) && !(ts.getCombinedModifierFlags(member) & ts.ModifierFlags.NonPublicAccessibilityModifier))
+    .filter(
+      (member) =>
+        member.name &&
+        docOf(member) &&
+        !(ts.getCombinedModifierFlags(member) & ts.ModifierFlags.NonPublicAccessibilityModifier),
+    )
     .map((member) => `- \`${member.name.getText()}\`: ${docOf(member).replace(/\n(?=.)/g, "\n  ")}`);
 }
 

@@ -81,7 +81,10 @@ function anchorsOf(page: string): Set<string> {
   if (anchors.has(page)) return anchors.get(page)!;
   const found = new Set<string>();
   for (const [, title] of readFileSync(page, "utf8").matchAll(/^#+ (.*)/gm)) {
-    const slug = title!.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
+    const slug = title!
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-");
     let anchor = slug;
     for (let count = 1; found.has(anchor); count++) anchor = `${slug}-${count}`;
     found.add(anchor);

@@ -1,4 +1,4 @@
-// A job runner: npm run jobs -- [--inline] "npm test" "make -j2" ...      docs/ui.md builds it step by step.
+// A job runner: npm run jobs -- [--inline] "npm test" "make -j2" ...
 import { parseArgs } from "node:util";
 import { Lwt, Semaphore, Stream } from "lwt-ts";
 import { E, S } from "lwt-ts/react";
