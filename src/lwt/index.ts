@@ -70,10 +70,19 @@ export * as Stream from "./stream.js";
  */
 export * as Clock from "./time/clock.js";
 
-/** Keeps threads under a rate limit, such as two requests a second to each host. */
+/**
+ * Keeps threads under a rate limit, such as two requests a second to each host.
+ *
+ * On Cloudflare's workerd it counts across requests. A thread there books its moment as it comes, so canceling it does not
+ * move up those that wait.
+ */
 export * as Throttle from "./time/throttle.js";
 
-/** Calls a function after a silence. Starting a timer again is cheap, so it can be done at every message. */
+/**
+ * Calls a function after a silence. Starting a timer again is cheap, so it can be done at every message.
+ *
+ * On Cloudflare's workerd it rings in the request that last started it, if that lasts long enough.
+ */
 export * as Timer from "./time/timer.js";
 
 /**

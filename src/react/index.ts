@@ -80,6 +80,11 @@
  * `ctx.waitUntil(Lwt.sleep(ms).then())`.
  *
  * ## Contents
+ *
+ * ## Async context
+ *
+ * A notifier runs in the `AsyncLocalStorage` context in which it was made, whoever sends. The function
+ * of a pure combinator, such as `E.map`, has no context of its own.
  * @module lwt-ts/react
  */
 /// <reference lib="esnext.disposable" preserve="true" />

@@ -3,7 +3,7 @@ import { checkChoice } from "../check.js";
 import type { Style } from "../style/styled.js";
 import { isAscii } from "../unicode/locale.js";
 
-/** The look of a line. Under the C locale, every one is `"ascii"`. */
+/** The look of a line. Under the C or POSIX locale, every one is `"ascii"`. */
 export type Border = "light" | "round" | "heavy" | "double" | "ascii";
 
 /** How to draw a line. */

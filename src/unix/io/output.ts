@@ -141,7 +141,7 @@ export function formatAs(who: string, template: string, values: unknown[]): stri
 
 /**
  * `write` for `template` filled in as by `util.format`: `%s`, `%d`, `%i`, `%f`, `%j`, `%o`, `%O`, and `%%` for `%`. There
- * are no widths. A `%` in one of the values is only text.
+ * are no widths or precisions. A `%` in one of the values is only text.
  */
 export function fprintf(channel: OutputChannel, template: string, ...values: unknown[]): Thread<void> {
   return writeAs("Io.fprintf", channel, formatAs("Io.fprintf", template, values));

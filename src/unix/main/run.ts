@@ -19,8 +19,8 @@ function checkProgram<T>(who: string, main: Program<T>): () => Thread<T> {
 
 /**
  * Waits for `main` beside the rest of Node, then flushes `Io.stdout` and `Io.stderr`. Rejects with the failure of
- * `main`, or with `Deadlock` when the process has nothing left to wait for. An unhandled failure of another thread is
- * an uncaught exception. Calls may be nested.
+ * `main`, or with `Deadlock` when the process has nothing left to wait for. A failure that reaches the hook is by
+ * default an uncaught exception. Calls may be nested.
  *
  *     await Main.run(Io.printl("Hello, world!"));
  */
