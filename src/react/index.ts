@@ -79,12 +79,12 @@
  * back when a request ends comes out only when another feeds the same limit, unless you keep the request alive with
  * `ctx.waitUntil(Lwt.sleep(ms).then())`.
  *
- * ## Contents
- *
  * ## Async context
  *
  * A notifier runs in the `AsyncLocalStorage` context in which it was made, whoever sends. The function
  * of a pure combinator, such as `E.map`, has no context of its own.
+ *
+ * ## Contents
  * @module lwt-ts/react
  */
 /// <reference lib="esnext.disposable" preserve="true" />

@@ -32,8 +32,6 @@
  * nothing. The headers are looked for in `npm_config_nodedir`, in `include/node` beside Node's `bin`, and in node-gyp's
  * cache.
  *
- * ## Async context
- *
  * A function that you install for later runs in the `AsyncLocalStorage` context that installed it: a hook, a finaliser,
  * the handler of a signal or a server, and the functions of `Io.make`.
  * @module lwt-ts/unix

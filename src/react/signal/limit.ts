@@ -8,7 +8,7 @@ import { noteLimited } from "../graph/stop.js";
 import { isNone, NONE, same, type Equality, type Maybe } from "../graph/values.js";
 import { Watcher } from "../graph/watcher.js";
 import { keep, type Event } from "../observable/event.js";
-import type { DebounceOptions as EventDebounceOptions } from "../pacing/deadline.js";
+import type * as E from "../pacing/deadline.js";
 import { GatedScope, Gatekeeper, usersGate, type Gate, type Valve } from "../pacing/gate.js";
 import { pipeable, type Tail } from "../pipeable.js";
 import { equalityOf, type Options } from "./check.js";
@@ -27,7 +27,7 @@ export interface LimitOptions<T> extends Options<T> {
 }
 
 /** The options of `S.debounce`: `eq`, and the `maxWait` of `E.debounce`. */
-export interface DebounceOptions<T> extends Options<T>, EventDebounceOptions {}
+export interface DebounceOptions<T> extends Options<T>, E.DebounceOptions {}
 
 /** The inside of `S.limit`. The state of its node is the output. */
 class Limit<T> implements Valve, Port {

@@ -161,7 +161,7 @@ export function openConnection(address: Address, options: ConnectionOptions = {}
 /**
  * Connects as `openConnection` does, gives the channels to `f`, and closes them when it has ended. If `f` fails or is
  * canceled, output that the kernel cannot take at once is dropped, so a stuck peer holds nothing up. A TCP connection
- * is then reset, so that the peer does not take a part for the whole.
+ * that drops output is reset. One that had sent everything ends as usual, even in the middle of a reply.
  */
 export function withConnection<T>(
   address: Address,
