@@ -3,7 +3,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import type { Browser, BrowserContext, Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { findChromium, launchChromium } from "../support/browser.js";
+import { complaintsOf, findChromium, launchChromium } from "../support/browser.js";
 import { namedBlocks, projectWith, type Project } from "./project.js";
 
 const recipes = readFileSync("docs/frameworks.md", "utf8");
@@ -61,9 +61,7 @@ describe.skipIf(!chromium)("in Chromium", () => {
   /** A page on which any error or warning fails the test. */
   async function open(place: Browser | BrowserContext) {
     const page = await place.newPage();
-    const complaints: string[] = [];
-    page.on("pageerror", (error) => complaints.push(String(error)));
-    page.on("console", (message) => /error|warning/.test(message.type()) && complaints.push(message.text()));
+    const complaints = complaintsOf(page);
     onTestFinished(async () => {
       await page.close();
       expect(complaints).toEqual([]);

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { findChromium, launchChromium } from "../support/browser.js";
+import { complaintsOf, findChromium, launchChromium } from "../support/browser.js";
 import { namedBlocks, projectWith, type Project } from "./project.js";
 
 /** Without these, Next.js calls home, and may ask a registry for the compilers of other platforms. */
@@ -53,9 +53,7 @@ describe.skipIf(!chromium)("in Chromium", () => {
   /** Gives the page once its label has hydrated. An error or warning left in `complaints`, or on the server, fails the test. */
   async function open(path: string) {
     const page = await browser.newPage();
-    const complaints: string[] = [];
-    page.on("pageerror", (error) => complaints.push(String(error)));
-    page.on("console", (message) => /error|warning/.test(message.type()) && complaints.push(message.text()));
+    const complaints = complaintsOf(page);
     onTestFinished(async () => {
       await page.close();
       expect({ complaints, serverErrors }).toEqual({ complaints: [], serverErrors: "" });
