@@ -1,6 +1,7 @@
 // Brings a checkout up to date: dependencies, the addon, then TypeScript. Fresh parts are left alone.
 // Progress goes to stderr, so that `npm start | less` shows only the program's own output.
 // With --package it makes what gets packed: there are prebuilds too, unless the addon cannot be compiled.
+// With --quick it does not check the types, and does nothing at all if no input has changed since the last build.
 // With --needs-addon it fails on Windows, so what follows it in a script may use `exec`, which lets npm's signals through.
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, rmSync, statSync } from "node:fs";
@@ -9,11 +10,14 @@ import { COMPILED, IS_WINDOWS, loads, NOT_ON_WINDOWS } from "./addon.mjs";
 import { compile } from "./compile.mjs";
 import { findNodedir } from "./headers.mjs";
 import { writePrebuilds } from "./prebuilds.mjs";
+import { isBuiltFrom, listInputs, removeStamp, writeStamp } from "./stamp.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
+// Not `npx tsc`, which may find the oldest TypeScript that we support.
 const TSC = "node_modules/typescript/bin/tsc";
 const packaging = process.argv.includes("--package");
+const isQuick = process.argv.includes("--quick");
 
 function isStale(output, inputs) {
   if (!existsSync(output)) return true;
@@ -70,6 +74,11 @@ if (IS_WINDOWS) {
   if (process.argv.includes("--needs-addon") || process.env.npm_command === "publish") process.exit(1);
 }
 
+// Listed first, so that a file which is edited during the build counts as changed.
+const inputs = listInputs();
+if (isQuick && isBuiltFrom(inputs)) process.exit(0);
+removeStamp();
+
 installDependencies();
 if (!IS_WINDOWS) buildAddon();
 
@@ -78,8 +87,9 @@ if (packaging && ["pack", "publish"].includes(process.env.npm_command))
   rmSync("dist", { recursive: true, force: true });
 
 // A package is the same without the type check, which takes most of tsc's time.
-const isChecked = !packaging || process.env.npm_command === "publish";
+const isChecked = packaging ? process.env.npm_command === "publish" : !isQuick;
 run(process.execPath, TSC, "--build", ...(isChecked ? [] : ["--noCheck"]));
 run(process.execPath, "scripts/bundle.mjs");
 run(process.execPath, "scripts/commonjs.mjs");
 run(process.execPath, "scripts/build-page.mjs");
+writeStamp(inputs);

@@ -45,6 +45,8 @@ function writeLauncher() {
 function run(command, ...args) {
   // The flags also reach the addons that tests build.
   const env = { ...gypEnvironment(), CFLAGS: `${SANITIZE} -g -O1 -fno-omit-frame-pointer`, LDFLAGS: SANITIZE };
+  // The copy has a fresh dist/. A build there would take its dates for changes, and install over the real node_modules.
+  env.TEST_SKIP_BUILD = "1";
   const { status, error } = spawnSync(command, args, { cwd: checkout, env, stdio: "inherit" });
   if (error) console.error(`Cannot run ${command}: ${error.message}`);
   return status === 0;
