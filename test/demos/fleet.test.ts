@@ -12,6 +12,7 @@ import { serveViewer } from "../../demos/fleet/viewer.js";
 import { findChromium, launchChromium } from "../support/browser.js";
 import { buildPage, connectViewer, eventually, MAIN, startFleet } from "../support/fleet.js";
 import { runProgram } from "../support/program.js";
+import { seedMathRandom } from "../support/seed.js";
 
 function virtualClock() {
   const clock = Clock.virtual();
@@ -90,6 +91,7 @@ describe("frames", () => {
   });
 
   test("the invented hosts are hundreds, and come and go", () => {
+    using _random = seedMathRandom();
     const clock = virtualClock();
     const frames = owned(() => framesOf("invented", E.connect(invented)[0], S.const(true)));
     clock.advance(2000);

@@ -7,6 +7,7 @@ import { Histogram } from "../../demos/logs/histogram.js";
 import { createParser, parseLine } from "../../demos/logs/parse.js";
 import { toSnapshot, toSummary } from "../../demos/logs/report.js";
 import { Tally } from "../../demos/logs/tally.js";
+import { seedOr } from "../support/seed.js";
 
 const ISO = "2025-10-10T20:55:36.000Z";
 const COMMON = '192.0.2.1 - - [10/Oct/2025:13:55:36 -0700] "GET /a HTTP/1.1" 200 12';
@@ -64,6 +65,7 @@ describe("latency", () => {
           expect(Math.abs(summary[`p${percent}`] - exact)).toBeLessThanOrEqual(exact * 0.03 + 1e-4);
         }
       }),
+      { seed: seedOr(1) },
     );
   });
 });
@@ -144,6 +146,7 @@ describe("long paths", () => {
         expect(Term.width(text)).toBeLessThanOrEqual(width);
         expect(text).not.toMatch(/\p{Surrogate}/u);
       }),
+      { seed: seedOr(1) },
     );
   });
 });

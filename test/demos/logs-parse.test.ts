@@ -4,6 +4,7 @@ import { TopPaths } from "../../demos/logs/counters.js";
 import { createParser, parseLine } from "../../demos/logs/parse.js";
 import { Tally } from "../../demos/logs/tally.js";
 import { runProgram } from "../support/program.js";
+import { seedOr } from "../support/seed.js";
 
 const AT = "[10/Oct/2025:13:55:36 -0700]";
 const TIME = Date.UTC(2025, 9, 10, 20, 55, 36);
@@ -222,6 +223,7 @@ describe("the tally", () => {
         expect(counts.size).toBeLessThanOrEqual(20);
         expect(errors.filter((error) => error < 0 || error > all.length / 10)).toEqual([]);
       }),
+      { seed: seedOr(1) },
     );
   });
 

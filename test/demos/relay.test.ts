@@ -1,9 +1,9 @@
-import { randomBytes } from "node:crypto";
 import { connect, createServer } from "node:net";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { exchange, listening } from "../support/net.js";
 import { runProgram, startProgram } from "../support/program.js";
+import { randomBytes } from "../support/seed.js";
 
 const RELAY = fileURLToPath(new URL("../../dist/demos/examples/relay.js", import.meta.url));
 

@@ -6,6 +6,7 @@ import { E, S, scope } from "lwt-ts/react";
 import { BehaviorSubject, map, Subject } from "rxjs";
 import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { add } from "../support/react.js";
+import { seedOr } from "../support/seed.js";
 import { useWorld } from "../support/steps.js";
 import { boom, misuse, raise } from "../support/threads.js";
 import { document, onReact, react19Renderers, reactRenderers, refresh, renderers } from "./renderers.js";
@@ -70,7 +71,7 @@ describe.each(renderers)("under %s", (_name, renderer) => {
           expected.dispose();
           expect(clock.pending()).toBe(0);
         }),
-        { seed: 1, numRuns: 15 },
+        { seed: seedOr(1), numRuns: 15 },
       );
     });
   });

@@ -2,6 +2,7 @@ import { getEventListeners } from "node:events";
 import { setTimeout as delay } from "node:timers/promises";
 import { Clock, Lwt } from "lwt-ts";
 import { describe, expect, test } from "vitest";
+import { seedMathRandom } from "../support/seed.js";
 import { boom, Canceled, Fail, manual, misuse, raise, Return, Sleep, turn } from "../support/threads.js";
 
 test("wrap gives the result or the throw of a plain function", () => {
@@ -111,6 +112,7 @@ describe("retry", () => {
   });
 
   test("jitter shortens each delay by at most its share", () => {
+    using _random = seedMathRandom();
     const [times] = callTimes({ attempts: 50, factor: 1, jitter: 0.5 });
     const gaps = times.slice(1).map((time, i) => time - times[i]!);
     expect(gaps.every((gap) => gap > 49.99 && gap < 100.01)).toBe(true);

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { Clock, Lwt } from "lwt-ts";
 import { expect, test } from "vitest";
+import { seedOr } from "../support/seed.js";
 import { raise } from "../support/threads.js";
 
 /** A recipe for a function from a number to a thread. */
@@ -48,5 +49,5 @@ test.each(Object.entries<any>(laws))("%s, in result, timing and under cancellati
     const [left, right] = sides(x, f, g, h);
     expect(behaviour(left, cancelAt)).toEqual(behaviour(right, cancelAt));
   });
-  fc.assert(property, { seed: 2, numRuns: 300 });
+  fc.assert(property, { seed: seedOr(2), numRuns: 300 });
 });

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { Clock, List, Lwt } from "lwt-ts";
 import { describe, expect, test } from "vitest";
+import { seedOr } from "../support/seed.js";
 import { boom, Canceled, Fail, manual, misuse, raise, Return, Sleep } from "../support/threads.js";
 
 const isOdd = (n) => n % 2 === 1;
@@ -37,7 +38,7 @@ test.each(Object.entries<any>(models))("%s agrees with arrays, and keeps to its 
     expect(Lwt.state(thread)).toEqual(Return(model(items)));
     expect(peak).toBe(Math.min(limit === "_s" ? 1 : (limit ?? Infinity), items.length));
   });
-  fc.assert(property, { seed: 3 });
+  fc.assert(property, { seed: seedOr(3) });
 });
 
 test("the folds go from the left and from the right", async () => {

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { Clock, Lwt } from "lwt-ts";
 import { describe, expect, test } from "vitest";
+import { seedOr } from "../support/seed.js";
 import { Canceled, misuse, Return, Sleep } from "../support/threads.js";
 
 describe("on the virtual clock", () => {
@@ -39,7 +40,7 @@ describe("on the virtual clock", () => {
         clock.advance(20);
         expect(ended.map((plan) => list.indexOf(plan as never))).toEqual(kept.map((plan) => list.indexOf(plan)));
       }),
-      { seed: 1 },
+      { seed: seedOr(1) },
     );
   });
 

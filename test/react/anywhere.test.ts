@@ -9,13 +9,14 @@ import { Clock, Lwt } from "lwt-ts";
 import { E, S, scope, step } from "lwt-ts/react";
 import { expect, test } from "vitest";
 import { assertInvariants, presentScope } from "../support/invariants.js";
+import { randomFrom } from "../support/random.js";
+import { seedOr } from "../support/seed.js";
 import { places as plainPlaces } from "../support/steps.js";
 import { captureReports } from "../support/threads.js";
-import { randomFrom } from "./law/generate.js";
 import { places } from "./law/places.js";
 
 const runs = Number(process.env.ANYWHERE_RUNS ?? 40);
-const firstSeed = Number(process.env.ANYWHERE_SEED ?? 0);
+const firstSeed = Number(process.env.ANYWHERE_SEED ?? seedOr(0));
 
 const OPERATIONS = 30;
 /** How many moves one operation may lead to, so that loops end. */

@@ -5,6 +5,7 @@ import { Subject } from "rxjs";
 import { expect, test } from "vitest";
 import { collect } from "../support/memory.js";
 import { record, timeline } from "../support/react.js";
+import { seedMathRandom, seedOr } from "../support/seed.js";
 import { places, useWorld } from "../support/steps.js";
 import { boom, Fail, misuse, raise, Return, Sleep } from "../support/threads.js";
 
@@ -86,7 +87,7 @@ test("sessions, values and the link follow the model", () => {
       clock.advance(10);
       expect(clock.pending()).toBe(0);
     }),
-    { seed: 1, numRuns: 200 },
+    { seed: seedOr(1), numRuns: 200 },
   );
 });
 
@@ -178,6 +179,7 @@ test("the event fails when `when` says to stop", () => {
 
 test("by default it never gives up, takes up to half off each delay, and outlives its handles", async () => {
   const starts: number[] = [];
+  using _random = seedMathRandom();
   using _page = scope(() => void E.connect(() => (starts.push(Clock.now()), raise())));
   await collect(2);
   world.clock.advance(3_000_000);

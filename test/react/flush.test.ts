@@ -5,6 +5,7 @@ import { E, S, scope } from "lwt-ts/react";
 import { map, Subject } from "rxjs";
 import { describe, expect, test } from "vitest";
 import { add, record, timeline } from "../support/react.js";
+import { seedOr } from "../support/seed.js";
 import { places, useWorld } from "../support/steps.js";
 import { misuse, Return, Sleep } from "../support/threads.js";
 import { places as lawPlaces } from "./law/places.js";
@@ -186,7 +187,7 @@ describe("maxWait", () => {
         });
         expect([page.value, clock.pending()]).toEqual([expected, 0]);
       }),
-      { seed: 1, numRuns: 100 },
+      { seed: seedOr(1), numRuns: 100 },
     );
   });
 

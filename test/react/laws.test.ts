@@ -8,6 +8,7 @@ import { E, S, scope, step } from "lwt-ts/react";
 import { describe, expect, test } from "vitest";
 import { assertInvariants, presentScope } from "../support/invariants.js";
 import { isEven, timeline } from "../support/react.js";
+import { seedOr } from "../support/seed.js";
 
 const maybe = fc.option(fc.nat(3), { nil: undefined, freq: 2 });
 const histories = fc.array(fc.record({ a: maybe, b: maybe, s: fc.nat(3), t: fc.nat(3) }), { maxLength: 20 });
@@ -169,7 +170,7 @@ describe.each([
           past.push(moment);
         }
       });
-      fc.assert(property, { seed: 5, numRuns: 60 });
+      fc.assert(property, { seed: seedOr(5), numRuns: 60 });
     },
   );
 });
@@ -202,7 +203,7 @@ describe("in time", () => {
         );
       },
     );
-    fc.assert(property, { seed: 6, numRuns: 300 });
+    fc.assert(property, { seed: seedOr(6), numRuns: 300 });
   }
 
   test.each([

@@ -6,6 +6,7 @@ import { E, S, scope, step, type Notifier } from "lwt-ts/react";
 import { expect, test } from "vitest";
 import { assertInvariants } from "../support/invariants.js";
 import { add, record } from "../support/react.js";
+import { seedOr } from "../support/seed.js";
 
 const MISCHIEF = ["none", "throw", "send", "set", "write", "next", "observe", "disable", "stop", "join"] as const;
 const mischief = fc.record({ does: fc.constantFrom(...MISCHIEF), at: fc.nat(5) });
@@ -73,7 +74,7 @@ test("a bare send does what one inside a scope or a step does, whatever the func
       // A step is a batch, which holds back what a function writes to a plain signal.
       if (chain.every(([, { does }]) => does !== "write")) expect(bare).toEqual(play(chain, inObserver, step));
     }),
-    { seed: 1, numRuns: 2000 },
+    { seed: seedOr(1), numRuns: 2000 },
   );
 });
 

@@ -7,11 +7,12 @@ import { describe, expect, test } from "vitest";
 import { collect } from "../support/memory.js";
 import { runProgram } from "../support/program.js";
 import { counted, record, timeline } from "../support/react.js";
+import { seedOr } from "../support/seed.js";
 import { places, useWorld } from "../support/steps.js";
 import { boom, Canceled, manual, misuse, raise } from "../support/threads.js";
 
 const world = useWorld();
-fc.configureGlobal({ seed: 1, numRuns: 300 });
+fc.configureGlobal({ seed: seedOr(1), numRuns: 300 });
 
 /** Each gives a paced node, the write to its input, and its module. All that come out are numbers or arrays of them. */
 const pacers = {

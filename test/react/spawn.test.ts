@@ -6,11 +6,12 @@ import { Subject } from "rxjs";
 import { expect, test } from "vitest";
 import { bytesLeftPerRound } from "../support/memory.js";
 import { counted } from "../support/react.js";
+import { seedOr } from "../support/seed.js";
 import { useWorld } from "../support/steps.js";
 import { boom, Canceled, Fail, misuse, Return } from "../support/threads.js";
 
 const world = useWorld();
-fc.configureGlobal({ seed: 1, numRuns: 300 });
+fc.configureGlobal({ seed: seedOr(1), numRuns: 300 });
 
 test("whenever its scope ends, a thread has cleaned up, and nothing that it made is left", () => {
   const makers = fc.array(fc.constantFrom("notify", "hold", "limit", "next", "spawn", "bind"), { maxLength: 8 });

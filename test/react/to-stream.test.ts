@@ -5,6 +5,7 @@ import { E, S, scope, step } from "lwt-ts/react";
 import { expect, test } from "vitest";
 import { assertInvariants } from "../support/invariants.js";
 import { counted } from "../support/react.js";
+import { seedOr } from "../support/seed.js";
 import { places, sources, starts, useWorld } from "../support/steps.js";
 import { boom, Canceled, Fail, manual, misuse, raise, Return, Sleep } from "../support/threads.js";
 
@@ -54,7 +55,7 @@ test.each(Object.entries(sources))(
           }
         },
       ),
-      { seed: 1, numRuns: 100 },
+      { seed: seedOr(1), numRuns: 100 },
     );
   },
 );

@@ -4,6 +4,7 @@ import { E, S, scope } from "lwt-ts/react";
 import { expect, test } from "vitest";
 import { runProgram } from "../support/program.js";
 import { add, counted, record, timeline } from "../support/react.js";
+import { seedOr } from "../support/seed.js";
 import { useWorld } from "../support/steps.js";
 import { boom, misuse, raise } from "../support/threads.js";
 
@@ -55,7 +56,7 @@ test("windows are a filter of all that has come, watched or not, and have a time
         lastRead = { rows, slice: present(), count: past.length };
       }
     }),
-    { seed: 1, numRuns: 200 },
+    { seed: seedOr(1), numRuns: 200 },
   );
 });
 

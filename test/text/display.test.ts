@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { Term } from "lwt-ts/text";
 import { describe, expect, test } from "vitest";
 import { Display } from "../../src/text/draw/display.js";
+import { seedOr } from "../support/seed.js";
 import { Emulator } from "../support/terminal.js";
 
 function frameOf(lines: string[], columns = 20) {
@@ -64,7 +65,7 @@ describe.each([
           expect(diffed.draw(frame, cursor)).toBe("");
         }
       }),
-      { seed: 3, numRuns: 200 },
+      { seed: seedOr(3), numRuns: 200 },
     );
   });
 
@@ -77,7 +78,7 @@ describe.each([
           expect(screen.text).toBe(String(frame.sub({ columns: 11, rows: 5 })).trimEnd());
         }
       }),
-      { seed: 4, numRuns: 200 },
+      { seed: seedOr(4), numRuns: 200 },
     );
   });
 
@@ -126,7 +127,7 @@ describe.each([
           }
         },
       ),
-      { seed: 5, numRuns: 60 },
+      { seed: seedOr(5), numRuns: 60 },
     );
     expect(scrolls).toBeGreaterThan(50);
   });

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Lwt } from "lwt-ts";
 import { ReadLine, Term } from "lwt-ts/text";
+import { seedOr } from "../support/seed.js";
 import { boom, Canceled, Fail, misuse, raise, Return, Sleep, turn } from "../support/threads.js";
 
 const { headless } = ReadLine.Control;
@@ -176,7 +177,7 @@ describe("drawing", () => {
         expect(zone.sub({ x, y, columns: 1, rows: 1 }).toString()).toBe("#");
       },
     );
-    fc.assert(property, { seed: 6, numRuns: 1000 });
+    fc.assert(property, { seed: seedOr(6), numRuns: 1000 });
   });
 });
 

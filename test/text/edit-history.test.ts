@@ -5,6 +5,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Lwt } from "lwt-ts";
 import { ReadLine } from "lwt-ts/text";
+import { seedOr } from "../support/seed.js";
 import { tempDir, tempFile } from "../support/unix.js";
 
 // Users have files like this one, so it must never change. Another version of the format gets a fixture of its own.
@@ -40,7 +41,7 @@ test.each([
 
 test("any entries come back as they were saved", async () => {
   const unit = fc.constantFrom("\\", "n", "r", "u", "0041", "\n", "\r", "\ufeff", "\ud83d", "\udc4d", "\x85", "\u2028");
-  const entries = fc.sample(fc.string({ unit }), { seed: 6, numRuns: 2000 });
+  const entries = fc.sample(fc.string({ unit }), { seed: seedOr(6), numRuns: 2000 });
   const path = tempFile();
   await ReadLine.saveHistory(path, entries);
   expect(await ReadLine.loadHistory(path)).toEqual(entries);

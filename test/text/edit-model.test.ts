@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { EDITS } from "../../src/text/edit/commands.js";
 import { extendQuery } from "../../src/text/edit/search.js";
 import { initialState, insert, moveTo, type, type State } from "../../src/text/edit/state.js";
+import { seedOr } from "../support/seed.js";
 
 const FAMILY = "👨‍👩‍👧";
 const show = ({ text, cursor }: State) => `${text.slice(0, cursor)}|${text.slice(cursor)}`;
@@ -100,7 +101,8 @@ describe("after any commands", () => {
   const states = fc
     .tuple(texts, fc.array(texts, { maxLength: 3 }), steps)
     .map(([text, history, all]) => all.reduce(perform, initialState(text, history)));
-  const always = (law: (state: State) => void) => fc.assert(fc.property(states, law), { seed: 6, numRuns: 1000 });
+  const always = (law: (state: State) => void) =>
+    fc.assert(fc.property(states, law), { seed: seedOr(6), numRuns: 1000 });
 
   test("the cursor is between two clusters, and no character is cut in half", () => {
     const segmenter = new Intl.Segmenter();

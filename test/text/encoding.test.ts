@@ -7,6 +7,7 @@ import { Lwt, Stream } from "lwt-ts";
 import { Text } from "lwt-ts/text";
 import { Io } from "lwt-ts/unix";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { seedOr } from "../support/seed.js";
 
 const hex = (digits: string) => Buffer.from(digits.replaceAll(" ", ""), "hex");
 
@@ -86,7 +87,7 @@ describe("input", () => {
         expect(await Text.read(source(bytes, step + 1, { encoding }))).toBe(iconv.decode(bytes, encoding));
       },
     );
-    await fc.assert(law, { seed: 6, numRuns: 600 });
+    await fc.assert(law, { seed: seedOr(6), numRuns: 600 });
   });
 
   test("text that grows in decoding outlasts many buffers", async () => {

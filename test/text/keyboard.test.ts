@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { seedOr } from "../support/seed.js";
 import { Terminal } from "../support/terminal.js";
 import { piped, program, startApp } from "./programs.js";
 
@@ -42,7 +43,9 @@ test("a paste of 20 KB, split at random bytes, is one key, and a focus report is
   await terminal.waitFor("ready");
   const bytes = Buffer.from(`\x1b[200~${`${line}\r`.repeat(700)}\x1b[201~\x1b[Iz`);
   const inMarkers = [1, 4, bytes.length - 9, bytes.length - 6, bytes.length - 3];
-  const cuts = [0, ...inMarkers, ...fc.sample(fc.nat(bytes.length), { seed: 6, numRuns: 100 })].sort((a, b) => a - b);
+  const cuts = [0, ...inMarkers, ...fc.sample(fc.nat(bytes.length), { seed: seedOr(6), numRuns: 100 })].sort(
+    (a, b) => a - b,
+  );
   for (const [index, cut] of cuts.entries()) {
     terminal.send(bytes.subarray(cut, cuts[index + 1]));
     await new Promise((resolve) => setTimeout(resolve));

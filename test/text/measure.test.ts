@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { Lwt } from "lwt-ts";
 import { Term } from "lwt-ts/text";
 import { expect, test } from "vitest";
+import { seedOr } from "../support/seed.js";
 
 const FAMILY = "👨‍👩‍👧";
 const PIECES = ["a", " ", "é", "e\u0301", "\u0301", "한", "\u1112\u1161\u11ab", "🇫", "🇷", FAMILY, "👍", "🏽", "\u200d"];
@@ -57,7 +58,7 @@ test("pad gives exactly the width asked for", () => {
     fc.property(texts("small"), fc.nat(20), (text, columns) => {
       expect(Term.width(Term.pad(text, columns, { ellipsis: "…" }))).toBe(columns);
     }),
-    { seed: 1, numRuns: 1000 },
+    { seed: seedOr(1), numRuns: 1000 },
   );
 });
 
@@ -67,7 +68,7 @@ test("splitting in pieces finds the clusters that splitting the whole does", () 
     fc.property(texts("large"), (text) => {
       expect(Term.graphemes(text)).toEqual(whole(text));
     }),
-    { seed: 2, numRuns: 50 },
+    { seed: seedOr(2), numRuns: 50 },
   );
   const huge = `ab${"\u0301".repeat(1000)}c`;
   expect(Term.graphemes(huge)).toEqual(whole(huge));

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import type { Term } from "lwt-ts/text";
 import { expect, test } from "vitest";
 import { KeyParser, LONGEST_PASTE } from "../../src/text/keys/parser.js";
+import { seedOr } from "../support/seed.js";
 
 /** The keys in `bursts` of input, each of which is followed by a long silence. */
 function parse(...bursts: (string | Uint8Array)[]) {
@@ -95,6 +96,6 @@ test("after random bytes with silences anywhere, the parser still reads keys", (
       expect(all).toMatch(/(^| )up q$/);
       expect(all).not.toMatch(/\p{Cc}|undefined/u);
     }),
-    { seed: 5, numRuns: 2000 },
+    { seed: seedOr(5), numRuns: 2000 },
   );
 });

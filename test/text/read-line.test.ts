@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { seedOr } from "../support/seed.js";
 import { Terminal, type TerminalOptions } from "../support/terminal.js";
 import { piped, program } from "./programs.js";
 
@@ -103,7 +104,7 @@ test("a paste of 20 KB, split at random bytes, is one insertion that never submi
     const text = yield* ReadLine.readLine({ prompt: "> " });
     yield* Io.printl("whole: " + (text === "${line}\\n".repeat(700) + "end"));`);
   const bytes = Buffer.from(`\x1b[200~${`${line}\r`.repeat(700)}\x1b[201~\x1b[I`);
-  const cuts = [0, 3, bytes.length - 6, ...fc.sample(fc.nat(bytes.length), { seed: 6, numRuns: 50 })].sort(
+  const cuts = [0, 3, bytes.length - 6, ...fc.sample(fc.nat(bytes.length), { seed: seedOr(6), numRuns: 50 })].sort(
     (a, b) => a - b,
   );
   for (const [index, cut] of cuts.entries()) {

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { Term } from "lwt-ts/text";
 import { expect, test } from "vitest";
 import { toEscapes } from "../../src/text/style/pen.js";
+import { seedOr } from "../support/seed.js";
 
 const codes = (text: Term.Styled) => toEscapes("test", text, 24);
 const wrapped = (text: Term.Styled, columns: number) => Term.wrap(text, columns).map(codes);
@@ -34,7 +35,7 @@ test("wrapped lines fit, and lose nothing but spaces", () => {
       expect(Math.max(...Term.wrap(text, columns).map(Term.width))).toBeLessThanOrEqual(columns);
       expect(wrapped(text, columns).join("").replace(/ /g, "")).toBe(text.join("").replace(/\s/g, ""));
     }),
-    { seed: 1 },
+    { seed: seedOr(1) },
   );
 });
 

@@ -305,7 +305,7 @@ describe("without a terminal", () => {
 
 describe("when the output goes away", () => {
   test.each([
-    ["frames", "setState(Math.random())", false],
+    ["frames", "setState(performance.now())", false],
     ["console.log", "console.log('line')", true],
     ["Io.printl", "Io.printl('line')", true],
   ])("a pipe's reader, noticed by %s: the cleanup runs, and the end is quiet", async (_, write, inline) => {
@@ -320,7 +320,7 @@ describe("when the output goes away", () => {
 
   test.each([
     ["idle", "", 'exec "$@" 2> "$0"'],
-    ["drawing", "setInterval(() => (setState(Math.random()), console.log('line')), 1);", 'exec "$@" 2> "$0"'],
+    ["drawing", "setInterval(() => (setState(performance.now()), console.log('line')), 1);", 'exec "$@" 2> "$0"'],
     ["with no signal", "", 'trap "" HUP; "$@" 2> "$0"; kill -9 $$'],
   ])("a hang-up, %s: the cleanup runs, and nothing crashes", async (how, setup, script) => {
     const file = scratchFile();

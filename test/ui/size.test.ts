@@ -3,6 +3,7 @@ import { Lwt } from "lwt-ts";
 import { S } from "lwt-ts/react";
 import { Ui } from "lwt-ts/ui";
 import { describe, expect, test } from "vitest";
+import { seedOr } from "../support/seed.js";
 import { numbers, showing } from "../support/views.js";
 
 const lines = (view, columns?, rows?) => showing(view, columns, rows).lines();
@@ -171,5 +172,5 @@ test("any layout draws inside any window", () => {
     for (const key of ["end", "tab", "pageup", "right"]) ui.press(key);
     expect(Lwt.state(ui.result)).toEqual({ kind: "Sleep" });
   });
-  fc.assert(property, { seed: 25, numRuns: 1000 });
+  fc.assert(property, { seed: seedOr(25), numRuns: 1000 });
 });

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { S } from "lwt-ts/react";
 import { Ui } from "lwt-ts/ui";
 import { expect, test, vi } from "vitest";
+import { seedOr } from "../support/seed.js";
 import { misuse } from "../support/threads.js";
 import { numbers, showing, TINY, watched } from "../support/views.js";
 
@@ -128,7 +129,7 @@ test("it shows and selects what a list of the fully sorted rows does", () => {
     }
     expect(uis[0].lines()[0]).toMatch(/S$/);
   });
-  fc.assert(property, { seed: 25, numRuns: 300 });
+  fc.assert(property, { seed: seedOr(25), numRuns: 300 });
 });
 
 test("a frame compares each row a few times, wherever the selection is", () => {

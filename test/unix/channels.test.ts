@@ -4,6 +4,7 @@ import { Lwt } from "lwt-ts";
 import { Io, Main, Unix } from "lwt-ts/unix";
 import { describe, expect, test } from "vitest";
 import { flushNow } from "../../src/unix/internal.js";
+import { seedOr } from "../support/seed.js";
 import { checkForLeaks, failureOf, tempFile, testBothWays, until, withColdCache } from "../support/unix.js";
 
 checkForLeaks();
@@ -161,7 +162,7 @@ describe("reading", () => {
       });
       expect(Main.runSync(Lwt.both(reading, writing))[0]).toBe(whole.toString());
     });
-    fc.assert(property, { numRuns: 500 });
+    fc.assert(property, { seed: seedOr(1), numRuns: 500 });
   });
 });
 

@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, rmSync } from "node:fs";
 import { connect, createServer } from "node:net";
@@ -10,6 +9,7 @@ import { sockets } from "../../src/unix/net/calls.js";
 import * as lookup from "../../src/unix/net/lookup.js";
 import { canBindIpv6, echo, exchange, listening, LOOPBACK } from "../support/net.js";
 import { fixture, Program, runProgram, startProgram } from "../support/program.js";
+import { randomBytes } from "../support/seed.js";
 import { boom, Canceled, misuse, raise } from "../support/threads.js";
 import { checkForLeaks, failureOf, tempDir, testBothWays, until } from "../support/unix.js";
 

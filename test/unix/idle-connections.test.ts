@@ -1,5 +1,4 @@
 // Sockets' channels share their buffers, and their reads run together once a turn's system calls are made.
-import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { Lwt } from "lwt-ts";
@@ -7,6 +6,7 @@ import { Io, Main, Unix } from "lwt-ts/unix";
 import { expect, test } from "vitest";
 import { collect } from "../support/memory.js";
 import { exchange, LOOPBACK } from "../support/net.js";
+import { randomBytes } from "../support/seed.js";
 import { checkForLeaks, until } from "../support/unix.js";
 
 checkForLeaks();

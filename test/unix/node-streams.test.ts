@@ -1,10 +1,10 @@
-import { randomBytes } from "node:crypto";
 import { PassThrough, Readable, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGunzip, createGzip } from "node:zlib";
 import { Lwt } from "lwt-ts";
 import { Io } from "lwt-ts/unix";
 import { expect, test } from "vitest";
+import { randomBytes } from "../support/seed.js";
 import { boom, raise, Sleep, turn } from "../support/threads.js";
 import { checkForLeaks, failureOf } from "../support/unix.js";
 

@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import net from "node:net";
 import { join } from "node:path";
@@ -10,6 +9,7 @@ import { resolveTo, silentListener } from "../support/addresses.js";
 import { authority } from "../support/certificates.js";
 import { echo, exchange, listening, LOOPBACK } from "../support/net.js";
 import { fixture, Program, runProgram } from "../support/program.js";
+import { randomBytes } from "../support/seed.js";
 import { Canceled, misuse, raise } from "../support/threads.js";
 import { checkForLeaks, failureOf } from "../support/unix.js";
 

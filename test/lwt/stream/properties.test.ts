@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { Lwt, Stream } from "lwt-ts";
 import { expect, test } from "vitest";
+import { seedOr } from "../../support/seed.js";
 
 /** Waits that end only when the test says so. */
 function gates() {
@@ -103,7 +104,7 @@ test("any pipeline gives what arrays give, in the order of the reads, whichever 
       expect(taken).toEqual(pipeline.reduce((result, name) => stages[name][1](result), items));
     },
   );
-  fc.assert(property, { seed: 3, numRuns: 3000 });
+  fc.assert(property, { seed: seedOr(3), numRuns: 3000 });
 });
 
 test.each(["map_s", "clone", "choose", "plain"])(
@@ -147,5 +148,5 @@ test("clones made and released anywhere in a long stream each see the rest of it
       } else if (readers.length > 1) readers.splice(readers.indexOf(reader), 1)[0].stream[Symbol.dispose]();
     }
   });
-  fc.assert(property, { seed: 3, numRuns: 200 });
+  fc.assert(property, { seed: seedOr(3), numRuns: 200 });
 });

@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { Clock, Condition, Lwt, Mutex, Mvar, Pool, Semaphore, Switch } from "lwt-ts";
 import { expect, test } from "vitest";
+import { seedOr } from "../../support/seed.js";
 import { captureReports } from "../../support/threads.js";
 
 const actors = fc.array(
@@ -38,7 +39,7 @@ function check(scenario) {
     expect(failures.filter((name) => !["none", "Canceled", "Timeout"].includes(name))).toEqual([]);
     expect(reports.errors).toEqual([]);
   });
-  fc.assert(property, { seed: 4, numRuns: 400 });
+  fc.assert(property, { seed: seedOr(4), numRuns: 400 });
 }
 
 /** A critical section that fails if more than `limit` are inside. */

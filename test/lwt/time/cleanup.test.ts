@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { Clock, Lwt, type Thread } from "lwt-ts";
 import { expect, test } from "vitest";
+import { seedOr } from "../../support/seed.js";
 import { boom, Canceled, Fail, misuse, Return, Sleep, turn } from "../../support/threads.js";
 
 /** Works for `ms`, then returns or fails. If it is canceled first, it cleans up for `cleanup`, and that may fail. */
@@ -49,7 +50,7 @@ test.each(["all", "join"] as const)("%s with failFast ends with the first failur
     const result = name === "all" ? Lwt.all(threads, { failFast: true }) : Lwt.join(threads, { failFast: true });
     expect(play(clock, result, isCanceled ? moment : Infinity)).toEqual([end, outcome]);
   });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  fc.assert(property, { seed: seedOr(1), numRuns: 500 });
 });
 
 test("with failFast, a thread that has already failed cancels the rest", () => {
@@ -73,7 +74,7 @@ test("withTimeout with wait ends when its body does", () => {
     const result = Lwt.withTimeout(limit, () => start(job, "job"), { wait: true });
     expect(play(clock, result, isCanceled ? moment : Infinity)).toEqual(expected);
   });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  fc.assert(property, { seed: seedOr(1), numRuns: 500 });
 });
 
 test.each([

@@ -3,6 +3,7 @@ import { Clock, Lwt, Throttle, type Thread } from "lwt-ts";
 import { expect, test } from "vitest";
 import { collect } from "../../support/memory.js";
 import { runProgram } from "../../support/program.js";
+import { seedOr } from "../../support/seed.js";
 import { misuse } from "../../support/threads.js";
 
 test("each wait passes as early as the law allows, whichever are canceled or refused", () => {
@@ -49,7 +50,7 @@ test("each wait passes as early as the law allows, whichever are canceled or ref
     expect(waits.map(({ got }) => got)).toEqual(waits.map(({ expected }) => expected));
     expect(clock.pending()).toBe(0);
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  fc.assert(property, { seed: seedOr(1), numRuns: 300 });
 });
 
 test("a thread that waits again as it passes goes behind the others", () => {

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { Clock, Lwt, Timer } from "lwt-ts";
 import { expect, test } from "vitest";
+import { seedOr } from "../../support/seed.js";
 import { boom, captureReports, misuse } from "../../support/threads.js";
 
 test("it calls its function when the last start is old enough, whatever was stopped or changed", () => {
@@ -30,7 +31,7 @@ test("it calls its function when the last start is old enough, whatever was stop
       expect([got, clock.pending()]).toEqual([expected, due < Infinity ? 1 : 0]);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  fc.assert(property, { seed: seedOr(1), numRuns: 300 });
 });
 
 test("the function runs in the storage of the last start, and may start the timer again", () => {

@@ -1,16 +1,7 @@
 // Makes a random program from a seed.
+import { randomFrom } from "../../support/random.js";
 import { kinds } from "./kinds.js";
 import { isEvent, tidy, type Action, type Host, type How, type Let, type Nested, type Program } from "./program.js";
-
-/** Gives whole numbers below a bound, from a counter that is hashed. */
-export function randomFrom(seed: number) {
-  const hash = (n: number) => {
-    for (let round = 0; round < 3; round++) n = Math.imul(n ^ (n >>> 16), 0x45d9f3b);
-    return (n ^ (n >>> 16)) >>> 0;
-  };
-  let counter = hash(seed);
-  return (bound: number) => hash(counter++) % bound;
-}
 
 export function generate(seed: number): Program {
   const below = randomFrom(seed);

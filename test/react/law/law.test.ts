@@ -7,6 +7,7 @@
  * plays the programs of seeds 1000 to 5999. In the listing of a failure, kinds.ts says what each node is.
  */
 import { describe, expect, test } from "vitest";
+import { seedOr } from "../../support/seed.js";
 import { check, predict, setsMerge, type Case } from "./compare.js";
 import { generate } from "./generate.js";
 import { kinds } from "./kinds.js";
@@ -15,7 +16,7 @@ import { writers } from "./real.js";
 import { shrink } from "./shrink.js";
 
 const runs = Number(process.env.LAW_RUNS ?? 150);
-const firstSeed = Number(process.env.LAW_SEED ?? 0);
+const firstSeed = Number(process.env.LAW_SEED ?? seedOr(0));
 const seeds = Array.from({ length: runs }, (_, i) => firstSeed + i);
 
 const known = new Map<string, Case>();
