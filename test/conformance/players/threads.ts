@@ -4,9 +4,12 @@ import { raise } from "../../support/callbacks.js";
 const numbered = (code) => Object.assign(new Error(`Err${code}`), { code });
 const codeOf = (error) => error.code ?? 99;
 const hash = (values) => values.reduce((total, value) => (total * 31 + value) % 1000, 1);
-const zero = (thread) => Lwt.map(() => 0, thread);
 
-export function onThreads(note) {
+const ours = { Lwt, Mutex, Mvar };
+
+/** Plays on lwt-ts, unless it is given another library with the same names, as the recorder's model is. */
+export function onThreads(note, { Lwt, Mutex, Mvar } = ours) {
+  const zero = (thread) => Lwt.map(() => 0, thread);
   const threads: Thread<unknown>[] = [];
   const wakeners: unknown[] = [];
   const finished = new Set();
