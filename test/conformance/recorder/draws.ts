@@ -15,7 +15,7 @@ export function drawsFrom(seed: number) {
     /** Calls one of the functions, each as often as its weight says. */
     weighted: <T>(...choices: [weight: number, make: () => T][]): T =>
       oneOf(choices.flatMap(([weight, make]) => times(weight, () => make)))(),
-    shuffled<T>(items: T[]): T[] {
+    shuffled: <T>(items: T[]): T[] => {
       const rest = [...items];
       return times(items.length, () => rest.splice(below(rest.length), 1)[0]!);
     },
