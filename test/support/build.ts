@@ -9,7 +9,7 @@ declare module "vitest" {
 }
 
 export function setup(project: TestProject) {
-  // This blocks, so an edit that is made meanwhile is heard afterwards, and gets a run of its own.
+  // This blocks, so an edit that is made during a rebuild is heard afterwards, and gets a run of its own.
   function build() {
     const { status } = spawnSync(process.execPath, ["scripts/build.mjs", "--quick"], {
       cwd: project.config.root,
