@@ -1,4 +1,4 @@
-// The prebuilds of the tarball, each as near to its own platform as this machine can get. docs/platforms.md lists the tools.
+// The prebuilds of the tarball, each as near to its own platform as this machine can get. CONTRIBUTING.md lists the tools.
 import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";

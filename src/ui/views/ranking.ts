@@ -6,6 +6,13 @@ import type { Rows } from "./bookmark.js";
 
 export type Rank = number | string | bigint;
 
+let lots = 1;
+
+/** A number below `count`. It is not from `Math.random`, which a program may have seeded or replaced. */
+function lot(count: number): number {
+  return (lots = (lots * 48_271) % 2_147_483_647) % count;
+}
+
 function isUnranked(rank: Rank): boolean {
   return rank === undefined || Number.isNaN(rank);
 }
@@ -72,7 +79,7 @@ export class Ranking<T> implements Rows<T> {
   /** Moves one of the items from `start` to `end` to its place, and gives that. It is drawn by lot, so no order of items is slow. */
   private partition(start: number, end: number): number {
     const { order } = this;
-    const drawn = start + Math.floor(Math.random() * (end - start));
+    const drawn = start + lot(end - start);
     const pivot = order[drawn]!;
     order[drawn] = order[start]!;
     let last = start;
