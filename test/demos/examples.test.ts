@@ -51,8 +51,10 @@ test.skipIf(!chromium)("search shows results and failures, and aborts a stale re
     const query = new URL(url!, "http://127.0.0.1").searchParams.get("q");
     if (url === "/page.js") response.end(outputFiles[0]!.contents);
     else if (query === null) response.end('<!doctype html><main></main><script src="/page.js"></script>');
-    else if (query === "slow") (response.on("close", () => slow.push("aborted")), slow.push("asked"));
-    else response.writeHead(query === "bad" ? 500 : 200).end(JSON.stringify([`${query} 1`, `${query} 2`]));
+    else if (query === "slow") {
+      slow.push("asked");
+      response.on("close", () => slow.push("aborted"));
+    } else response.writeHead(query === "bad" ? 500 : 200).end(JSON.stringify([`${query} 1`, `${query} 2`]));
   });
   await using server = await listening(web);
   await using browser = await launchChromium(chromium!);
