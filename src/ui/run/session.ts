@@ -4,7 +4,7 @@
  */
 import { signal as makeSignal, type Signal } from "@preact/signals-core";
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { backgroundSleep, resolve, unit } from "../../lwt/internal.js";
+import { backgroundSleep, realTimeline, resolve, unit } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
 import { die, holdRawMode, isHandled, isScreen, measureOutput, noteSettings, pauseKeys } from "../../text/internal.js";
 import { Io, Unix } from "../../unix/index.js";
@@ -28,6 +28,12 @@ type Ending = () => Thread<never>;
 
 /** Where frames cannot replace one another, a question that changes by itself is printed no more often than this. */
 const QUESTION_INTERVAL = 1000;
+
+/**
+ * The Ctrl-C that ended a borrower has been sent to us too. Any of our system threads may catch it, and on a busy machine that
+ * one may report it well after the child's end. So a loan lasts this many milliseconds longer.
+ */
+const SIGNAL_TIME = 100;
 
 const STATUS = { SIGHUP: 129, SIGINT: 130 };
 
@@ -112,8 +118,7 @@ export class Session<T> {
       onOver: () => Lwt.onSuccess(this.input.settled, () => this.leaveKeys()),
       endOfKeys: () => Lwt.protected(this.keysEnded),
       lend: () => this.lend(),
-      // The Ctrl-C that ended a child has been sent to us too, and may be handled only after its end.
-      settle: () => Lwt.bind(realPause(), realPause),
+      settle: () => Lwt.bind(realTimeline.sleep(SIGNAL_TIME), realPause),
     }));
     return Lwt.choose([stage.result, this.givenUp]);
   }
