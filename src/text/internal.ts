@@ -6,7 +6,7 @@ export { field } from "./edit/field.js";
 export { namesOfKey, parseKeyName } from "./keys/names.js";
 export { pauseKeys } from "./tty/keyboard.js";
 export { isReading, makeWay } from "./edit/console.js";
-export { die, isApplied, isHandled, makeChange, withoutHandler } from "./tty/changes.js";
+export { die, isHandled, makeChange, withoutHandler } from "./tty/changes.js";
 export { intercept, interceptTerminal, type Written } from "./tty/intercept.js";
 export { askRow } from "./tty/position.js";
 export { isDrawing } from "./tty/print.js";

@@ -72,6 +72,12 @@ export class Drawing {
     this.trial = trial;
   }
 
+  /** Notes where a view that can have the focus is drawn. Its keys go to `keymap` first. */
+  place(target: Target, zone: Term.Zone, keymap = this.keymap): void {
+    this.placed.push({ target, zone, keymap });
+    for (let outer = this.keymap; outer; outer = outer.outer) outer.hasTarget = true;
+  }
+
   run(draw: () => void): this {
     const outer = present;
     // oxlint-disable-next-line typescript/no-this-alias -- views find it here

@@ -44,10 +44,9 @@ export function focusable(paint: (zone: Term.Zone, isFocused: boolean) => void, 
     if (handler !== undefined) checkFunction(`Ui.focusable (${name})`, handler);
   const target: Target = { onKey, onMouse, askedAt: 0 };
   const view: View = (zone) => {
-    const { placed, keymap, focus } = drawing();
-    placed.push({ target, zone, keymap });
-    for (let outer = keymap; outer; outer = outer.outer) outer.hasTarget = true;
-    draw((inside) => paint(inside, focus === target), zone);
+    const frame = drawing();
+    frame.place(target, zone);
+    draw((inside) => paint(inside, frame.focus === target), zone);
   };
   return Object.assign(view, { focus: () => askForFocus(target) });
 }
@@ -98,10 +97,7 @@ export function keepingFocus(view: View): View {
     const [firstPlaced, firstKeymap] = [placed.length, keymaps.length];
     draw(view, zone);
     if (frame.trial) return;
-    if (placed.length === firstPlaced) {
-      placed.push({ target: own, zone, keymap: keymaps[firstKeymap] ?? frame.keymap });
-      for (let outer = frame.keymap; outer; outer = outer.outer) outer.hasTarget = true;
-    }
+    if (placed.length === firstPlaced) frame.place(own, zone, keymaps[firstKeymap]);
     const targets = placed.slice(firstPlaced).map(({ target }) => target);
     if (focus && inside.has(focus) && !targets.includes(focus)) {
       const heir = targets.reduce((best, target) => (target.askedAt > best.askedAt ? target : best));

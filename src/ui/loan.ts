@@ -1,7 +1,7 @@
 // The terminal, while `screen.suspend` has lent it.
 import { signal } from "@preact/signals-core";
 import { Lwt, type Awaitable, type Thread } from "../lwt/index.js";
-import { callGuarded, ensure, unit } from "../lwt/internal.js";
+import { callGuarded, ensure } from "../lwt/internal.js";
 
 export interface Lender {
   /** Gives the terminal up. The result takes it back, and is told whether a borrower was stopped before it could tidy up. */
@@ -55,7 +55,7 @@ export class Loan {
       Lwt.cancel(borrower);
       return ended;
     });
-    return ends.length > 0 ? Lwt.join(ends) : unit;
+    return Lwt.join(ends);
   }
 
   private giveBack(): void {

@@ -28,10 +28,14 @@ function isCharacter(text: string): boolean {
   return split(text).length === 1 && !/^[ \p{Cc}]/u.test(text);
 }
 
+function isKey(text: string): boolean {
+  return isCharacter(text) || WORD.test(text);
+}
+
 /** The modifiers and the rest of `name`, if it is spelled as the keyboard gives it. */
 export function parseKeyName(name: string): { ctrl: boolean; alt: boolean; shift: boolean; key: string } | undefined {
   const [, ctrl, alt, shift, key = ""] = /^(ctrl\+)?(alt\+)?(shift\+)?(.+)$/su.exec(name) ?? [];
-  return isCharacter(key) || WORD.test(key) ? { ctrl: !!ctrl, alt: !!alt, shift: !!shift, key } : undefined;
+  return isKey(key) ? { ctrl: !!ctrl, alt: !!alt, shift: !!shift, key } : undefined;
 }
 
 function join(modifiers: ReadonlySet<string>, key: string): string {
@@ -56,7 +60,7 @@ export function namesOfKey(who: string, spelling: string): string[] {
   const hasCtrl = modifiers.has("ctrl");
   // Which character Shift makes of a digit or a sign depends on the keyboard.
   const isUnknown = modifiers.has("shift") && !hasCtrl && !isLetter && isCharacter(key);
-  if (!(isCharacter(key) || WORD.test(key)) || isUnknown)
+  if (!isKey(key) || isUnknown)
     throw misuse(who, 'the name of a key, such as "q", "?", "enter", "f1" or "ctrl+up"', spelling);
 
   const names = [join(modifiers, isLetter && hasCtrl ? key.toLowerCase() : key)];

@@ -17,6 +17,9 @@ interface Axis extends Range {
 }
 
 const USUAL_ROWS = 5;
+/** A cell that is filled by so many eighths; and, for a chart of one row, above and below zero. */
+const BLOCKS = { rising: " ▁▂▃▄▅▆▇█", hanging: " ▔▔▀▀▀▀██", halves: "▀▄" };
+const ASCII = { rising: " ...ooo##", hanging: " '''ooo##", halves: "'." };
 
 /** Columns start at the edge of a cell, so zero lies between two rows. This is how many are above it. */
 function rowsAboveZero({ min, max }: Range, rows: number): number {
@@ -25,10 +28,14 @@ function rowsAboveZero({ min, max }: Range, rows: number): number {
 }
 
 /** The cells of the column for `value`, from the top. */
-function columnOf(value: number, axis: Axis, beyond: string | undefined): string[] {
+function columnOf(
+  value: number,
+  axis: Axis,
+  beyond: string | undefined,
+  { rising, hanging, halves }: typeof BLOCKS,
+): string[] {
   const { min, max, above, below } = axis;
   const rows = above + below;
-  const [rising, hanging, halves] = isAscii() ? [" ...ooo##", " '''ooo##", "'."] : [" ▁▂▃▄▅▆▇█", " ▔▔▀▀▀▀██", "▀▄"];
   const cells = Array<string>(rows).fill(" ");
   if (!Number.isFinite(value) || rows === 0) return cells;
   const zero = Math.min(Math.max(0, min), max);
@@ -75,7 +82,8 @@ export function chart(values: Data<readonly number[]>, options: ChartOptions = {
     const rows = axis.above + axis.below;
     const area = scale.label(zone.sub({ y: zone.rows - rows, rows }), labels);
     const shown = recent.slice(Math.max(recent.length - area.columns, 0));
-    const columns = shown.map((value) => columnOf(value, axis, arrow(value, range)));
+    const glyphs = isAscii() ? ASCII : BLOCKS;
+    const columns = shown.map((value) => columnOf(value, axis, arrow(value, range), glyphs));
     const pen = Term.fg(read(options.color) ?? "cyan");
     for (let y = 0; y < area.rows; y++)
       area.text(area.columns - columns.length, y, [pen, columns.map((cells) => cells[y]).join("")]);

@@ -5,7 +5,7 @@ import { drawing, type Axis } from "../drawing.js";
 import { markCut } from "../marks.js";
 import { markIfCut, needOf, sized, type Extent } from "../size.js";
 import { checkView, draw, read, type Data, type View } from "../view.js";
-import { grown, leastOf, mostOf, place, placeAroundFocus, type Slot } from "./slots.js";
+import { grown, leastOf, mostOf, place, placeAroundFocus, slotOf, type Slot } from "./slots.js";
 
 /**
  * A view, and how much room it gets. Alone, it has a share of what is left over. Where the whole is only as large as it needs
@@ -33,7 +33,7 @@ function split(who: string, axis: Axis, parts: readonly Part[]): View {
   function slotsIn(room: Term.Size, isFitted = drawing().isFitted[axis]): Slot[] {
     const slots = pairs.map(([given, view]): Slot => {
       const extent = given === undefined ? (isFitted ? "auto" : "*") : read(given);
-      return { view: view!, extent, need: extent === "auto" ? needOf(view!, room, axis) : undefined };
+      return slotOf(view!, extent, room, axis);
     });
     const { window, most } = drawing().bounds;
     return axis === "rows" && isFitted && most > window ? grown(who, slots, room) : slots;
@@ -127,10 +127,7 @@ export function center(size: Data<{ readonly columns: Extent; readonly rows: Ext
       throw misuse("Ui.center", "{ columns, rows }", extents);
     return extents;
   };
-  const slotIn = (room: Term.Size, axis: Axis): Slot => {
-    const extent = wanted()[axis];
-    return { view, extent, need: extent === "auto" ? needOf(view, room, axis) : undefined };
-  };
+  const slotIn = (room: Term.Size, axis: Axis): Slot => slotOf(view, wanted()[axis], room, axis);
   const lengthIn = (room: Term.Size, axis: Axis): number => place("Ui.center", [slotIn(room, axis)], room[axis])[0]![1];
   const narrowed = (room: Term.Size): Term.Size => ({ columns: lengthIn(room, "columns"), rows: room.rows });
   const needs = {

@@ -48,8 +48,9 @@ class Canvas {
 
   paint(pens: readonly Term.Style[]): void {
     const { zone } = this;
+    const hasBraille = !isAscii();
     for (const [at, { bits, line, sign }] of this.cells) {
-      const dots = isAscii() ? LETTERS[line % LETTERS.length] : String.fromCharCode(0x2800 + bits);
+      const dots = hasBraille ? String.fromCharCode(0x2800 + bits) : LETTERS[line % LETTERS.length];
       zone.text(at % zone.columns, Math.floor(at / zone.columns), [pens[line], sign ?? dots]);
     }
   }

@@ -1,7 +1,7 @@
 // Shares the cells along one axis among the parts of a layout.
 import type { Term } from "../../text/index.js";
 import { divide } from "../../text/internal.js";
-import { drawing } from "../drawing.js";
+import { drawing, type Axis } from "../drawing.js";
 import { hasFocusIn } from "../focus.js";
 import { needOf, type Extent } from "../size.js";
 import type { View } from "../view.js";
@@ -12,6 +12,10 @@ export interface Slot {
   readonly extent: Extent;
   /** For `"auto"`. */
   readonly need: number | undefined;
+}
+
+export function slotOf(view: View, extent: Extent, room: Term.Size, axis: Axis): Slot {
+  return { view, extent, need: extent === "auto" ? needOf(view, room, axis) : undefined };
 }
 
 /** The cells that `extent` keeps however much its neighbours need. */
@@ -29,13 +33,15 @@ export function mostOf({ extent, need }: Slot): number | undefined {
 
 /** What is needed comes before what is shared. If that is too much, those that need most give way. */
 export function place(who: string, slots: readonly Slot[], total: number): [start: number, length: number][] {
+  const extents = slots.map(({ extent }) => extent);
+  if (extents.every((extent) => extent !== "auto")) return divide(who, total, extents, {});
   const claims = slots.map(({ extent, need = 0 }) => {
     if (extent === "auto") return { min: Math.min(need, 1), max: need };
     return typeof extent === "number" || String(extent as unknown).endsWith("%") ? extent : leastOf(extent);
   });
-  const granted = slots.some(({ extent }) => extent === "auto") ? divide(who, total, claims, {}) : [];
-  const extents = slots.map(({ extent }, index) => (extent === "auto" ? granted[index]![1] : extent));
-  return divide(who, total, extents, {});
+  const granted = divide(who, total, claims, {});
+  const settled = extents.map((extent, index) => (extent === "auto" ? granted[index]![1] : extent));
+  return divide(who, total, settled, {});
 }
 
 /** `place`, but if the focus is in an `"auto"` row that gets no room, the first rows give way to it. */
@@ -44,17 +50,14 @@ export function placeAroundFocus(
   slots: readonly Slot[],
   zone: Term.Zone,
 ): [start: number, length: number][] {
-  const from = (first: number): [number, number][] =>
-    place(
-      who,
-      slots.map((slot, index) => (index < first ? { ...slot, extent: 0 } : slot)),
-      zone.rows,
-    );
-  let places = from(0);
+  let places = place(who, slots, zone.rows);
   const focused = slots.findIndex(
     ({ view, need }, index) => need && places[index]![1] === 0 && zone.rows > 0 && hasFocusIn(view, zone),
   );
-  for (let first = 1; first <= focused && places[focused]![1] === 0; first++) places = from(first);
+  for (let first = 1; first <= focused && places[focused]![1] === 0; first++) {
+    const rest = slots.map((slot, index) => (index < first ? { ...slot, extent: 0 } : slot));
+    places = place(who, rest, zone.rows);
+  }
   return places;
 }
 

@@ -106,6 +106,7 @@ export function table<T>(
     const body = zone.sub({ y: 1 });
     const [shown, widths] = [shownIn(zone), widthsIn(zone)];
     const [up, down] = isAscii() ? "^v" : "▲▼";
+    const mark = ellipsis();
     fields = zone
       .sub(selection.inside(body))
       .splitColumns(widths, { gap: 1 })
@@ -114,7 +115,7 @@ export function table<T>(
         return {
           column,
           x: part.x - zone.x,
-          fit: { columns: part.columns, align: column.align, ellipsis: ellipsis() },
+          fit: { columns: part.columns, align: column.align, ellipsis: mark },
         };
       })
       .filter(({ fit }) => fit.columns > 0);

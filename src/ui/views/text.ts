@@ -27,10 +27,9 @@ export function text(content: Data<Term.Styled>, options: TextOptions = {}): Vie
   return sized(needs, (zone: Term.Zone) => {
     const lines = linesIn(zone);
     const hasMore = lines.slice(zone.rows).some((line) => Term.width(line) > 0);
+    const fit = { align, ellipsis: ellipsis() };
     lines
       .slice(0, zone.rows)
-      .forEach((line, y) =>
-        zone.text(0, y, [line, hasMore && y === zone.rows - 1 && ellipsis()], { align, ellipsis: ellipsis() }),
-      );
+      .forEach((line, y) => zone.text(0, y, [line, hasMore && y === zone.rows - 1 && fit.ellipsis], fit));
   });
 }
