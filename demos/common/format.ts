@@ -42,3 +42,9 @@ export function escapeControls(text: string): string {
 export function toJson(value: unknown): string {
   return JSON.stringify(value, undefined, 2).replace(/.+/g, escapeControls);
 }
+
+/** The local time, as "2025-10-10 13:55:36". */
+export function localTime(time: number): string {
+  const shifted = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
+  return shifted.toISOString().slice(0, -5).replace("T", " ");
+}

@@ -40,6 +40,11 @@ export function keyLines(keys: readonly Hint[]): Term.Styled[] {
   return keys.map(([key, action]) => [" ", [...KEY, key.padEnd(width + 2)], action]);
 }
 
+/** The same for `--help`. */
+export function keyText(keys: readonly Hint[]): string {
+  return keys.map(([key, action]) => `  ${key.padEnd(13)}${action}`).join("\n");
+}
+
 /** The work that `S.limit` saves, in figures. */
 export function throughput(updates: string, frames: string): Term.Styled {
   return [

@@ -8,7 +8,7 @@
 import type { ReadonlySignal } from "@preact/signals-core";
 import { Term } from "lwt-ts/text";
 import { Ui } from "lwt-ts/ui";
-import { duration, grouped } from "../common/format.js";
+import { duration, grouped, localTime } from "../common/format.js";
 import type { Controls } from "./controls.js";
 import { eachSeries, resample } from "./counters.js";
 import { share } from "./format.js";
@@ -19,12 +19,6 @@ const CLASS_COLORS: Readonly<Record<string, Term.Color>> = { 2: "green", 3: "blu
 /** The width of the chart's scale. It is fixed, so that a span can be fitted to the columns beside it. */
 const SCALE = 5;
 const LABEL = 4;
-
-/** The local time, as "2025-10-10 13:55:36". */
-export function localTime(time: number): string {
-  const shifted = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
-  return shifted.toISOString().slice(0, -5).replace("T", " ");
-}
 
 function short(rate: number): string {
   if (rate >= 1000) return rate >= 1e6 ? `${Math.round(rate / 1e6)}M` : `${Math.round(rate / 1000)}K`;

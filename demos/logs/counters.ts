@@ -6,7 +6,7 @@
  * counted in the same way.
  */
 import { Account, type Outcome } from "./account.js";
-import { byErrors, type PathRow, type Series } from "./snapshot.js";
+import { byErrors, countErrors, type PathRow, type Series } from "./snapshot.js";
 
 const LONGEST_TEXT = 1000;
 
@@ -59,7 +59,7 @@ export class TopPaths {
     this.missed = Float64Array.from(entries.map(most)).sort()[this.kept - 1]!;
     // A rare path that fails is what an operator looks for, so the worst of those stay too.
     const failing = entries
-      .filter((entry) => most(entry) <= this.missed && entry.account.serverErrors + entry.account.clientErrors > 0)
+      .filter((entry) => most(entry) <= this.missed && countErrors(entry.account) > 0)
       .sort((a, b) => byErrors(a.account, b.account))
       .slice(0, this.kept >> 2);
     this.entries = new Map();

@@ -1,7 +1,7 @@
 // The pages that Enter opens: a path, a client or an error, with nothing cut.
 import { Term } from "lwt-ts/text";
-import { bytes, grouped } from "../common/format.js";
-import { localTime, statusPen } from "./charts.js";
+import { bytes, grouped, localTime } from "../common/format.js";
+import { statusPen } from "./charts.js";
 import { latency, share } from "./format.js";
 import type { Report } from "./report.js";
 import type { Failure, Figures, Latency } from "./snapshot.js";

@@ -13,6 +13,7 @@ import { Io, Unix } from "lwt-ts/unix";
 import { parseFlags, runCommand, usageError, UserError } from "../common/cli.js";
 import { toJson } from "../common/format.js";
 import { FRAME_FLAGS } from "../common/rate.js";
+import { keyText } from "../common/views.js";
 import { createControls } from "./controls.js";
 import { openInput, type Input } from "./input.js";
 import { KEYS } from "./keys.js";
@@ -39,7 +40,7 @@ standard input. With no file and no pipe, it shows built-in demo traffic.
   --help       show this text
 
 Keys
-${KEYS.map(([key, action]) => `  ${key.padEnd(13)}${action}`).join("\n")}`;
+${keyText(KEYS)}`;
 
 /** The first frame waits this many milliseconds, to have something to show. */
 const WARM_UP = 200;

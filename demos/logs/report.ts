@@ -1,6 +1,6 @@
 // All that is kept of a log, and the smaller parts of it that are given out as JSON.
 import { eachSeries, WINDOW, type SpanCounts } from "./counters.js";
-import { byErrors, byLatency, type PathRow, type Row, type Snapshot } from "./snapshot.js";
+import { byErrors, byLatency, countErrors, type PathRow, type Row, type Snapshot } from "./snapshot.js";
 
 export interface ClientRow extends Row {
   readonly client: string;
@@ -31,7 +31,7 @@ export function perSecondAt({ perSecond, live }: Snapshot, now: number): Snapsho
 }
 
 function failingPaths({ topPaths }: Report): PathRow[] {
-  const failing = topPaths.filter(({ figures }) => figures.serverErrors + figures.clientErrors > 0);
+  const failing = topPaths.filter(({ figures }) => countErrors(figures) > 0);
   return failing.sort((a, b) => byErrors(a.figures, b.figures));
 }
 

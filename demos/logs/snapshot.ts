@@ -1,4 +1,5 @@
 // What both dashboards show. It is plain JSON and small, however long the log is. Its texts are the log's own: show them as text.
+import type { Request } from "./formats/request.js";
 
 /** In milliseconds, of the `count` requests that were timed. A percentile is right to within 3%. */
 export interface Latency {
@@ -33,15 +34,9 @@ export interface PathRow extends Row {
   readonly path: string;
 }
 
-/** A request with a status of 400 or more. `time` is in Unix milliseconds. */
-export interface Failure {
+/** A request with a status of 400 or more. If its line has no time, it has that of its reading. */
+export interface Failure extends Request {
   readonly time: number;
-  readonly client: string;
-  readonly method: string;
-  readonly path: string;
-  readonly status: number;
-  readonly bytes: number | undefined;
-  readonly latency: number | undefined;
 }
 
 /** Requests in equal lengths of time, oldest first: all, and the errors among them. */
@@ -67,6 +62,10 @@ export interface Snapshot extends Errors {
   readonly firstMalformed?: { readonly source: string; readonly line: number; readonly text: string };
   /** What the operator should know, such as that no line has parsed, or that the input has ended. */
   readonly notice?: string;
+}
+
+export function countErrors({ clientErrors, serverErrors }: Errors): number {
+  return clientErrors + serverErrors;
 }
 
 /** Puts the most 5xx first, and among equals the most 4xx. */

@@ -5,15 +5,15 @@
 import { computed, type ReadonlySignal } from "@preact/signals-core";
 import { Term } from "lwt-ts/text";
 import { Ui } from "lwt-ts/ui";
-import { grouped } from "../common/format.js";
+import { grouped, localTime } from "../common/format.js";
 import { abridger } from "./abridge.js";
-import { localTime, statusPen } from "./charts.js";
+import { statusPen } from "./charts.js";
 import type { Controls } from "./controls.js";
 import { clientPage, errorPage, pathPage } from "./details.js";
 import { filterErrors, filterRows, parseFilter } from "./filter.js";
 import { fitted, latency, share } from "./format.js";
 import type { Report } from "./report.js";
-import type { Failure, Row } from "./snapshot.js";
+import { countErrors, type Failure, type Row } from "./snapshot.js";
 
 type Fixed<T> = Ui.Column<T> & { readonly width: number };
 
@@ -106,8 +106,7 @@ const FAILED: Fixed<Row> = {
   width: 6,
   align: "right",
   hideBelow: 70,
-  cell: ({ figures: { serverErrors, clientErrors, requests } }) =>
-    serverErrors + clientErrors > 0 ? share(serverErrors + clientErrors, requests) : [Term.dim, "-"],
+  cell: ({ figures }) => (countErrors(figures) > 0 ? share(countErrors(figures), figures.requests) : [Term.dim, "-"]),
 };
 
 export function tables(controls: Controls): Ui.View {

@@ -1,5 +1,5 @@
 // What `--help` prints, and the keys that `?` shows.
-import type { Hint } from "../common/views.js";
+import { keyText, type Hint } from "../common/views.js";
 
 export const KEYS: readonly Hint[] = [
   ["arrows", "select a process; also Page Up and Down, Home, End, the mouse"],
@@ -26,4 +26,4 @@ A live system monitor. Piped, it prints plain frames.
   --help       show this text
 
 Keys
-${KEYS.map(([key, action]) => `  ${key.padEnd(13)}${action}`).join("\n")}`;
+${keyText(KEYS)}`;

@@ -1,17 +1,11 @@
 // What is too costly to read of every process, and so is read of one when it is opened.
-import { bytes, grouped } from "../common/format.js";
+import { bytes, grouped, localTime } from "../common/format.js";
 import { field, Files } from "./files.js";
 import { parseProcess, TICKS_A_SECOND } from "./proc.js";
 import type { Process } from "./sample.js";
 
 /** One with no value is not shown. */
 export type Fact = readonly [label: string, value: string];
-
-/** As in "2026-03-10 08:00:01", in the local time zone. */
-function localTime(time: number): string {
-  const shifted = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
-  return shifted.toISOString().slice(0, 19).replace("T", " ");
-}
 
 /** Gives nothing without /proc, or if the process has ended. What we may not see has no value. */
 export function inspect({ pid, started }: Pick<Process, "pid" | "started">, files = new Files()): Fact[] {

@@ -3,6 +3,7 @@ import { Lwt } from "lwt-ts";
 import type { JSX } from "preact";
 import { grouped, percent } from "../../../common/format.js";
 import { latency } from "../../format.js";
+import { countErrors } from "../../snapshot.js";
 import { timeOfDay } from "./chart.js";
 import { confirmClearing } from "./confirm.js";
 import { errorCount, errors, filter, order, paths, setCleared, setOrder, shown, type Order } from "./state.js";
@@ -102,7 +103,7 @@ export function TopPaths(): JSX.Element {
                   data-class={figures.serverErrors > 0 ? "5" : figures.clientErrors > 0 ? "4" : ""}
                   title={`${grouped(figures.serverErrors)} 5xx, ${grouped(figures.clientErrors)} 4xx`}
                 >
-                  {grouped(figures.serverErrors + figures.clientErrors)}
+                  {grouped(countErrors(figures))}
                 </td>
                 {isTimed && <td class="count">{figures.latency && latency(figures.latency.p95)}</td>}
                 <td class="count">{grouped(count)}</td>

@@ -7,7 +7,7 @@ import { Lwt, type Thread } from "lwt-ts";
 import { animationFrame, E, S } from "lwt-ts/react";
 import { feedAt } from "../../../common/feed.js";
 import { filterErrors, filterRows, parseFilter } from "../../filter.js";
-import { byErrors, byLatency, type Row, type Snapshot } from "../../snapshot.js";
+import { byErrors, byLatency, countErrors, type Row, type Snapshot } from "../../snapshot.js";
 
 const EMPTY: Snapshot = {
   source: "",
@@ -50,10 +50,6 @@ export const history = S.map(
       : { end, counts, serverErrors },
   shown,
 );
-
-function countErrors({ clientErrors, serverErrors }: Snapshot): number {
-  return clientErrors + serverErrors;
-}
 
 export const errorCount = S.map(countErrors, shown);
 
