@@ -1,8 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { get } from "node:http";
+import { once } from "node:events";
+import { createServer, get } from "node:http";
+import type { AddressInfo } from "node:net";
 import { fileURLToPath } from "node:url";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { openExchange } from "../../demos/ticker/exchange.js";
 import { COMPANIES, type Packet } from "../../demos/ticker/protocol.js";
 import { findChromium, launchChromium } from "../support/browser.js";
 import { runProgram, startProgram } from "../support/program.js";
@@ -46,6 +49,38 @@ test("a port that is taken is refused in one line", async () => {
     stderr: expect.stringMatching(/^ticker: .+\n$/),
   });
 });
+
+/** A feed of the server's kind for one page, which sends only when it is told to. `send` gives how many it has sent in all. */
+async function startFeed() {
+  const server = createServer().listen(0, "127.0.0.1");
+  onTestFinished(() => void server.close().closeAllConnections());
+  const opened = once(server, "request").then(([, response]) =>
+    response.writeHead(200, { "Content-Type": "text/event-stream" }),
+  );
+  await once(server, "listening");
+  const nextPacket = openExchange();
+  let sent = 0;
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    async send(packets: number) {
+      const response = await opened;
+      for (let n = 0; n < packets; n++) response.write(`data: ${JSON.stringify(nextPacket())}\n\n`);
+      return (sent += packets);
+    },
+  };
+}
+
+/** Runs in the page, before its script. `messages` is how many its feeds have given it. */
+function countMessages() {
+  const global = window as any;
+  global.messages = 0;
+  global.EventSource = class extends EventSource {
+    constructor(url: string) {
+      super(url);
+      this.addEventListener("message", () => global.messages++);
+    }
+  };
+}
 
 /** Runs in the page, before its script. `held()` names all that it has started and not ended. */
 function trackResources() {
@@ -122,16 +157,41 @@ describe.skipIf(!executable)("the ticker in Chromium", () => {
       }),
     );
 
+  // The test gives the packets and the time. With the limit off, a slow machine cannot keep up with the server's own feed.
   test("the tape has every trade, with the limit, without it, and across the switch", async () => {
-    const { page } = await open([]);
-    let seen = 0;
-    for (const limited of [true, false, true]) {
-      await page.getByRole("switch").setChecked(limited);
-      seen = (await tape(page)).received;
-      await eventually(async () => (await tape(page)).received).toBeGreaterThan(seen + 300);
-      const { received, newest, gaps } = await tape(page);
-      expect({ received, gaps }).toEqual({ received: newest, gaps: 0 });
-    }
+    const feed = await startFeed();
+    const { page } = await open([], async (page) => {
+      await page.clock.install({ time: 0 });
+      await page.clock.pauseAt(3_600_000);
+      await page.addInitScript(countMessages);
+      await page.route("**/feed", (route) => route.continue({ url: feed.url }));
+    });
+    const send = async (packets: number) => {
+      const sent = await feed.send(packets);
+      await eventually(() => page.evaluate(() => (window as any).messages)).toBe(sent);
+    };
+    const shows = (trades: number) =>
+      eventually(() => tape(page)).toEqual({ received: trades, newest: trades, gaps: 0 });
+
+    // A packet has five trades.
+    await send(60);
+    await shows(1);
+    await page.clock.runFor(100);
+    await shows(300);
+
+    await send(60);
+    await page.getByRole("switch").uncheck();
+    await shows(300);
+    await page.clock.runFor(100);
+    await shows(600);
+    await send(60);
+    await shows(900);
+
+    await page.getByRole("switch").check();
+    await send(60);
+    await shows(901);
+    await page.clock.runFor(100);
+    await shows(1200);
   });
 
   test("the last packet of a burst shows, and a trade that the feed skipped is noticed", async () => {
