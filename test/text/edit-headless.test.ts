@@ -181,6 +181,12 @@ describe("drawing", () => {
   });
 });
 
+test.each(["f0", "f21", "f99", " ", "ctrl+ ", "\t"])("a binding for %j, which no key has, does no harm", (name) => {
+  using editor = ReadLine.Control.headless({ initial: "ab", bindings: { [name]: "undo", x: "backwardDeleteChar" } });
+  editor.input("x");
+  expect(editor.text.value).toBe("a");
+});
+
 test.each<[() => unknown, RegExp]>([
   [() => ReadLine.readLine("> " as never), /^ReadLine.readLine: expected an object/],
   [() => ReadLine.readLine({ prompt: true as never }), /^ReadLine.readLine: expected a string/],

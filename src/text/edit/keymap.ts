@@ -1,5 +1,4 @@
 import { misuse } from "../../lwt/internal.js";
-import { parseKeyName } from "../keys/names.js";
 import { ACTIONS, EDITS, type Command } from "./commands.js";
 
 const KEYS: Record<Command, readonly string[]> = {
@@ -47,6 +46,9 @@ const KEYS: Record<Command, readonly string[]> = {
   suspend: ["ctrl+z"],
 };
 
+const KEY_NAME =
+  /^(ctrl\+)?(alt\+)?(shift\+)?(.|space|enter|tab|backspace|escape|up|down|left|right|home|end|page(up|down)|insert|delete|f\d\d?)$/u;
+
 export function checkCommand(who: string, command: Command): void {
   const isKnown =
     typeof command === "string" && (Object.hasOwn(EDITS, command) || ACTIONS.some((name) => name === command));
@@ -62,7 +64,7 @@ export function keymap<Handler extends (...args: never[]) => unknown>(
   const map = new Map<string, Command | Handler | null>();
   for (const command of Object.keys(KEYS) as Command[]) for (const name of KEYS[command]) map.set(name, command);
   for (const [name, binding] of Object.entries(bindings)) {
-    if (!parseKeyName(name)) throw misuse(who, `the name of a key, such as "ctrl+x"`, name);
+    if (!KEY_NAME.test(name)) throw misuse(who, `the name of a key, such as "ctrl+x"`, name);
     if (binding !== null && typeof binding !== "function") checkCommand(who, binding);
     map.set(name, binding);
   }
