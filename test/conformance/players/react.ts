@@ -1,5 +1,5 @@
 import { batch, effect, signal, untracked } from "@preact/signals-core";
-import { Lwt } from "lwt-ts";
+import { Lwt, Stream } from "lwt-ts";
 import { E, S, step } from "lwt-ts/react";
 import { Subject } from "rxjs";
 import { manual } from "../../support/callbacks.js";
@@ -100,12 +100,17 @@ const machine = (sources) => (note) => {
     step: (...writes) => step(() => writes.forEach(send)),
     notify: (id) => ("peek" in nodes[id] ? S : E).notify((value) => note(`n${id}`, value), nodes[id]),
     value: (id) => note(`v${id}`, S.value(nodes[id])),
-    next: (name, id) => Lwt.onSuccess((waits[name] = E.next(nodes[id])), (value) => note(`t${name}`, value)),
+    next: (name, id) => Lwt.onAny((waits[name] = E.next(nodes[id])), (value) => note(`t${name}`, value), endUnanswered),
     cancel: (name) => Lwt.cancel(waits[name]),
     release: (id, which) => gates[id]?.[which === "newest" ? "pop" : "shift"]()?.finish(),
   };
   return ([name, ...args]) => operations[name](...args);
 };
+
+/** In OCaml, a wait for an event that has ended sleeps for ever. Ours fails. */
+function endUnanswered(error) {
+  if (!(error instanceof Lwt.Canceled || error instanceof Stream.Empty)) throw error;
+}
 
 function plainSignal(initial) {
   const cell = signal(initial);
