@@ -41,6 +41,21 @@ export function filterRows<R extends Row>(filter: Filter, rows: readonly R[], na
   });
 }
 
+/**
+ * A path's row does not know its clients, nor a client's its paths. So where the words of `5xx /api` are in none of `rows`,
+ * only the recent errors can tell.
+ */
+export function needsErrors<R>(filter: Filter, rows: readonly R[], name: (row: R) => string): boolean {
+  return filter.statuses.length > 0 && filter.words.length > 0 && !rows.some((row) => hasWords(filter, name(row)));
+}
+
+/** The rows that have any of `names`, each counting how often that comes. */
+export function countAmong<R extends Row>(names: readonly string[], rows: readonly R[], name: (row: R) => string): R[] {
+  const counts = new Map<string, number>();
+  for (const each of names) counts.set(each, (counts.get(each) ?? 0) + 1);
+  return rows.filter((row) => counts.has(name(row))).map((row) => ({ ...row, count: counts.get(name(row))! }));
+}
+
 export function filterErrors(filter: Filter, errors: readonly Failure[]): readonly Failure[] {
   if (filter.statuses.length + filter.words.length === 0) return errors;
   return errors.filter(

@@ -10,7 +10,7 @@ import { abridger } from "./abridge.js";
 import { statusPen } from "./charts.js";
 import type { Controls } from "./controls.js";
 import { clientPage, errorPage, pathPage } from "./details.js";
-import { filterErrors, filterRows, parseFilter } from "./filter.js";
+import { countAmong, filterErrors, filterRows, needsErrors, parseFilter } from "./filter.js";
 import { fitted, latency, share } from "./format.js";
 import type { Report } from "./report.js";
 import { countErrors, type Failure, type Row } from "./snapshot.js";
@@ -112,6 +112,7 @@ const FAILED: Fixed<Row> = {
 export function tables(controls: Controls): Ui.View {
   const { shown } = controls;
   const filter = computed(() => parseFilter(controls.filter.value, shown.value.status));
+  const failures = computed(() => filterErrors(filter.value, shown.value.recentErrors));
 
   /** Where there are no latencies, that column's room goes to the names. */
   function ranking<R extends Row>(
@@ -127,13 +128,20 @@ export function tables(controls: Controls): Ui.View {
       hideBelow: 90,
       cell: ({ count }) => [Term.dim, share(count, shown.value.requests)],
     };
+    const isRecent = computed(() => needsErrors(filter.value, all(shown.value), name));
+    const rows = computed(() => {
+      if (!isRecent.value) return filterRows(filter.value, all(shown.value), name);
+      const names = failures.value.map(({ path, client }) => (noun === "Path" ? path : client));
+      return countAmong(names, all(shown.value), name);
+    });
+    const counted = (): string => (isRecent.value ? "recent errors" : filter.value.statuses.join(" "));
     const [timed, untimed] = [[{ ...P95, hideBelow: 50 }], []].map((times) =>
       panel<R>(controls, {
         title: `Top ${noun.toLowerCase()}s`,
-        note: () => filter.value.statuses.length > 0 && `, counting ${filter.value.statuses.join(" ")}`,
+        note: () => filter.value.statuses.length > 0 && `, counting ${counted()}`,
         noun,
         all,
-        rows: computed(() => filterRows(filter.value, all(shown.value), name)),
+        rows,
         columns: [
           { ...SERVER_ERRORS, hideBelow: 32 },
           { ...CLIENT_ERRORS, hideBelow: 42 },
@@ -167,7 +175,7 @@ export function tables(controls: Controls): Ui.View {
     title: "Recent errors",
     noun: "Request",
     all: (report) => report.recentErrors,
-    rows: computed(() => filterErrors(filter.value, shown.value.recentErrors)),
+    rows: failures,
     columns: [
       { title: "Time", width: 8, hideBelow: 38, cell: ({ time }) => [Term.dim, localTime(time).slice(-8)] },
       { title: "Client", width: 15, hideBelow: 70, cell: ({ client }) => [Term.dim, client] },

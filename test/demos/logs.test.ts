@@ -201,6 +201,17 @@ describe("in a terminal", () => {
     await quit(terminal);
   });
 
+  test.each([
+    ["5xx /api", /Top paths 1 of 3[^]*Top clients 1 of 1, counting recent errors[^]* 1 ::1/],
+    ["4xx ::1", /Top paths 1 of 3, counting recent errors[^]* 1 \/gone[^]*Top clients 1 of 1, counting 4xx/],
+  ])("the filter %s empties neither paths nor clients", async (filter, tables) => {
+    const terminal = new Terminal([LOGS, logFile(MIXED)], { columns: 120, rows: 30 });
+    await terminal.waitFor("7 requests");
+    terminal.send(`/${filter}\r`);
+    await terminal.waitFor(() => tables.test(terminal.text) && terminal.text.includes("q quit"));
+    await quit(terminal);
+  });
+
   test("? lists the keys, and a narrow window keeps the hint of it", async () => {
     const terminal = new Terminal([LOGS, logFile(CLEAN)]);
     await terminal.waitFor("3 requests");
