@@ -53,7 +53,7 @@ test("a port that is taken is refused in one line", async () => {
 /** A feed of the server's kind for one page, which sends only when it is told to. `send` gives how many it has sent in all. */
 async function startFeed() {
   const server = createServer().listen(0, "127.0.0.1");
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   const opened = once(server, "request").then(([, response]) =>
     response.writeHead(200, { "Content-Type": "text/event-stream" }),
   );
