@@ -4,6 +4,7 @@ export { usedColumns, usedRows, wantedRows } from "./draw/used.js";
 export { MOST_CELLS } from "./draw/zone.js";
 export { field } from "./edit/field.js";
 export { namesOfKey, parseKeyName } from "./keys/names.js";
+export { textOf } from "./style/styled.js";
 export { pauseKeys } from "./tty/keyboard.js";
 export { isReading, makeWay } from "./edit/console.js";
 export { die, isHandled, makeChange, withoutHandler } from "./tty/changes.js";

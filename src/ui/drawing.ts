@@ -58,6 +58,8 @@ export class Drawing {
   readonly keymaps: Keymap[] = [];
   /** The innermost that is being drawn. */
   keymap: Keymap | undefined = undefined;
+  /** Turns the innermost tabs that are being drawn. */
+  turnTabs: ((by: number) => void) | undefined = undefined;
   /** Whether the zone that is being drawn in was made as large as its views need. */
   isFitted: Readonly<Record<Axis, boolean>> = { rows: false, columns: false };
   cursor: Term.Point | undefined = undefined;

@@ -1,7 +1,7 @@
 // Draws the layers of a UI into one frame.
 import { Term } from "../text/index.js";
-import { usedRows } from "../text/internal.js";
-import { Drawing, type Target } from "./drawing.js";
+import { usedColumns, usedRows } from "../text/internal.js";
+import { Drawing, drawing as present, type Target } from "./drawing.js";
 import { rightfulFocus } from "./focus.js";
 import { markIfCut, needOf } from "./size.js";
 import { draw, type View } from "./view.js";
@@ -69,8 +69,27 @@ function drawOnce(layers: readonly Layer[], sheet: Sheet): { zone: Term.Zone; be
     rows: Math.min(sheet.rows, isFitted ? Math.max(...needs) : Infinity),
   });
   inTurn((view, index) => {
+    if (index > 0 && layers[index]!.isQuestion) clearGround(view, zone);
     draw(view, zone);
     markIfCut(view, zone, zone.rows < (needs[index] ?? 0));
   });
   return { zone, below, drawing };
+}
+
+/** Clears where `view` will draw, and a cell on each side, so that its words cannot be read with those below. */
+function clearGround(view: View, zone: Term.Zone): void {
+  const { focus, bounds, isFitted } = present();
+  const scratch = Term.zone({ columns: zone.columns, rows: zone.rows });
+  Object.assign(new Drawing(focus, bounds), { isFitted }).run(() => draw(view, scratch));
+  const indents = scratch
+    .toString()
+    .split("\n")
+    .map((line) => line.search(/\S/));
+  const y = indents.findIndex((indent) => indent >= 0);
+  if (y < 0) return;
+  const left = Math.min(...indents.filter((indent) => indent >= 0));
+  // Text at the left edge is read as whole lines.
+  const right = left === 0 ? zone.columns : usedColumns(scratch) + 1;
+  const x = Math.max(left - 1, 0);
+  zone.sub({ x, y, columns: right - x, rows: usedRows(scratch) - y }).fill(" ", Term.reset);
 }

@@ -12,7 +12,10 @@ import { draw, type View } from "./view.js";
 export type Extent = Term.Extent | "auto";
 
 /** For each axis, the cells that a view needs when it is offered `room`. Where it does not say, it takes all. */
-export type Needs = Partial<Record<Axis, (room: Term.Size) => number>>;
+export interface Needs extends Partial<Record<Axis, (room: Term.Size) => number>> {
+  /** Whether those cells would only be spaces. */
+  readonly isBlank?: () => boolean;
+}
 
 const known = new WeakMap<View, Needs>();
 
@@ -49,6 +52,12 @@ export function needOf(view: View, { columns, rows }: Term.Size, axis: Axis): nu
   return axis === "rows"
     ? Math.max(trial.reach, wantedRows(scratch), (cursor?.y ?? -1) + 1)
     : Math.max(trial.reach, usedColumns(scratch), (cursor?.x ?? -1) + 1);
+}
+
+/** Whether something would be missed if `view` were left out of `room`. */
+export function hasContent(view: View, room: Term.Size): boolean {
+  if (room.rows === 0 || known.get(view)?.isBlank?.()) return false;
+  return needOf(view, room, "rows") > 0 && needOf(view, room, "columns") > 0;
 }
 
 /** Does for a view of the user's what ours do themselves. */

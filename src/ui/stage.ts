@@ -29,13 +29,17 @@ export interface Screen {
   /**
    * `show`, for a question. The user sees it before a key is taken: where the output is no screen, as under
    * `| tee log` or `TERM=dumb`, it is printed on the terminal as plain text, and again when it has changed. Fails with
-   * `Io.EndOfFile` if no answer can come, as when standard input is not a terminal.
+   * `Io.EndOfFile` if no answer can come, as when standard input is not a terminal. Over another view, it has a cleared
+   * ground.
    */
   ask<T = void>(make: (done: (value: T) => void) => View): Thread<T>;
   /**
-   * Lends the terminal to `body`, and ends as that does. Meanwhile nothing is drawn and no key is read, and Ctrl-C is left to
-   * whatever runs in the terminal. However `body` ends, the terminal is taken back and the frame drawn afresh. Keys that
-   * had been read before the loan stay the UI's. `body` itself cannot `show` or `ask`.
+   * Lends the terminal to `body`, and ends as that does. Meanwhile nothing is drawn and no key is read. However `body` ends,
+   * the terminal is taken back and the frame drawn afresh. Keys that had been read before the loan stay the UI's. `body`
+   * itself cannot `show` or `ask`.
+   *
+   * While the process has a child, and for a second after one has ended, Ctrl-C and Ctrl-\ are left to that. Otherwise they
+   * end the program as usual.
    *
    *     yield* screen.suspend(() => Process.exec([process.env.EDITOR ?? "vi", path]));
    */
@@ -45,8 +49,8 @@ export interface Screen {
 /** Where a stage's frames go. */
 export interface Host extends Lender {
   readonly inline: boolean | number;
-  /** The size of the window. It may read signals. */
-  size(): Term.Size;
+  /** The size of the window, for a frame with a question on top or for another. It may read signals. */
+  size(isQuestion: boolean): Term.Size;
   /** The least time between two frames that no key has asked for. */
   readonly gate: () => Awaitable<unknown>;
   /** Ends when the frame has been taken. The next waits for that. */
@@ -186,9 +190,9 @@ export class Stage<T> {
     );
   }
 
-  private sheet(isLast: boolean): Sheet {
+  private sheet(isLast: boolean, isQuestion: boolean): Sheet {
     const { inline } = this.host;
-    const window = this.host.size();
+    const window = this.host.size(isQuestion);
     const most = isLast ? Math.min(MOST_ROWS, Math.floor(MOST_CELLS / (window.columns || 1))) : window.rows;
     return { window, isFitted: inline === true, rows: typeof inline === "number" ? Math.min(inline, most) : most };
   }
@@ -197,8 +201,8 @@ export class Stage<T> {
     const shown = this.ticks[0].value >= 0 ? this.layers[0].value : [];
     if (!this.backdrop || this.loan.isOut.value) return undefined;
     try {
-      if (shown.length > 0) return paint(shown, this.sheet(isLast));
-      return { ...paint([this.backdrop], this.sheet(isLast)), cursor: undefined, isQuestion: false };
+      if (shown.length > 0) return paint(shown, this.sheet(isLast, shown.at(-1)!.isQuestion));
+      return { ...paint([this.backdrop], this.sheet(isLast, false)), cursor: undefined, isQuestion: false };
     } catch (error) {
       return { error };
     }

@@ -36,9 +36,13 @@ export function draw(view: View, zone: Term.Zone): void {
   throw new Lwt.InvalidArgument("Ui: a view returns views without end");
 }
 
+function isContent(result: unknown): boolean {
+  if (Array.isArray(result)) return result.some((part) => part !== undefined);
+  return typeof result === "string" ? result !== "" : result instanceof Promise;
+}
+
 /** A function that takes no zone cannot have drawn, so it must have meant its result to be. */
 function checkResult(view: View, result: unknown): void {
-  const isContent = typeof result === "string" || Array.isArray(result) ? result.length > 0 : result instanceof Promise;
-  if (isContent && view.length === 0)
+  if (view.length === 0 && isContent(result))
     throw misuse("Ui", "a view to draw, or to return one, such as Ui.text gives", result);
 }

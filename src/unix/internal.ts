@@ -14,4 +14,5 @@ export { realNextTick, realPause } from "./loop/real-time.js";
 export { countHandlers } from "./loop/signals.js";
 export { hasRescuer, onStuck } from "./main/drive.js";
 export { armExit } from "./main/exit.js";
+export { hasChildren } from "./process/child.js";
 export { isatty, makeRaw, terminalSize } from "./sys/terminal.js";

@@ -75,6 +75,29 @@ describe("a question", () => {
     ]);
   });
 
+  describe.each([
+    ["a dumb terminal", "", "dumb"],
+    ["a pipe to the terminal", `output: Process.openProcessOut(["cat"]).stdin,`, "xterm"],
+  ])("fits a small window when the output is %s", (_, output, TERM) => {
+    const files = `Ui.list(Array.from({ length: 40 }, (_, n) => "a long name of file " + n), (item) => Ui.text(item))`;
+    test.each([
+      ["on the whole screen", `Ui.text("Delete?")`, false],
+      ["over a long list", `Ui.rows([1, Ui.text("Delete?")], ${files})`, false],
+      ["inline, over a long list", `Ui.rows(Ui.text("Delete?"), ${files})`, true],
+      ["in too many rows, over a long list", `Ui.rows([1, Ui.text("Delete?")], ${files})`, 30],
+    ])("%s", async (_, view, inline) => {
+      const terminal = open(
+        `const options = { ${output} inline: ${inline} };
+        Ui.run((screen) => screen.ask(() => ${view}), options);
+        await Io.write(options.output ?? Io.stdout, "\\x1b[?25l");`,
+        { env: { TERM }, columns: 16, rows: 8 },
+      );
+      // That comes after the frame, and takes no room.
+      await terminal.waitFor(() => terminal.modes.hiddenCursor);
+      expect(terminal.lines).toContain("Delete?");
+    });
+  });
+
   test("fails if no answer can come, and leaves the input alone", () => {
     const body = `${PICKER} await Ui.run((screen) => screen.ask(picker), { inline: true })`;
     expect(piped(body, "\r")).toMatchObject({
@@ -139,6 +162,42 @@ describe("a loan of the terminal", () => {
     const terminal = await lend(shell("ulimit -c 0; echo lent; exec sleep 60"));
     terminal.send(key);
     await expectBack(terminal, signal);
+  });
+
+  test.each([
+    ["\x03", 130, "Io.readLine(Io.stdin)"],
+    ["\x03", 130, "Lwt.sleep(60_000)"],
+    ["\x1c", 131, "Io.readLine(Io.stdin)"],
+  ])("ends at %j, with status %i, where there is no child but %s", async (key, status, body) => {
+    const terminal = await lend(`Lwt.bind(Io.printl("lent"), () => ${body})`);
+    terminal.send(key);
+    expect([await terminal.exited(), terminal.unrestored]).toEqual([status, []]);
+  });
+
+  test.each([
+    ["ours", shell("echo lent; exec sleep 60")],
+    [
+      "Node's, which blocks",
+      `Lwt.return(process.getBuiltinModule("node:child_process").spawnSync("sh", ["-c", "echo lent; exec sleep 60"], { stdio: "inherit" }))`,
+    ],
+  ])("goes on after Ctrl-C has ended a child of %s", async (_, child) => {
+    const pause = `Lwt.bind(Lwt.sleep(300), () => Io.printl("press Enter"))`;
+    const terminal = await lend(`Lwt.bind(Lwt.bind(${child}, () => ${pause}), () => Io.readLine(Io.stdin))`);
+    terminal.send("\x03");
+    await terminal.waitFor("press Enter");
+    terminal.send("on\n");
+    await expectBack(terminal, 'back "on"');
+  });
+
+  test("leaves Ctrl-C to a handler of the program's", async () => {
+    const terminal = await lend(`{
+      process.once("SIGINT", () => setTimeout(() => console.log("mine"), 300));
+      return Lwt.bind(Io.printl("lent"), () => Io.readLine(Io.stdin));
+    }`);
+    terminal.send("\x03");
+    await terminal.waitFor("mine");
+    terminal.send("on\n");
+    await expectBack(terminal, 'back "on"');
   });
 
   test("ends with a failure too, and Ctrl-C is then the UI's again", async () => {

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { Lwt } from "lwt-ts";
 import { S } from "lwt-ts/react";
+import { Term } from "lwt-ts/text";
 import { Ui } from "lwt-ts/ui";
 import { describe, expect, test } from "vitest";
 import { seedOr } from "../support/seed.js";
@@ -111,7 +112,16 @@ describe("a mark tells of", () => {
   });
 });
 
+test("a spacer that gets no room leaves no mark", () => {
+  const view = Ui.columns([3, Ui.text("123")], Ui.text([Term.bold, " "]), [3, Ui.text("abc")]);
+  expect(showing(view, 6, 1).frame()).toBe("123abc");
+});
+
 describe("a view that returns", () => {
+  test("what the views that it has called did, is taken to have drawn", () => {
+    expect(showing((...args) => [Ui.text("a")].map((view) => view(...(args as [never]))), 3, 1).frame()).toBe("a");
+  });
+
   test.each<[string, (view) => Ui.View]>([
     ["a layer", (view) => view],
     ["rows", (view) => Ui.rows(view)],

@@ -142,6 +142,18 @@ describe("a screen", () => {
   });
 });
 
+test.each<[string, Ui.View, string[]]>([
+  ["a line", Ui.text("Delete 1"), ["Delete 1", "############", "############"]],
+  ["text at the right", Ui.text("a b", { align: "right" }), ["######## a b", "############", "############"]],
+  ["a dialog", Ui.center({ columns: 4, rows: 1 }, Ui.text("y  n")), ["############", "### y  n ###", "############"]],
+])("a question that is %s does not mix with the view below", (_, question, lines) => {
+  using ui = Ui.test((screen) => Lwt.pick([screen.show(() => (zone) => zone.fill("#")), screen.ask(() => question)]), {
+    columns: 12,
+    rows: 3,
+  });
+  expect(ui.frame().split("\n")).toEqual(lines);
+});
+
 describe("the focus", () => {
   test("goes round by Tab and Shift-Tab, and to a click, which is told where it fell", () => {
     const log: string[] = [];

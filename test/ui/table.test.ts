@@ -46,6 +46,26 @@ test("a column's key sorts, then reverses, and the selection stays with its item
   expect([ui.lines()[0], names(ui)]).toEqual(["  vName   Size", "cba"]);
 });
 
+test("a column's Ctrl-M or Ctrl-I sorts only if nothing else wants Enter or Tab", () => {
+  const [open, input] = [vi.fn(), Ui.input()];
+  const table = () =>
+    Ui.table(FILES, [
+      { ...NAME, key: "ctrl+m" },
+      { ...SIZE, by: ({ size }) => size, key: "ctrl+i" },
+    ]);
+  const ui = showing(Ui.keys({ enter: open }, Ui.rows([4, table()], input)));
+  for (const key of ["enter", "tab", "x"]) ui.press(key);
+  expect([open.mock.calls.length, input.text.value, names(ui)]).toEqual([1, "x", "bca"]);
+  const alone = showing(table(), 20, 4);
+  expect(["enter", "tab"].map((key) => (alone.press(key), names(alone)))).toEqual(["abc", "cba"]);
+});
+
+test("null is no key, and no `follow`", () => {
+  expect(names(showing(Ui.table(FILES, [{ ...NAME, key: null as never }], { follow: null as never }), 20, 4))).toBe(
+    "bca",
+  );
+});
+
 test("a click on a title sorts, stably both ways, and one on a row selects it", () => {
   const table = Ui.table(FILES, [NAME, SIZE]);
   const ui = showing(Ui.columns([0, () => {}], table), 14, 4);

@@ -36,6 +36,16 @@ describe("tabs", () => {
     expect([turned, input.text.value]).toEqual([["b", "c", "a"], ""]);
   });
 
+  test.each([
+    ["right", "ctrl+pagedown", "a2 b a2 b"],
+    ["left", "ctrl+pageup", "b a1 b a1"],
+  ])("in other tabs, pass %s and %s on at their end", (key, other, pages) => {
+    const inner = Ui.tabs({ 1: Ui.text("a1"), 2: Ui.pager(["a2"]) });
+    const ui = showing(Ui.tabs({ A: Ui.rows(["auto", inner]), B: Ui.text("b") }));
+    const page = () => ui.frame().trimEnd().split("\n").at(-1);
+    expect([key, key, other, other].map((each) => (ui.press(each), page())).join(" ")).toBe(pages);
+  });
+
   test("keep the selected title in sight, and mark the others", () => {
     const ui = showing(make(), 9, 2);
     expect([0, 1, 2].map(() => [ui.lines()[0], ui.press("ctrl+pagedown")][0])).toEqual([
@@ -93,6 +103,25 @@ describe("a pager", () => {
     expect([from(5, 12), from(0, 0), from(0, 3)]).toEqual(["10,11", ",", "1,2"]);
   });
 
+  test("holds still when its styled lines are made anew", () => {
+    const [log, setLog] = S.create(numbers(10));
+    const ui = showing(
+      Ui.pager(() => log.value.map((n) => [Term.fg("red"), "n", [n]]), { follow: true }),
+      6,
+      2,
+    );
+    for (const key of ["up", "up"]) ui.press(key);
+    setLog(numbers(13).slice(3));
+    expect(text(ui)).toEqual(["n6", "n7"]);
+  });
+
+  test("keeps its place inside a long line when the width changes", () => {
+    const ui = showing(Ui.pager([numbers(90).map((n) => `w${n + 10} `)]), 8, 2);
+    for (let page = 0; page < 3; page++) ui.press("pagedown");
+    const top = (columns) => (ui.resize({ columns, rows: 2 }), text(ui)[0]);
+    expect([top(8), top(20), top(4)]).toEqual(["w22 w23", "w20 w21 w22 w23 w24", "w20"]);
+  });
+
   test("reads a screenful of a million lines", () => {
     const [lines, reads] = watched(numbers(1e6));
     const ui = showing(Ui.rows(["auto", Ui.pager(lines, { follow: true })]), 12, 10);
@@ -134,6 +163,26 @@ describe("a plot", () => {
 
   test("joins its values across the width, over a zero line and a legend", () => {
     expect(lines([{ name: "a", values: [-1, 1] }], {}, 9)).toEqual([" 1     ⡠⠊", " 0 ╌╌⡠⠊╌╌", "-1 ⡠⠊", "   ━ a"]);
+  });
+
+  const labels = (values, options?) =>
+    lines([{ name: "a", values }], options, 20)
+      .slice(0, 3)
+      .map((line) => line.match(/^ *([-\d.K]*)/)![1]);
+
+  test.each([
+    [99.95, 100, "99.95", "100"],
+    [1000, 1004, "1K", "1.004K"],
+    [0, 1004, "0", "1K"],
+  ])("labels %d to %d with the digits that tell them apart", (min, max, bottom, top) => {
+    expect(labels([], { min, max })).toEqual([top, "", bottom]);
+  });
+
+  test("has no other number beside its zero line", () => {
+    expect([labels([-5, 100]), labels([-100, 5])]).toEqual([
+      ["100", "", "0"],
+      ["0", "", "-100"],
+    ]);
   });
 
   test("leaves gaps, and ends a shorter series on the right", () => {

@@ -69,3 +69,9 @@ export const reset: Style = {
   inverse: false,
   strikethrough: false,
 };
+
+/** The characters of `styled`, without its styles. */
+export function textOf(styled: Styled): string {
+  if (Array.isArray(styled)) return (styled as readonly Styled[]).map(textOf).join("");
+  return typeof styled === "string" || typeof styled === "number" ? String(styled) : "";
+}

@@ -2,7 +2,7 @@
 import { Lwt, type Thread } from "../../lwt/index.js";
 import { ignoreFailure, unit } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
-import { intercept, type Written } from "../../text/internal.js";
+import { intercept, usedRows, type Written } from "../../text/internal.js";
 import { Io } from "../../unix/index.js";
 import { flushNow, isTerminal } from "../../unix/internal.js";
 import type { Frame } from "../picture.js";
@@ -40,8 +40,11 @@ export class PlainSurface implements Surface {
   }
 
   show(frame: Frame): Thread<void> {
-    if (frame.isQuestion) this.ask(frame.zone.toString().trimEnd());
-    if (!this.owner.inline) return this.isGone ? unit : this.renderer.render(frame.zone);
+    const isAsking = frame.isQuestion && this.owner.hasKeys;
+    // Blank rows after a question would push it off a terminal that shows the output.
+    const zone = isAsking ? frame.zone.sub({ rows: usedRows(frame.zone) }) : frame.zone;
+    if (isAsking) this.ask(zone.toString().trimEnd());
+    if (!this.owner.inline) return this.isGone ? unit : this.renderer.render(zone);
     this.last = frame;
     return unit;
   }
@@ -76,7 +79,7 @@ export class PlainSurface implements Surface {
 
   /** A pipe or a file may never reach the user, so a question is written where the keys come from, before any is taken. */
   private ask(text: string): void {
-    if (text === this.asked || !this.owner.hasKeys) return;
+    if (text === this.asked) return;
     const shown = this.asked === undefined ? text : `\n${text}`;
     this.asked = text;
     flushNow(this.output);

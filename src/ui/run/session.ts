@@ -4,13 +4,14 @@
  */
 import { signal as makeSignal, type Signal } from "@preact/signals-core";
 import { Lwt, type Awaitable, type Thread } from "../../lwt/index.js";
-import { backgroundSleep, realTimeline, resolve, unit } from "../../lwt/internal.js";
+import { backgroundSleep, resolve, unit } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
 import { die, holdRawMode, isHandled, isScreen, measureOutput, noteSettings, pauseKeys } from "../../text/internal.js";
 import { Io, Unix } from "../../unix/index.js";
-import { armExit, exitQuietlyOn, hasCode, isatty, onStuck, realPause } from "../../unix/internal.js";
+import { armExit, exitQuietlyOn, hasCode, isatty, onStuck, realPause, terminalSize } from "../../unix/internal.js";
 import { Stage, type Screen } from "../stage.js";
 import { Input } from "./input.js";
+import { afterSignals, leaveToChildren } from "./interrupts.js";
 import { PlainSurface } from "./plain.js";
 import type { Owner, Surface } from "./surface.js";
 import { TerminalSurface } from "./terminal.js";
@@ -28,12 +29,6 @@ type Ending = () => Thread<never>;
 
 /** Where frames cannot replace one another, a question that changes by itself is printed no more often than this. */
 const QUESTION_INTERVAL = 1000;
-
-/**
- * The Ctrl-C that ended a borrower has been sent to us too. Any of our system threads may catch it, and on a busy machine that
- * one may report it well after the child's end. So a loan lasts this many milliseconds longer.
- */
-const SIGNAL_TIME = 100;
 
 const STATUS = { SIGHUP: 129, SIGINT: 130 };
 
@@ -104,8 +99,7 @@ export class Session<T> {
     const stage = (this.stage = new Stage("Ui.run", main, {
       inline,
       onFrame,
-      size: () =>
-        typeof inline === "number" && !this.isScreen ? { ...this.size.value, rows: inline } : this.size.value,
+      size: (isQuestion) => this.windowFor(isQuestion),
       // The last frame does not wait for the gate, so a spinner need not keep the process alive through it.
       gate: () => backgroundSleep(Math.max(interval(), this.isAsking && !this.isScreen ? QUESTION_INTERVAL : 0)).thread,
       show: (frame) => {
@@ -118,9 +112,18 @@ export class Session<T> {
       onOver: () => Lwt.onSuccess(this.input.settled, () => this.leaveKeys()),
       endOfKeys: () => Lwt.protected(this.keysEnded),
       lend: () => this.lend(),
-      settle: () => Lwt.bind(realTimeline.sleep(SIGNAL_TIME), realPause),
+      settle: afterSignals,
     }));
     return Lwt.choose([stage.result, this.givenUp]);
+  }
+
+  /** Where frames cannot replace one another, a question must fit the terminal, with the line end that follows it. */
+  private windowFor(isQuestion: boolean): Term.Size {
+    const { inline } = this.settings;
+    if (this.isScreen) return this.size.value;
+    const terminal = isQuestion && terminalSize(Unix.stdin);
+    if (terminal) return { columns: terminal.columns, rows: Math.max(terminal.rows - 1, 1) };
+    return typeof inline === "number" ? { ...this.size.value, rows: inline } : this.size.value;
   }
 
   private listen(): void {
@@ -166,19 +169,18 @@ export class Session<T> {
     if (this.isScreen && this.releases.length > 0) this.releases.unshift(pauseKeys());
   }
 
-  /**
-   * Out of raw mode, the terminal signals the whole job for Ctrl-C and Ctrl-\. They are meant for the borrower, and
-   * a second handler makes ours stand back, as it does for the program's own.
-   */
   private lend(): (wasStopped: boolean) => void {
-    const ignored = (["SIGINT", "SIGQUIT"] as const).map((signal) =>
-      Unix.onSignal(signal, () => {}, { keepAlive: false }),
-    );
+    const stopHandling = leaveToChildren((signal) => {
+      if (this.releases.length === 0) return;
+      if (signal === "SIGINT") return this.end(bySignal(signal, process.pid));
+      stopHandling();
+      void die(signal, process.pid);
+    });
     this.releaseKeys();
     const reopen = this.surface.lend();
     const restore = noteSettings(this.settings.output);
     return (wasStopped) => {
-      for (const handler of ignored) handler.disable();
+      stopHandling();
       if (this.isGone || this.releases.length === 0) return;
       restore(wasStopped);
       reopen();

@@ -3,7 +3,7 @@ import { checkOptions, misuse } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
 import { drawing, type Axis } from "../drawing.js";
 import { markCut } from "../marks.js";
-import { markIfCut, needOf, sized, type Extent } from "../size.js";
+import { hasContent, markIfCut, needOf, sized, type Extent } from "../size.js";
 import { checkView, draw, read, type Data, type View } from "../view.js";
 import { grown, leastOf, mostOf, place, placeAroundFocus, slotOf, type Slot } from "./slots.js";
 
@@ -12,10 +12,6 @@ import { grown, leastOf, mostOf, place, placeAroundFocus, slotOf, type Slot } fr
  * to be (the height of an inline UI, or inside `"auto"`), it has what it needs instead.
  */
 export type Part = View | readonly [extent: Data<Extent>, view: View];
-
-function hasContent(view: View, room: Term.Size): boolean {
-  return room.rows > 0 && needOf(view, room, "rows") > 0 && needOf(view, room, "columns") > 0;
-}
 
 /** Draws `view`, and tells the layouts in it whether `zone` was made to fit along `axis`. */
 function drawPart(view: View, zone: Term.Zone, isFitted: Partial<Record<Axis, boolean>>): void {

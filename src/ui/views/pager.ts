@@ -1,6 +1,7 @@
 import { signal, type ReadonlySignal } from "@preact/signals-core";
 import { checkFlag, misuse } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
+import { textOf } from "../../text/internal.js";
 import { drawing } from "../drawing.js";
 import { focusable, type Focusable } from "../focus.js";
 import { scrollBar } from "../marks.js";
@@ -30,7 +31,21 @@ interface Place {
 }
 
 const START: Place = { line: 0, row: 0 };
-const same = (line: Term.Styled): unknown => line;
+
+/** How much of its line a row holds. Spaces do not count, since wrapping drops some. */
+function inkOf(row: Term.Styled): number {
+  return textOf(row).replaceAll(" ", "").length;
+}
+
+/** Which of `rows` has the text that follows `passed`, the first rows of the same line at another width. */
+function rowAfter(passed: Lines, rows: Lines): number {
+  let rest = passed.reduce<number>((sum, row) => sum + inkOf(row), 0);
+  for (const [index, row] of rows.entries()) {
+    rest -= inkOf(row);
+    if (rest < 0) return index;
+  }
+  return rows.length - 1;
+}
 
 /** The rows of the lines that are in sight. They are kept from one frame to the next, since a line may be very long. */
 class Wraps {
@@ -58,6 +73,7 @@ class Scroller {
   private readonly wraps = new Wraps();
   // These change while drawing, so they cannot be signals.
   private top = START;
+  /** It knows a line by its text, since a styled one is often made anew at each change. */
   private mark: Bookmark = { index: 0, keys: [] };
   private isFollowing: boolean;
   /** The room for text when it was last drawn. */
@@ -82,9 +98,10 @@ class Scroller {
     const lines = this.moves.value >= 0 ? this.source.value.items : [];
     if (zone.rows === 0 || zone.columns === 0) return;
     const hasBar = zone.columns > 1 && this.count(zone.columns, zone.rows) > zone.rows;
+    const before = this.size.columns;
     this.size = { columns: zone.columns - Number(hasBar), rows: zone.rows };
     const end = this.end(lines);
-    this.settle(lines, this.isFollowing ? end : this.relocated(lines), end);
+    this.settle(lines, this.isFollowing ? end : this.relocated(lines, before), end);
     let { line, row } = this.top;
     for (let y = 0; y < zone.rows && line < lines.length; y++) {
       const rows = this.rowsOf(lines, line);
@@ -136,17 +153,23 @@ class Scroller {
     return { line, row: Math.max(row, 0) };
   }
 
-  /** The text holds still as earlier lines come and go, except that a pager that shows its start goes on showing it. */
-  private relocated(lines: Lines): Place {
+  /**
+   * The text holds still as earlier lines come and go, and when it was `before` columns wide, except that a pager that shows
+   * its start goes on showing it.
+   */
+  private relocated(lines: Lines, before: number): Place {
     if (this.top.line === 0 && this.top.row === 0) return START;
-    const { at, offset } = find(lines, this.mark, same);
+    const { at, offset } = find(lines, this.mark, textOf);
     const line = Math.max(at - offset, 0);
-    return { line, row: Math.min(this.top.row, this.rowsOf(lines, line).length - 1) };
+    const rows = this.rowsOf(lines, line);
+    const { row } = this.top;
+    if (row === 0 || before === this.size.columns) return { line, row: Math.min(row, rows.length - 1) };
+    return { line, row: rowAfter(this.wraps.of(lines[line], before).slice(0, row), rows) };
   }
 
   private settle(lines: Lines, place: Place, end: Place): void {
     this.top = place.line > end.line || (place.line === end.line && place.row >= end.row) ? end : place;
-    this.mark = bookmark(lines, this.top.line, same);
+    this.mark = bookmark(lines, this.top.line, textOf);
   }
 }
 

@@ -101,7 +101,7 @@ export function plot(series: Data<readonly Series[]>, options: ScaleOptions = {}
     const pens = lines.map(({ color }, index) => Term.fg(read(color) ?? COLORS[index % COLORS.length]!));
     const [above, below] = zone.splitRows([{ min: 1 }, 1]);
     const range = scale.rangeOf(values);
-    const zeroRow = range.min < 0 && range.max > 0 ? dotOf(0, range, above.rows) >> 2 : undefined;
+    const zeroRow = range.min < 0 && range.max > 0 && above.rows > 1 ? dotOf(0, range, above.rows) >> 2 : undefined;
     const area = scale.label(above, range, zeroRow);
 
     const legend = lines.map(({ name }, index): Term.Styled => {

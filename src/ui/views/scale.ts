@@ -11,7 +11,7 @@ export interface ScaleOptions {
   readonly min?: Data<number> | undefined;
   /** The value at the top. By default a round number above the greatest. */
   readonly max?: Data<number> | undefined;
-  /** Writes a number of the scale. By default as in "1.5K". */
+  /** Writes a number of the scale. By default as in "1.5K", with more digits where the range is narrow. */
   readonly format?: ((value: number) => string) | undefined;
 }
 
@@ -20,10 +20,15 @@ export interface Range {
   readonly max: number;
 }
 
-let compact: Intl.NumberFormat | undefined;
+/** By their count of digits. */
+const formats: Intl.NumberFormat[] = [];
 
-function short(value: number): string {
-  return (compact ??= new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 })).format(value);
+/** Three digits, or as many as it takes to be right within a hundredth of the range. */
+function short(value: number, { min, max }: Range): string {
+  let digits = 3;
+  while (digits < 17 && Math.abs(Number(value.toPrecision(digits)) - value) > (max - min) / 100) digits++;
+  formats[digits] ??= new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: digits });
+  return formats[digits]!.format(value);
 }
 
 /** The least of 1, 2 and 5 times a power of ten that is at least `value`, so that the scale seldom jumps. */
@@ -42,14 +47,12 @@ export function arrow(value: number, { min, max }: Range): string | undefined {
 export class Scale {
   private readonly who: string;
   private readonly options: ScaleOptions;
-  private readonly format: (value: number) => string;
 
   constructor(who: string, options: ScaleOptions) {
     checkOptions(who, options);
     this.who = who;
     this.options = options;
-    this.format = options.format ?? short;
-    checkFunction(`${who} (format)`, this.format);
+    checkFunction(`${who} (format)`, options.format ?? short);
   }
 
   /** The range for all of `series`. It is never empty. */
@@ -71,10 +74,11 @@ export class Scale {
     return givenMin === undefined && max < 0 ? { min: 2 * max, max } : { min, max: min + (Math.abs(min) || 1) };
   }
 
-  /** Writes the labels at the left of `zone`, and gives the rest of it. */
-  label(zone: Term.Zone, { min, max }: Range, zeroRow?: number): Term.Zone {
-    const rows = [zeroRow ?? 0, zone.rows - 1, 0];
-    const labels = new Map([0, min, max].map((value, index) => [rows[index]!, this.format(value)]));
+  /** Writes the labels at the left of `zone`, and gives the rest of it. A line at zero has no other number beside it. */
+  label(zone: Term.Zone, range: Range, zeroRow?: number): Term.Zone {
+    const format = this.options.format ?? ((value: number): string => short(value, range));
+    const labels = new Map<number, string>().set(zone.rows - 1, format(range.min)).set(0, format(range.max));
+    if (zeroRow !== undefined) labels.set(zeroRow, format(0));
     const margin = Math.max(...[...labels.values()].map((label) => Term.width(label)));
     const [scale, rest] = zone.splitColumns([margin, "*"], { gap: 1 });
     for (const [y, label] of labels) scale.text(0, y, [Term.dim, label], { align: "right", ellipsis: ellipsis() });

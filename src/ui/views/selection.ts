@@ -58,7 +58,8 @@ export class Selection<T> {
 
   constructor(who: string, source: ReadonlySignal<{ readonly items: Rows<T> }>, options: ListOptions<T>) {
     checkOptions(who, options);
-    const { follow = false, key = (item: T): unknown => item } = options;
+    const { key = (item: T): unknown => item } = options;
+    const follow = options.follow ?? false;
     if (typeof follow !== "boolean" && follow !== "first")
       throw misuse(who, 'follow to be true, false or "first"', follow);
     this.follow = follow;

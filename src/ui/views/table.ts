@@ -2,7 +2,7 @@ import { computed, signal } from "@preact/signals-core";
 import { checkFlag, checkFunction, checkOptions, misuse } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
 import { isAscii, namesOfKey } from "../../text/internal.js";
-import { focusable } from "../focus.js";
+import { focusable, keys } from "../focus.js";
 import { ellipsis, markCut } from "../marks.js";
 import { sized, type Extent } from "../size.js";
 import type { Data } from "../view.js";
@@ -48,7 +48,7 @@ function checkColumns<T>(columns: readonly Column<T>[]): void {
     checkFunction(who, cell);
     if (by !== undefined || key !== undefined) checkFunction(`${who}, by`, by);
     checkFlag(who, column, "descending");
-    if (key !== undefined) namesOfKey(who, key);
+    if (key !== undefined && key !== null) namesOfKey(who, key);
     if (!["left", "center", "right"].includes(align)) throw misuse(who, "align to be left, center or right", align);
     if (typeof hideBelow !== "number") throw misuse(who, "hideBelow to be a number of cells", hideBelow);
   }
@@ -131,9 +131,10 @@ export function table<T>(
       for (const { column, x, fit } of fields) body.text(x, y, column.cell(item), fit);
     });
   };
+  const keyed = columns.filter(({ key }) => key);
   const columnOf = ({ name }: Term.Key): Column<T> | undefined =>
-    columns.find(({ key }) => key !== undefined && namesOfKey("Ui.table", key).includes(name));
-  const view = focusable(draw, {
+    keyed.find(({ key }) => namesOfKey("Ui.table", key!)[0] === name);
+  const focused = focusable(draw, {
     onKey: (key) => sortBy(columnOf(key)) || selection.onKey(key),
     onMouse(mouse) {
       if (mouse.y > 0 || mouse.action !== "press") return selection.onMouse({ ...mouse, y: mouse.y - 1 });
@@ -141,6 +142,9 @@ export function table<T>(
       return mouse.button === "left" && sortBy(field?.column);
     },
   });
+  // A key that terminals send as another, such as Ctrl-M as Enter, sorts only if nothing else wants that other.
+  const twins = Object.fromEntries(keyed.toReversed().map((column) => [column.key!, () => void sortBy(column)]));
+  const view = Object.assign(keys(twins, focused), focused);
   const widthIn = (room: Term.Size): number => {
     const widths = widthsIn(room);
     if (!widths.every((width) => typeof width === "number")) return room.columns;

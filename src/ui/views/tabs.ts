@@ -1,10 +1,11 @@
 import { signal, type ReadonlySignal } from "@preact/signals-core";
 import { misuse } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
+import { drawing } from "../drawing.js";
 import { keepingFocus, keys, onClick } from "../focus.js";
 import { ellipsis } from "../marks.js";
 import { sized } from "../size.js";
-import { checkView, type View } from "../view.js";
+import { checkView, draw, type View } from "../view.js";
 import { rows } from "./layout.js";
 
 /** Views behind a row of titles. */
@@ -21,6 +22,7 @@ export interface Tabs<Title extends string = string> extends View {
  *     const pages = Ui.tabs({ Services: table, Log: Ui.pager(lines, { follow: true }) });
  *
  * A click on a title selects it. So do Left and Right, and Ctrl with Page Up and Page Down, where the view does not take them.
+ * Past the last comes the first, or the next of the tabs that these are in.
  * A hidden view is not drawn and gets no keys, and keeps its state; the focus passes to the one that shows.
  * Titles are in the object's order, which puts numbers first.
  */
@@ -33,7 +35,20 @@ export function tabs<Title extends string>(views: Readonly<Record<Title, View>>)
     if (!titles.includes(title)) throw misuse("Tabs.select", `one of ${titles.join(", ")}`, title);
     selected.value = title;
   };
-  const turn = (by: number) => (): void => select(titles.at((titles.indexOf(selected.peek()) + by) % titles.length)!);
+  let turnOuter: ((by: number) => void) | undefined;
+  const turn = (by: number): void => {
+    const next = titles.indexOf(selected.peek()) + by;
+    if (turnOuter && !(next in titles)) turnOuter(by);
+    else select(titles.at(next % titles.length)!);
+  };
+  const page: View = (zone) => {
+    const frame = drawing();
+    const outer = frame.turnTabs;
+    if (!frame.trial) turnOuter = outer;
+    frame.turnTabs = turn;
+    draw(views[selected.value], zone);
+    frame.turnTabs = outer;
+  };
   const widthOf = (some: readonly Title[]): number => some.reduce((sum, title) => sum + Term.width(title) + 3, -1);
 
   const bar = sized({ rows: () => 1, columns: () => widthOf(titles) }, (zone: Term.Zone) => {
@@ -52,11 +67,8 @@ export function tabs<Title extends string>(views: Readonly<Record<Title, View>>)
     }
     zone.text(0, 0, line, { ellipsis: ellipsis() });
   });
-  const [back, forward] = [turn(-1), turn(1)];
-  const whole = rows(
-    [1, bar],
-    keepingFocus(() => views[selected.value]),
-  );
+  const [back, forward] = [() => turn(-1), () => turn(1)];
+  const whole = rows([1, bar], keepingFocus(page));
   const view = keys({ left: back, right: forward, "ctrl+pageup": back, "ctrl+pagedown": forward }, whole);
   return Object.assign(view, { selected: selected as ReadonlySignal<Title>, select });
 }

@@ -1,5 +1,6 @@
 import { checkOptions } from "../../lwt/internal.js";
 import { Term } from "../../text/index.js";
+import { textOf } from "../../text/internal.js";
 import { ellipsis } from "../marks.js";
 import { sized } from "../size.js";
 import { read, type Data, type View } from "../view.js";
@@ -23,6 +24,7 @@ export function text(content: Data<Term.Styled>, options: TextOptions = {}): Vie
   const needs = {
     rows: (room: Term.Size) => linesIn(room).length,
     columns: (room: Term.Size) => linesIn(room).reduce<number>((most, line) => Math.max(most, Term.width(line)), 0),
+    isBlank: () => textOf(read(content)).trim() === "",
   };
   return sized(needs, (zone: Term.Zone) => {
     const lines = linesIn(zone);

@@ -104,6 +104,12 @@ static napi_value group_has_members(lwt_call *call) {
   return child ? lwt_number(call->env, lwt_group_has_members(child->pid)) : NULL;
 }
 
+/* Anyone's children count, and so does one that has ended and is not yet reaped. */
+static napi_value has_children(lwt_call *call) {
+  siginfo_t ending;
+  return lwt_boolean(call->env, waitid(P_ALL, 0, &ending, WEXITED | WNOHANG | WNOWAIT) == 0);
+}
+
 static napi_value follow_signals(lwt_call *call) {
   (void)call;
   lwt_children_follow_signals();
@@ -117,4 +123,5 @@ LWT_FUNCTIONS(
     {"reapChild", reap_child},
     {"signalChild", signal_child},
     {"tieChild", tie_child},
+    {"hasChildren", has_children},
     {"groupHasMembers", group_has_members})

@@ -20,6 +20,7 @@ const native = nativeAs<{
   signalChild(pid: number, signal: number): number;
   /** Has the child stopped if this thread or the process ends first. A signal of 0 says that its grace has begun. */
   tieChild(pid: number, killSignal: number, grace: number): void;
+  hasChildren(): boolean;
   /** 1, 0 or `-errno`. */
   groupHasMembers(pid: number): number;
   /** Has the fatal signals that now have no handler passed on to the groups. */
@@ -47,6 +48,11 @@ let handler: SignalHandler | undefined;
 /** When Node stops handling a signal, it also takes away what passed that signal on to the groups. */
 function afterRemoval(event: string | symbol): void {
   if (Object.hasOwn(signalNumbers, event)) native.followSignals();
+}
+
+/** Whether the process has a child that is not yet reaped, whoever started it. */
+export function hasChildren(): boolean {
+  return native.hasChildren();
 }
 
 function statusOf([code, signal]: [number, number]): ProcessStatus {
