@@ -105,6 +105,13 @@ const SHELL = `
   done
   printf '\\033]777;%s\\007' $status; exec sleep 600`;
 
+/** The length of `output` without a synchronized update that is still open. The shell's note ends one that was cut short. */
+function finishedLength(output: string): number {
+  const start = output.lastIndexOf("\x1b[?2026h");
+  const isOpen = start >= 0 && !["\x1b[?2026l", "\x1b]777;"].some((end) => output.includes(end, start));
+  return isOpen ? start : output.length;
+}
+
 /** A program in a real pseudo-terminal, seen through an emulator. It is ended when the test finishes. */
 export class Terminal extends Emulator {
   /** All that has been written to the terminal. Assign "" to it to see only what comes next. */
@@ -126,7 +133,12 @@ export class Terminal extends Emulator {
       this.status = status === "stopped" ? status : Number(status);
       return true;
     });
-    this.pty.onData((data) => {
+    // A synchronized update is shown whole, however it is split on its way, so that no test reads half a frame.
+    let held = "";
+    this.pty.onData((chunk) => {
+      const received = held + chunk;
+      const data = received.slice(0, finishedLength(received));
+      held = received.slice(data.length);
       // oxlint-disable-next-line no-control-regex
       this.output = (this.output + data).replace(/\x1b\]777;\w+\x07/, "");
       this.write(data);
