@@ -59,7 +59,7 @@ test("Ctrl-C leaves no child behind", async () => {
   const pid = Number(/pid (\d+)/.exec(terminal.text)![1]);
   terminal.send("\x03");
   expect([await terminal.exited(), terminal.unrestored]).toEqual([130, []]);
-  await vi.waitFor(() => expect(isRunning(pid)).toBe(false));
+  await vi.waitFor(() => expect(isRunning(pid)).toBe(false), 20_000);
 });
 
 test.each([

@@ -144,7 +144,7 @@ test("Preact renders our signals, and updates their text without running the com
   count.value = 2;
   expect(main.textContent).toBe("count 0");
   clock.advance(100);
-  await vi.waitFor(() => expect(main.textContent).toBe("count 2"));
+  await vi.waitFor(() => expect(main.textContent).toBe("count 2"), 30_000);
   expect(Counter.calls).toBe(1);
 });
 

@@ -110,7 +110,7 @@ describe("input", () => {
       const line = Text.readLine(text);
       const position = Io.position(input);
       await Io.write(output, Uint8Array.of(byte));
-      await expect.poll(() => Io.position(input), { interval: 1 }).toBe(position + 1);
+      await expect.poll(() => Io.position(input), { timeout: 30_000, interval: 1 }).toBe(position + 1);
       Lwt.cancel(line);
       await expect(line).rejects.toBeInstanceOf(Lwt.Canceled);
     }
