@@ -290,7 +290,14 @@ test("without its peers the entry loads from require, and a factory says what to
 });
 
 test("the types compile for a user who has esbuild alone", async () => {
-  const compilerOptions = { strict: true, noEmit: true, module: "nodenext", types: [], lib: ["es2022", "dom"] };
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    skipDefaultLibCheck: true,
+    module: "nodenext",
+    types: [],
+    lib: ["es2022", "dom"],
+  };
   const folder = project(
     {
       "tsconfig.json": JSON.stringify({ compilerOptions, files: ["main.mts"] }),
