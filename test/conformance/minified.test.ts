@@ -3,8 +3,9 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { runInNewContext } from "node:vm";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { fixture } from "../support/program.js";
+import { eventually } from "../support/waiting.js";
 import { bundlers, compile, install } from "./bundlers.js";
 import { onSources } from "./players/react.js";
 import { replay, type Player } from "./scenarios.js";
@@ -43,6 +44,6 @@ describe.each(Object.entries(bundlers))("minified by %s", (bundler, bundle) => {
   ])("the small program %s shows its first value and its last", async (name, expected) => {
     const lines: string[] = [];
     await run(name, { console: { log: (line) => lines.push(line) } });
-    await vi.waitFor(() => expect(lines).toEqual(expected), { interval: 5 });
+    await eventually(() => expect(lines).toEqual(expected));
   });
 });

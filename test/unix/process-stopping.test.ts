@@ -9,10 +9,10 @@ import { native } from "../../src/unix/addon.js";
 import { children, isAlive, killLater, stateOf } from "../support/processes.js";
 import { fixture, runInShell, runProgram, startProgram } from "../support/program.js";
 import { checkForLeaks, failureOf, tempDir, tempFile, testBothWays, until } from "../support/unix.js";
+import { eventually } from "../support/waiting.js";
 
 const PROGRAMS = fixture(import.meta.url, "groups.mjs");
 const signaled = (signal) => ({ kind: "Signaled", signal });
-const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 20_000, interval: 5 });
 
 /** A script that writes a pid to the file `$0` when it is ready. */
 function scripted(script: string) {

@@ -6,6 +6,7 @@ import { expect, test, vi } from "vitest";
 import { authority } from "../support/certificates.js";
 import { exchange, LOOPBACK } from "../support/net.js";
 import { checkForLeaks, failureOf } from "../support/unix.js";
+import { eventually } from "../support/waiting.js";
 
 const { ca, issue } = authority();
 const [local, other, stranger] = [issue("localhost", "authority"), issue("other.test", "authority"), issue("stranger")];
@@ -104,6 +105,6 @@ test.each([
   const first = tls.connect({ ...lax.address, ca, servername: host });
   const [[session]] = await Promise.all([once(first, "session"), exchange(first, "")]);
   await exchange(tls.connect({ ...strict.address, ca, servername: host, session }), "").catch(() => {});
-  await vi.waitFor(() => expect(onError.mock.calls[0][0].code).toBe("ERR_SSL_PEER_DID_NOT_RETURN_A_CERTIFICATE"));
+  await eventually(() => expect(onError.mock.calls[0][0].code).toBe("ERR_SSL_PEER_DID_NOT_RETURN_A_CERTIFICATE"));
   expect(handler).toHaveBeenCalledOnce();
 });

@@ -12,6 +12,7 @@ import { fixture, Program, runProgram } from "../support/program.js";
 import { randomBytes } from "../support/seed.js";
 import { Canceled, misuse, raise } from "../support/threads.js";
 import { checkForLeaks, failureOf } from "../support/unix.js";
+import { eventually } from "../support/waiting.js";
 
 const { ca, issue, cwd } = authority();
 const [local, other, stranger] = [issue("localhost", "authority"), issue("other.test", "authority"), issue("stranger")];
@@ -75,7 +76,7 @@ test("a server chooses its certificate by SNI, and its protocol by ALPN", async 
   await expect(once(nodeClient(server, { servername: "broken.test" }), "secureConnect")).rejects.toThrow(
     /disconnected|reset/i,
   );
-  await vi.waitFor(() => expect(onError.mock.calls[0][0].message).toMatch(/sni failed.*boom/));
+  await eventually(() => expect(onError.mock.calls[0][0].message).toMatch(/sni failed.*boom/));
 });
 
 test("a server with a ca lets in only the clients that it has signed", async () => {
@@ -90,7 +91,7 @@ test("a server with a ca lets in only the clients that it has signed", async () 
     [{}, "ERR_SSL_PEER_DID_NOT_RETURN_A_CERTIFICATE"],
   ]) {
     await visit(credentials).catch(() => {});
-    await vi.waitFor(() => expect(onError).toHaveBeenLastCalledWith(sslError(code), expect.anything()));
+    await eventually(() => expect(onError).toHaveBeenLastCalledWith(sslError(code), expect.anything()));
   }
   expect(handler).toHaveBeenCalledOnce();
 });
@@ -100,7 +101,7 @@ test("a server drops clients that speak no TLS, leave, or say nothing", async ()
   await using server = await Ssl.establishServer(LOOPBACK, secureEcho, { ...local, onError });
   await exchange(net.connect(server.address), "GET / HTTP/1.0\r\n\r\n");
   await exchange(net.connect(server.address), "");
-  await vi.waitFor(() =>
+  await eventually(() =>
     expect(onError.mock.calls.map(([error]) => error)).toEqual([
       sslError("ERR_SSL_HTTP_REQUEST"),
       sslError("ECONNRESET"),
@@ -160,7 +161,7 @@ test("what a client writes arrives though it closes at once", async () => {
   const listen = ({ input }) => Lwt.map((text) => heard.push(text), Io.read(input));
   await using server = await Ssl.establishServer(LOOPBACK, listen, local);
   await Ssl.withConnection(server.address, ({ output }) => Io.write(output, "bye"), trust);
-  await vi.waitFor(() => expect(heard).toEqual(["bye"]));
+  await eventually(() => expect(heard).toEqual(["bye"]));
 });
 
 test("a corrupt record and a reset each fail the read", async () => {
@@ -180,7 +181,7 @@ test("a corrupt record and a reset each fail the read", async () => {
     client.write("ping");
     await once(client, "data");
     spoil(upstream);
-    await vi.waitFor(() => expect(onError).toHaveBeenCalledWith(expected, expect.anything()));
+    await eventually(() => expect(onError).toHaveBeenCalledWith(expected, expect.anything()));
     client.destroy();
     upstream.destroy();
   }
@@ -269,7 +270,7 @@ test("an idle connection lets the process end, and output that has gone is not c
       ${ending}`;
     expect(await runProgram(["--input-type=module", "--eval", source])).toMatchObject({ status: 0, stderr: "" });
   }
-  await vi.waitFor(() => expect(heard).toEqual(["bye", "bye"]));
+  await eventually(() => expect(heard).toEqual(["bye", "bye"]));
 });
 
 test("writers wait once more than 128 KiB is buffered", async () => {
