@@ -42,11 +42,11 @@ export function filterRows<R extends Row>(filter: Filter, rows: readonly R[], na
 }
 
 /**
- * A path's row does not know its clients, nor a client's its paths. So where the words of `5xx /api` are in none of `rows`,
- * only the recent errors can tell.
+ * Whether it is like `5xx /api`. A client's row does not know its paths, nor a path's its clients, but the recent errors can
+ * stand in for them.
  */
-export function needsErrors<R>(filter: Filter, rows: readonly R[], name: (row: R) => string): boolean {
-  return filter.statuses.length > 0 && filter.words.length > 0 && !rows.some((row) => hasWords(filter, name(row)));
+export function isAboutErrors({ statuses, words }: Filter): boolean {
+  return statuses.length > 0 && words.length > 0 && statuses.every((status) => /^[45]/.test(status));
 }
 
 /** The rows that have any of `names`, each counting how often that comes. */

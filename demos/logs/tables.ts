@@ -10,7 +10,7 @@ import { abridger } from "./abridge.js";
 import { statusPen } from "./charts.js";
 import type { Controls } from "./controls.js";
 import { clientPage, errorPage, pathPage } from "./details.js";
-import { countAmong, filterErrors, filterRows, needsErrors, parseFilter } from "./filter.js";
+import { countAmong, filterErrors, filterRows, isAboutErrors, parseFilter } from "./filter.js";
 import { fitted, latency, share } from "./format.js";
 import type { Report } from "./report.js";
 import { countErrors, type Failure, type Row } from "./snapshot.js";
@@ -128,9 +128,10 @@ export function tables(controls: Controls): Ui.View {
       hideBelow: 90,
       cell: ({ count }) => [Term.dim, share(count, shown.value.requests)],
     };
-    const isRecent = computed(() => needsErrors(filter.value, all(shown.value), name));
+    const passing = computed(() => filterRows(filter.value, all(shown.value), name));
+    const isRecent = computed(() => passing.value.length === 0 && isAboutErrors(filter.value));
     const rows = computed(() => {
-      if (!isRecent.value) return filterRows(filter.value, all(shown.value), name);
+      if (!isRecent.value) return passing.value;
       const names = failures.value.map(({ path, client }) => (noun === "Path" ? path : client));
       return countAmong(names, all(shown.value), name);
     });

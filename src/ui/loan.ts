@@ -1,11 +1,14 @@
 // The terminal, while `screen.suspend` has lent it.
 import { signal } from "@preact/signals-core";
 import { Lwt, type Awaitable, type Thread } from "../lwt/index.js";
-import { callGuarded, ensure } from "../lwt/internal.js";
+import { callGuarded, ensure, unit } from "../lwt/internal.js";
 
 export interface Lender {
-  /** Gives the terminal up. The result takes it back, and is told whether a borrower was stopped before it could tidy up. */
-  lend(): (wasStopped: boolean) => void;
+  /**
+   * Gives the terminal up. The result takes it back, and is told whether a borrower was stopped before it could tidy up.
+   * `interrupt` is for a Ctrl-C that ends the program.
+   */
+  lend(interrupt: () => void): (wasStopped: boolean) => void;
   /** Returns when all that was typed at the borrower has had its effect on this process. */
   settle(): Thread<void>;
 }
@@ -19,6 +22,8 @@ export class Loan {
   private count = 0;
   private wasStopped = false;
   private takeBack: (wasStopped: boolean) => void = () => {};
+  /** Fails at such a Ctrl-C, and with it each borrower that canceling misses: one that is `async`, or has just ended. */
+  private interrupted: Thread<never> = Lwt.wait<never>()[0];
   /** Is set in a borrower's threads. */
   private readonly key = Lwt.newKey<boolean>();
 
@@ -28,14 +33,22 @@ export class Loan {
   }
 
   to<T>(body: () => Awaitable<T>): Thread<T> {
-    if (this.count === 0) this.takeBack = this.lender.lend();
+    if (this.count === 0) this.begin();
     if (this.count++ === 0) this.set(true);
-    const running = Lwt.withValue(this.key, true, () => callGuarded("screen.suspend", body));
+    const { interrupted } = this;
+    const start = (): Awaitable<T> => {
+      const started = body();
+      return started instanceof Promise ? Promise.race([started as Promise<T>, interrupted]) : started;
+    };
+    const running = Lwt.withValue(this.key, true, () => callGuarded("screen.suspend", start));
     const result = ensure(running, () => {
       const state = Lwt.state(running);
       this.wasStopped ||=
         state.kind === "Fail" && (state.error instanceof Lwt.Canceled || state.error instanceof Lwt.Timeout);
-      return Lwt.map(() => this.giveBack(), Lwt.noCancel(this.lender.settle()));
+      return Lwt.bind(Lwt.noCancel(this.lender.settle()), () => {
+        this.giveBack();
+        return Lwt.isSleeping(interrupted) ? unit : interrupted;
+      });
     });
     this.borrowers.add(result);
     Lwt.onTermination(result, () => void this.borrowers.delete(result));
@@ -56,6 +69,12 @@ export class Loan {
       return ended;
     });
     return Lwt.join(ends);
+  }
+
+  private begin(): void {
+    const [interrupted] = Lwt.task<never>();
+    this.interrupted = Lwt.noCancel(interrupted);
+    this.takeBack = this.lender.lend(() => Lwt.cancel(interrupted));
   }
 
   private giveBack(): void {

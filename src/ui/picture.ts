@@ -1,6 +1,6 @@
 // Draws the layers of a UI into one frame.
 import { Term } from "../text/index.js";
-import { usedColumns, usedRows } from "../text/internal.js";
+import { usedRows } from "../text/internal.js";
 import { Drawing, drawing as present, type Target } from "./drawing.js";
 import { rightfulFocus } from "./focus.js";
 import { markIfCut, needOf } from "./size.js";
@@ -81,15 +81,10 @@ function clearGround(view: View, zone: Term.Zone): void {
   const { focus, bounds, isFitted } = present();
   const scratch = Term.zone({ columns: zone.columns, rows: zone.rows });
   Object.assign(new Drawing(focus, bounds), { isFitted }).run(() => draw(view, scratch));
-  const indents = scratch
-    .toString()
-    .split("\n")
-    .map((line) => line.search(/\S/));
-  const y = indents.findIndex((indent) => indent >= 0);
-  if (y < 0) return;
-  const left = Math.min(...indents.filter((indent) => indent >= 0));
-  // Text at the left edge is read as whole lines.
-  const right = left === 0 ? zone.columns : usedColumns(scratch) + 1;
-  const x = Math.max(left - 1, 0);
-  zone.sub({ x, y, columns: right - x, rows: usedRows(scratch) - y }).fill(" ", Term.reset);
+  for (const [y, line] of scratch.toString().split("\n").entries()) {
+    const indent = line.search(/\S/);
+    // Text at the left edge is read as a whole line.
+    const [x, end] = indent === 0 ? [0, zone.columns] : [indent - 1, Term.width(line) + 1];
+    if (indent >= 0) zone.sub({ x, y, columns: end - x, rows: 1 }).fill(" ", Term.reset);
+  }
 }

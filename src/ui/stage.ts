@@ -39,7 +39,7 @@ export interface Screen {
    * itself cannot `show` or `ask`.
    *
    * While the process has a child, and for a second after one has ended, Ctrl-C and Ctrl-\ are left to that. Otherwise they
-   * end the program as usual.
+   * end the program as usual, and an `async` body is left behind.
    *
    *     yield* screen.suspend(() => Process.exec([process.env.EDITOR ?? "vi", path]));
    */

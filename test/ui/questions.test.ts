@@ -175,6 +175,18 @@ describe("a loan of the terminal", () => {
   });
 
   test.each([
+    ["is async", `async () => { console.log("lent"); await Io.readLine(Io.stdin); }`, ""],
+    ["blocks", `() => (console.log("lent"), readSync(openSync("/dev/tty"), Buffer.alloc(9)), Lwt.return())`, "\n"],
+  ])("goes no further after Ctrl-C in a body that %s", async (_, body, after) => {
+    const terminal = open(`
+      import { openSync, readSync } from "node:fs";
+      await Ui.run(Lwt.fn(function* (screen) { yield* screen.suspend(${body}); console.log("next step"); }));`);
+    await terminal.waitFor("lent");
+    terminal.send(`\x03${after}`);
+    expect([await terminal.exited(), terminal.text, terminal.unrestored]).toEqual([130, "lent\n^C", []]);
+  });
+
+  test.each([
     ["ours", shell("echo lent; exec sleep 60")],
     [
       "Node's, which blocks",

@@ -144,6 +144,7 @@ describe("a screen", () => {
 
 test.each<[string, Ui.View, string[]]>([
   ["a line", Ui.text("Delete 1"), ["Delete 1", "############", "############"]],
+  ["two lines apart", Ui.text("a\n\n b"), ["a", "############", " b #########"]],
   ["text at the right", Ui.text("a b", { align: "right" }), ["######## a b", "############", "############"]],
   ["a dialog", Ui.center({ columns: 4, rows: 1 }, Ui.text("y  n")), ["############", "### y  n ###", "############"]],
 ])("a question that is %s does not mix with the view below", (_, question, lines) => {

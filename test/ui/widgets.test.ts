@@ -37,13 +37,19 @@ describe("tabs", () => {
   });
 
   test.each([
-    ["right", "ctrl+pagedown", "a2 b a2 b"],
-    ["left", "ctrl+pageup", "b a1 b a1"],
-  ])("in other tabs, pass %s and %s on at their end", (key, other, pages) => {
-    const inner = Ui.tabs({ 1: Ui.text("a1"), 2: Ui.pager(["a2"]) });
-    const ui = showing(Ui.tabs({ A: Ui.rows(["auto", inner]), B: Ui.text("b") }));
+    ["right", "a2 b1 b2 a1 a2"],
+    ["ctrl+pagedown", "a2 b1 b2 a1 a2"],
+    ["left", "b1 a2 a1 b2 b1"],
+    ["ctrl+pageup", "b1 a2 a1 b2 b1"],
+  ])("in other tabs, let %s reach every page", (key, pages) => {
+    const inner = (name) => Ui.tabs({ 1: Ui.text(`${name}1`), 2: Ui.pager([`${name}2`]) });
+    const ui = showing(Ui.tabs({ A: Ui.rows(["auto", inner("a")]), B: inner("b") }));
     const page = () => ui.frame().trimEnd().split("\n").at(-1);
-    expect([key, key, other, other].map((each) => (ui.press(each), page())).join(" ")).toBe(pages);
+    expect(
+      numbers(5)
+        .map(() => (ui.press(key), page()))
+        .join(" "),
+    ).toBe(pages);
   });
 
   test("keep the selected title in sight, and mark the others", () => {
@@ -115,11 +121,29 @@ describe("a pager", () => {
     expect(text(ui)).toEqual(["n6", "n7"]);
   });
 
+  test("holds still among styled lines that are kept, and say the same", () => {
+    const all = numbers(60).map((n) => [Term.bold, n === 31 ? "odd" : "same"]);
+    const [log, setLog] = S.create(all.slice(0, 50));
+    const pager = Ui.pager(log);
+    const ui = showing(pager, 6, 12);
+    pager.scrollTo(22);
+    setLog(all.slice(3, 53));
+    expect(text(ui).indexOf("odd")).toBe(9);
+  });
+
+  test("does not read a long styled line again for a key", () => {
+    const [line, reads] = watched(numbers(1000).map((n) => `w${n} `));
+    const ui = showing(Ui.pager([line]));
+    reads();
+    for (const key of ["down", "down"]) ui.press(key);
+    expect([text(ui)[0], reads()]).toEqual(["w12 w13 w14 w15 w16", 0]);
+  });
+
   test("keeps its place inside a long line when the width changes", () => {
     const ui = showing(Ui.pager([numbers(90).map((n) => `w${n + 10} `)]), 8, 2);
     for (let page = 0; page < 3; page++) ui.press("pagedown");
     const top = (columns) => (ui.resize({ columns, rows: 2 }), text(ui)[0]);
-    expect([top(8), top(20), top(4)]).toEqual(["w22 w23", "w20 w21 w22 w23 w24", "w20"]);
+    expect([8, 20, 4, 60, 8].map((columns) => top(columns).split(" ")[0])).toEqual(["w22", "w20", "w22", "w10", "w22"]);
   });
 
   test("reads a screenful of a million lines", () => {
@@ -136,6 +160,11 @@ describe("a pager", () => {
 
 describe("a chart", () => {
   const lines = (values, options?, rows = 4) => showing(Ui.chart(values, options), 9, rows).frame().split("\n");
+
+  test.each([{ min: NaN }, { min: -Infinity }, { min: Infinity, max: -Infinity }, { max: Infinity }])(
+    "takes a bound that is not finite for none: %o",
+    (options) => expect(lines([1, 2], options)).toEqual(lines([1, 2])),
+  );
 
   test("hangs from zero what is below it, on the scale of what is above", () => {
     expect(lines([10, 5, 0, -5, -10])).toEqual([" 10 █", "    ██", "       ██", "-10     █"]);
@@ -254,9 +283,10 @@ describe("a key's name", () => {
     "constructor",
   ])("%j is refused", (name) => {
     expect(() => Ui.keys({ [name]() {} }, () => {})).toThrow(misuse(/^Ui.keys: expected the name of a key/));
-    expect(() => Ui.table([], [{ title: "A", cell: String, by: String, key: name }])).toThrow(
-      misuse(/^Ui.table.*the name of a key/),
-    );
+    const table = () => Ui.table([], [{ title: "A", cell: String, by: String, key: name }]);
+    // For a column, an empty name is the way to have no key.
+    if (name === "") expect(table).not.toThrow();
+    else expect(table).toThrow(misuse(/^Ui.table.*the name of a key/));
   });
 
   test("that terminals send as another leaves that to its own handler, or to the focus", () => {

@@ -3,7 +3,7 @@
  * those that are meant for a child too.
  */
 import { Lwt, type Thread } from "../../lwt/index.js";
-import { realTimeline } from "../../lwt/internal.js";
+import { realTimeline, unit } from "../../lwt/internal.js";
 import { isHandled } from "../../text/internal.js";
 import { Unix } from "../../unix/index.js";
 import { hasChildren, realPause } from "../../unix/internal.js";
@@ -15,9 +15,16 @@ const SIGNAL_TIME = 100;
 /** A child that ends no longer than this before an interrupt is reported may have died of it. */
 const CHILD_TIME = 1000;
 
-/** Returns when the signals that have been sent so far have been handled. */
-export function afterSignals(): Thread<void> {
+/** Returns when it is known whose the last interrupt was. */
+let deciding = unit;
+
+function afterReports(): Thread<void> {
   return Lwt.bind(realTimeline.sleep(SIGNAL_TIME), realPause);
+}
+
+/** Returns when the interrupts that have been typed so far have had their effect. */
+export function afterInterrupts(): Thread<void> {
+  return Lwt.bind(afterReports(), () => deciding);
 }
 
 /**
@@ -30,7 +37,7 @@ export function leaveToChildren(onOwn: (signal: Interrupt) => void): () => void 
     // Beside this handler, SIGINT has the session's.
     if (hasChildren() || isHandled(signal, signal === "SIGINT" ? 2 : 1)) return;
     const since = realTimeline.now() - CHILD_TIME;
-    Lwt.onSuccess(afterSignals(), () => childEndedAt > since || onOwn(signal));
+    deciding = Lwt.map(() => (childEndedAt > since ? undefined : onOwn(signal)), afterReports());
   }
   const options = { keepAlive: false };
   const handlers = [

@@ -11,7 +11,7 @@ import { Io, Unix } from "../../unix/index.js";
 import { armExit, exitQuietlyOn, hasCode, isatty, onStuck, realPause, terminalSize } from "../../unix/internal.js";
 import { Stage, type Screen } from "../stage.js";
 import { Input } from "./input.js";
-import { afterSignals, leaveToChildren } from "./interrupts.js";
+import { afterInterrupts, leaveToChildren } from "./interrupts.js";
 import { PlainSurface } from "./plain.js";
 import type { Owner, Surface } from "./surface.js";
 import { TerminalSurface } from "./terminal.js";
@@ -111,8 +111,8 @@ export class Session<T> {
       },
       onOver: () => Lwt.onSuccess(this.input.settled, () => this.leaveKeys()),
       endOfKeys: () => Lwt.protected(this.keysEnded),
-      lend: () => this.lend(),
-      settle: afterSignals,
+      lend: (interrupt) => this.lend(interrupt),
+      settle: afterInterrupts,
     }));
     return Lwt.choose([stage.result, this.givenUp]);
   }
@@ -169,12 +169,16 @@ export class Session<T> {
     if (this.isScreen && this.releases.length > 0) this.releases.unshift(pauseKeys());
   }
 
-  private lend(): (wasStopped: boolean) => void {
+  private lend(interrupt: () => void): (wasStopped: boolean) => void {
     const stopHandling = leaveToChildren((signal) => {
       if (this.releases.length === 0) return;
-      if (signal === "SIGINT") return this.end(bySignal(signal, process.pid));
-      stopHandling();
-      void die(signal, process.pid);
+      if (signal === "SIGINT") {
+        this.end(bySignal(signal, process.pid));
+        interrupt();
+      } else {
+        stopHandling();
+        void die(signal, process.pid);
+      }
     });
     this.releaseKeys();
     const reopen = this.surface.lend();

@@ -32,14 +32,31 @@ interface Place {
 
 const START: Place = { line: 0, row: 0 };
 
+/** How far from its old place a line is looked for by its text. */
+const REACH = 5000;
+
+const same = (line: Term.Styled): unknown => line;
+
+/** The index that the marked line has now. Styled lines that have been made anew are known by their text. */
+function lineAt(lines: Lines, mark: Bookmark): number {
+  const kept = find(lines, mark, same);
+  const index = kept.at - kept.offset;
+  const styled = mark.keys.filter(([, line]) => Array.isArray(line));
+  if (styled.length === 0 || styled.some(([offset, line]) => lines[index + offset] === line)) return Math.max(index, 0);
+  const first = Math.max(Math.min(mark.index, lines.length) - REACH, 0);
+  const keys = mark.keys.map(([offset, line]) => [offset, textOf(line as Term.Styled)] as const);
+  const { at, offset } = find(lines.slice(first, mark.index + REACH), { index: mark.index - first, keys }, textOf);
+  return Math.max(first + at - offset, 0);
+}
+
 /** How much of its line a row holds. Spaces do not count, since wrapping drops some. */
 function inkOf(row: Term.Styled): number {
   return textOf(row).replaceAll(" ", "").length;
 }
 
-/** Which of `rows` has the text that follows `passed`, the first rows of the same line at another width. */
-function rowAfter(passed: Lines, rows: Lines): number {
-  let rest = passed.reduce<number>((sum, row) => sum + inkOf(row), 0);
+/** Which of `rows` has the text that follows so much ink. */
+function rowAfter(ink: number, rows: Lines): number {
+  let rest = ink;
   for (const [index, row] of rows.entries()) {
     rest -= inkOf(row);
     if (rest < 0) return index;
@@ -73,8 +90,9 @@ class Scroller {
   private readonly wraps = new Wraps();
   // These change while drawing, so they cannot be signals.
   private top = START;
-  /** It knows a line by its text, since a styled one is often made anew at each change. */
   private mark: Bookmark = { index: 0, keys: [] };
+  /** How much of the top line was above the screen before the width began to change. It keeps a drag from drifting. */
+  private inkAbove: number | undefined = undefined;
   private isFollowing: boolean;
   /** The room for text when it was last drawn. */
   private size: Term.Size = { columns: Infinity, rows: 1 };
@@ -132,6 +150,7 @@ class Scroller {
   private go(where: (lines: Lines) => Place): void {
     const lines = this.source.peek().items;
     const end = this.end(lines);
+    this.inkAbove = undefined;
     this.settle(lines, where(lines), end);
     this.isFollowing = this.follow && this.top === end;
     this.moves.value = this.moves.peek() + 1;
@@ -158,18 +177,20 @@ class Scroller {
    * its start goes on showing it.
    */
   private relocated(lines: Lines, before: number): Place {
-    if (this.top.line === 0 && this.top.row === 0) return START;
-    const { at, offset } = find(lines, this.mark, textOf);
-    const line = Math.max(at - offset, 0);
+    if (this.top.line === 0 && this.top.row === 0 && !this.inkAbove) return START;
+    const line = lineAt(lines, this.mark);
     const rows = this.rowsOf(lines, line);
     const { row } = this.top;
-    if (row === 0 || before === this.size.columns) return { line, row: Math.min(row, rows.length - 1) };
-    return { line, row: rowAfter(this.wraps.of(lines[line], before).slice(0, row), rows) };
+    if (before === this.size.columns) return { line, row: Math.min(row, rows.length - 1) };
+    const passed = (): Lines => this.wraps.of(lines[line], before).slice(0, row);
+    this.inkAbove ??= passed().reduce<number>((sum, each) => sum + inkOf(each), 0);
+    return { line, row: rowAfter(this.inkAbove, rows) };
   }
 
   private settle(lines: Lines, place: Place, end: Place): void {
     this.top = place.line > end.line || (place.line === end.line && place.row >= end.row) ? end : place;
-    this.mark = bookmark(lines, this.top.line, textOf);
+    if (this.top.line !== place.line) this.inkAbove = undefined;
+    this.mark = bookmark(lines, this.top.line, same);
   }
 }
 

@@ -38,6 +38,12 @@ function roundUp(value: number): number {
   return [1, 2, 5, 10].map((factor) => factor * power).find((round) => round >= value && round < Infinity) ?? value;
 }
 
+/** One that is not finite counts as none: it is what `Math.min` makes of no values, or of a gap. */
+function boundOf(bound: Data<number> | undefined): number | undefined {
+  const value = read(bound);
+  return typeof value === "number" && !Number.isFinite(value) ? undefined : value;
+}
+
 /** The sign of a value that is off the scale, if it is. */
 export function arrow(value: number, { min, max }: Range): string | undefined {
   if (!Number.isFinite(value) || (value >= min && value <= max)) return undefined;
@@ -64,7 +70,7 @@ export class Scale {
         least = Math.min(least, value);
         most = Math.max(most, value);
       }
-    const [givenMin, givenMax] = [read(this.options.min), read(this.options.max)];
+    const [givenMin, givenMax] = [boundOf(this.options.min), boundOf(this.options.max)];
     const min = givenMin ?? 0 - roundUp(-least);
     const max = givenMax ?? (roundUp(most) || (min < 0 ? 0 : 1));
     if (typeof min !== "number" || typeof max !== "number")

@@ -48,7 +48,7 @@ function checkColumns<T>(columns: readonly Column<T>[]): void {
     checkFunction(who, cell);
     if (by !== undefined || key !== undefined) checkFunction(`${who}, by`, by);
     checkFlag(who, column, "descending");
-    if (key !== undefined && key !== null) namesOfKey(who, key);
+    if ((key ?? "") !== "") namesOfKey(who, key!);
     if (!["left", "center", "right"].includes(align)) throw misuse(who, "align to be left, center or right", align);
     if (typeof hideBelow !== "number") throw misuse(who, "hideBelow to be a number of cells", hideBelow);
   }

@@ -22,7 +22,7 @@ export interface Tabs<Title extends string = string> extends View {
  *     const pages = Ui.tabs({ Services: table, Log: Ui.pager(lines, { follow: true }) });
  *
  * A click on a title selects it. So do Left and Right, and Ctrl with Page Up and Page Down, where the view does not take them.
- * Past the last comes the first, or the next of the tabs that these are in.
+ * Past the last comes the first, and tabs that these are in then turn too.
  * A hidden view is not drawn and gets no keys, and keeps its state; the focus passes to the one that shows.
  * Titles are in the object's order, which puts numbers first.
  */
@@ -38,8 +38,8 @@ export function tabs<Title extends string>(views: Readonly<Record<Title, View>>)
   let turnOuter: ((by: number) => void) | undefined;
   const turn = (by: number): void => {
     const next = titles.indexOf(selected.peek()) + by;
-    if (turnOuter && !(next in titles)) turnOuter(by);
-    else select(titles.at(next % titles.length)!);
+    select(titles.at(next % titles.length)!);
+    if (!(next in titles)) turnOuter?.(by);
   };
   const page: View = (zone) => {
     const frame = drawing();
