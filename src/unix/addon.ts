@@ -30,6 +30,8 @@ export type Job<T> = number & { readonly gives: T };
 interface Addon {
   /** The code is empty if libuv has none. */
   describeError(errno: number): [code: string, description: string];
+  /** Frees its memory now, which leaves it empty. One that cannot be detached stays as it is. */
+  freeBuffer(buffer: ArrayBufferLike): void;
 
   attach(onPhase: (phase: number) => void): void;
   followHost(wanted: boolean): void;

@@ -5,6 +5,7 @@ import tls from "node:tls";
 import { Lwt } from "lwt-ts";
 import { Io, Main, Ssl, Unix } from "lwt-ts/unix";
 import { expect, test, vi } from "vitest";
+import { Wire } from "../../src/unix/tls/wire.js";
 import { resolveTo, silentListener } from "../support/addresses.js";
 import { authority } from "../support/certificates.js";
 import { echo, exchange, listening, LOOPBACK } from "../support/net.js";
@@ -271,6 +272,19 @@ test("an idle connection lets the process end, and output that has gone is not c
     expect(await runProgram(["--input-type=module", "--eval", source])).toMatchObject({ status: 0, stderr: "" });
   }
   await eventually(() => expect(heard).toEqual(["bye", "bye"]));
+});
+
+test("the wire frees a large copy once it has gone, and leaves a buffer that has more in it", async () => {
+  const [near, far] = Unix.socketpair();
+  const { stream } = new Wire(near);
+  await using input = Io.ofFd(far, { mode: "input" });
+  const reading = Io.read(input);
+  const [whole, part] = [Buffer.alloc(1_000_000, "a"), Buffer.alloc(50_001, "b").subarray(1)];
+  for (const bytes of [whole, part]) await new Promise((resolve) => stream.write(bytes, resolve));
+  await once(stream.end(), "finish");
+  expect([whole.length, part.length]).toEqual([0, 50_000]);
+  expect((await reading) === "a".repeat(1_000_000) + "b".repeat(50_000)).toBe(true);
+  stream.destroy();
 });
 
 test("writers wait once more than 128 KiB is buffered", async () => {

@@ -146,5 +146,11 @@ static napi_value describe_error(lwt_call *call) {
   return lwt_pair(call->env, lwt_string(call->env, name), lwt_string(call->env, text));
 }
 
+static napi_value free_buffer(lwt_call *call) {
+  napi_detach_arraybuffer(call->env, call->arguments[0]);
+  return NULL;
+}
+
 LWT_FUNCTIONS(
-    {"describeError", describe_error})
+    {"describeError", describe_error},
+    {"freeBuffer", free_buffer})

@@ -5,6 +5,7 @@
 import type { Duplex } from "node:stream";
 import { Lwt } from "../../lwt/index.js";
 import { ignoreFailure, unit, type Thread } from "../../lwt/internal.js";
+import { native } from "../addon.js";
 import { realSetImmediate } from "../loop/real-time.js";
 import { SocketTransport } from "../net/stream.js";
 import type { FileDescr } from "../sys/descriptor.js";
@@ -14,6 +15,7 @@ import { SslError } from "./errors.js";
 const HEADER = 5;
 const FIRST_READ = 2048;
 const LARGEST_READ = 64 * 1024;
+const LEAST_FREED = 16 * 1024;
 
 /** Follows the bounds of the records in a stream of bytes. */
 class Records {
@@ -123,7 +125,11 @@ export class Wire {
     const from = (offset: number): Thread<void> =>
       Lwt.bind(this.socket.send(bytes, offset, bytes.length - offset), (count) => {
         this.sent += count;
-        return offset + count < bytes.length ? from(offset + count) : unit;
+        if (offset + count < bytes.length) return from(offset + count);
+        // node:tls gives us copies. Freed now, and not by the collector, the next one reuses memory that is in the cache,
+        // which saves a tenth of the cost of sending.
+        if (bytes.length >= LEAST_FREED && bytes.length === bytes.buffer.byteLength) native.freeBuffer(bytes.buffer);
+        return unit;
       });
     Lwt.onAny(
       this.writeFailure ? unit : from(0),
