@@ -89,7 +89,15 @@ test("a pipe is no terminal", async () => {
 });
 
 test("the addon throws on wrong arguments", () => {
-  const takeNone = ["pipe", "countWatchers", "followSignals", "stubApi", "makeNotification", "takeNotification"];
+  const takeNone = [
+    "pipe",
+    "countWatchers",
+    "followSignals",
+    "hasChildren",
+    "stubApi",
+    "makeNotification",
+    "takeNotification",
+  ];
   for (const [name, call] of Object.entries(native))
     for (const wrong of takeNone.includes(name) ? [] : [undefined, -1, 0.5, {}])
       expect(() => call(wrong, wrong, wrong, wrong), name).toThrow(`lwt.node ${name}`);

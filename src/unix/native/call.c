@@ -147,8 +147,9 @@ static napi_value describe_error(lwt_call *call) {
 }
 
 static napi_value free_buffer(lwt_call *call) {
-  napi_detach_arraybuffer(call->env, call->arguments[0]);
-  return NULL;
+  /* One that cannot be detached is left to the collector. */
+  napi_status status = napi_detach_arraybuffer(call->env, next(call));
+  return status == napi_arraybuffer_expected ? lwt_throw(call, "expected an ArrayBuffer") : NULL;
 }
 
 LWT_FUNCTIONS(
