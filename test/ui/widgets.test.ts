@@ -92,9 +92,11 @@ describe("a pager", () => {
   });
 
   test("goes to a line before its first frame", () => {
-    const pager = Ui.pager(numbers(10));
+    const [pager, spaced] = [Ui.pager(numbers(10)), Ui.pager(numbers(10).map((n) => `\n${n}`))];
     pager.scrollTo(4);
+    spaced.scrollTo(4);
     expect(text(showing(pager, 6, 2))).toEqual(["4", "5"]);
+    expect(text(showing(spaced, 6, 2))).toEqual(["", "4"]);
     expect(() => pager.scrollTo(NaN)).toThrow(misuse(/^Pager.scrollTo/));
   });
 

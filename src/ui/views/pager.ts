@@ -56,6 +56,7 @@ function inkOf(row: Term.Styled): number {
 
 /** Which of `rows` has the text that follows so much ink. */
 function rowAfter(ink: number, rows: Lines): number {
+  if (ink === 0) return 0;
   let rest = ink;
   for (const [index, row] of rows.entries()) {
     rest -= inkOf(row);
