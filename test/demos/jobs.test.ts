@@ -1,7 +1,8 @@
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { runProgram } from "../support/program.js";
 import { isAlive } from "../support/processes.js";
 import { Terminal } from "../support/terminal.js";
+import { eventually } from "../support/waiting.js";
 
 const JOBS = "dist/demos/jobs/main.js";
 const RED = String.raw`printf '\033[31mred\033[0m\033[2J\tend\n'`;
@@ -59,7 +60,7 @@ test("Ctrl-C leaves no child behind", async () => {
   const pid = Number(/pid (\d+)/.exec(terminal.text)![1]);
   terminal.send("\x03");
   expect([await terminal.exited(), terminal.unrestored]).toEqual([130, []]);
-  await vi.waitFor(() => expect(isRunning(pid)).toBe(false), 20_000);
+  await eventually(() => expect(isRunning(pid)).toBe(false));
 });
 
 test.each([
@@ -73,7 +74,7 @@ test.each([
   const [runner, helper] = /pids (\d+) (\d+)/.exec(terminal.text)!.slice(1).map(Number);
   expect(isAlive(helper!)).toBe(true);
   end(terminal, runner!);
-  await vi.waitFor(() => expect(isAlive(helper!)).toBe(false), 20_000);
+  await eventually(() => expect(isAlive(helper!)).toBe(false));
 });
 
 test("piped, it prints one frame once all have ended, and fails if one did", async () => {
